@@ -1,0 +1,1 @@
+"""What people touch: the command line, the HTTP API, the web pages and the exports."""

@@ -1,0 +1,32 @@
+"""The `inkrow` command: gathers the modules of `app.commands` and turns errors into exit codes."""
+
+import importlib
+import pkgutil
+import sys
+
+import typer
+
+from app import commands
+from model.errors import ModelError
+from templates_forms.errors import InkrowError
+
+
+def build_cli() -> typer.Typer:
+    cli = typer.Typer(
+        help="Turn hand-filled paper forms into CSV rows, on this computer.",
+        no_args_is_help=True,
+        add_completion=False,
+        # A traceback's local variables would show people's field values.
+        pretty_exceptions_enable=False,
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(cli)
+    return cli
+
+
+def main() -> None:
+    try:
+        build_cli()(prog_name="inkrow")
+    except (InkrowError, ModelError) as error:
+        print(f"inkrow: {error}", file=sys.stderr)
+        sys.exit(2)

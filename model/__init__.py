@@ -1,0 +1,1 @@
+"""The CNN-BLSTM-CTC recognizers: a line image in, text and confidence out."""

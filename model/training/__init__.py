@@ -1,0 +1,1 @@
+"""Data, synthesis, the Keras network, training and ONNX export."""

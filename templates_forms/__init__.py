@@ -1,0 +1,1 @@
+"""The template schema, field types, field detection on a blank, and the bundled forms."""

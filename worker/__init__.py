@@ -1,0 +1,1 @@
+"""A page in, values out: one module for each pipeline stage."""
