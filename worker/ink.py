@@ -1,0 +1,36 @@
+"""The record between lifting and recognizing: one field's writing, free of the form's print."""
+
+import dataclasses
+
+import numpy as np
+
+from templates_forms.schema import Field
+
+Box = tuple[int, int, int, int]
+
+
+@dataclasses.dataclass
+class FieldInk:
+    field: Field
+    box: Box
+    """The field's box, grown to hold all its writing, in pixels of the blank."""
+    lines: list[np.ndarray] = dataclasses.field(default_factory=list)
+    """The writing, dark on white, one image a line from the top; none when the field is empty.
+
+    A comb's cells are closed up, and a run of empty cells becomes a word gap.
+    """
+    cells: list[np.ndarray | None] = dataclasses.field(default_factory=list)
+    """A comb's cells in reading order, None where nothing is written."""
+    doubts: list[str] = dataclasses.field(default_factory=list)
+    """Reasons in plain words (cut off, hidden, struck out, faint). Any one flags the field, even an empty one."""
+    mark: str | None = None
+    """Set where the writing is only a dash ("-") or ditto marks ('"'), which are told by size and shape.
+
+    A recognizer scales writing to a fixed height, and so cannot tell ditto marks from "11".
+    """
+    height: float = 0.0
+    """The height of a line of the writing in pixels of the page as it came: little means little detail."""
+    contrast: float = 1.0
+    """How much darker than the paper the strokes were, from 0 to 1."""
+    on_print: float = 0.0
+    """The share of the writing that lay on the form's print, where it had to be restored."""
