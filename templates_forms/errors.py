@@ -6,3 +6,9 @@ class InkrowError(Exception):
 
     code = "error"
     """Stable, for programs: the `code` of an HTTP problem."""
+
+
+class TemplateError(InkrowError):
+    """A template cannot be used. The message names each faulty field and the cause."""
+
+    code = "invalid_template"
