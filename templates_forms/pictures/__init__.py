@@ -10,31 +10,20 @@ from templates_forms.pictures.kinds import file_kind
 
 __all__ = ["LimitExceeded", "UnreadableFile", "read_blank"]
 
-# A blank is held in memory whole, by every worker.
-BLANK_PAGES = 50
-BLANK_MEGAPIXELS = 50
-BLANK_TOTAL_MEGAPIXELS = 200
 
-
-def read_blank(data: bytes) -> list[np.ndarray]:
-    """The pages of a blank form: a picture at its own size, a PDF at 200 dpi."""
+def read_blank(data: bytes, *, pages: int, megapixels: float) -> list[np.ndarray]:
+    """The pages of a blank form: a picture at its own size, a PDF at 200 dpi. The limits come first."""
     stream = io.BytesIO(data)
     kind = file_kind(stream)
     if kind == "zip":
         raise UnreadableFile("A blank form must be a picture or a PDF. Save it as PDF.")
     if kind == "image":
-        frames = list_frames(stream, pages=BLANK_PAGES, megapixels=BLANK_MEGAPIXELS)
-        megapixels = _page_megapixels(len(frames))
+        frames = list_frames(stream, pages=pages, megapixels=megapixels)
         return [decode_frame(stream, frame, megapixels=megapixels, pixels=None) for frame in frames]
 
-    from templates_forms.pictures.pdf import open_pdf, render_page
+    from templates_forms.pictures.pdf import open_pdf, render_page  # only here: it slows every start
 
     with open_pdf(stream) as document:
         count = len(document)
-        check_page_count(count, BLANK_PAGES)
-        megapixels = _page_megapixels(count)
+        check_page_count(count, pages)
         return [render_page(document, index, megapixels=megapixels, pixels=None) for index in range(count)]
-
-
-def _page_megapixels(page_count: int) -> float:
-    return min(BLANK_MEGAPIXELS, BLANK_TOTAL_MEGAPIXELS // max(1, page_count))
