@@ -1,0 +1,165 @@
+"""Finds closed shapes (boxes, table cells, check boxes) and decides which are there to be filled in."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import cv2
+import numpy as np
+
+from templates_forms.suggest.combs import count_cells, join_cells
+from templates_forms.suggest.layers import Layers, blobs
+from templates_forms.suggest.shapes import Phrase, Rect, Space
+
+LARGEST_CHECKBOX = 2.3
+"""In units: 7 mm on A4."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    box: Rect
+    """With its outline."""
+    content: Rect | None
+    """Around all that is printed inside."""
+
+
+def find_frames(layers: Layers) -> list[Frame]:
+    walls = _walls(layers)
+    contours, hierarchy = cv2.findContours(walls, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    boxes, rings = [], []
+    for contour, links in zip(contours, hierarchy[0] if contours else (), strict=True):
+        box = Rect(*cv2.boundingRect(contour))
+        is_hole = links[3] >= 0
+        if not is_hole or min(box.width, box.height) < 0.4 * layers.unit or box.width < 0.6 * layers.unit:
+            continue
+        fill = cv2.contourArea(contour) / ((box.width - 1) * (box.height - 1))
+        if fill > 0.9 and not _is_part_of_letter(layers, box):
+            boxes.append(box.grown(1))
+        elif 0.68 < fill < 0.84 and _is_bubble(layers, box, contour):
+            rings.append(box.grown(1))
+    # One ring is a letter O or part of a logo; bubbles come in groups.
+    boxes += [ring for ring in rings if sum(abs(ring.width - other.width) <= 2 for other in rings) > 1]
+    return [Frame(box, _content(layers, box)) for box in boxes]
+
+
+def _walls(layers: Layers) -> np.ndarray:
+    """Ink, with the small breaks of scanned lines mended, and the edges of white boxes on a tint."""
+    gap = int(0.25 * layers.unit) | 1
+    lines = layers.across | layers.down
+    mended = cv2.morphologyEx(lines, cv2.MORPH_CLOSE, np.ones((1, gap), np.uint8))
+    mended |= cv2.morphologyEx(lines, cv2.MORPH_CLOSE, np.ones((gap, 1), np.uint8))
+    step = cv2.subtract(cv2.dilate(layers.ground, np.ones((5, 5), np.uint8)), layers.ground)
+    edges = (step > 12).astype(np.uint8)
+    length = int(layers.unit) | 1
+    for shape in ((1, length), (length, 1)):
+        mended |= cv2.morphologyEx(edges, cv2.MORPH_OPEN, np.ones(shape, np.uint8))
+    return layers.ink | mended
+
+
+def _is_part_of_letter(layers: Layers, box: Rect) -> bool:
+    """The hole of a D or a म has thick walls for its size; a check box has thin ones."""
+    if max(box.width, box.height) > 1.6 * layers.unit:
+        return False
+    reach = max(3, round(0.2 * max(box.width, box.height)))
+    around = box.grown(reach).crop(layers.ink)
+    return around.sum() > 0.8 * (around.size - box.width * box.height) or (
+        box.height < 0.62 * layers.unit and box.width < 1.3 * box.height
+    )
+
+
+def _is_bubble(layers: Layers, box: Rect, contour: np.ndarray) -> bool:
+    if not (0.7 * layers.unit <= box.height <= LARGEST_CHECKBOX * layers.unit):
+        return False
+    if not 0.92 <= box.width / box.height <= 1.8:
+        return False
+    if cv2.contourArea(contour) < 0.93 * cv2.contourArea(cv2.convexHull(contour)):
+        return False
+    # A letter has thick strokes and close neighbours, so no clear paper on both sides.
+    reach = max(4, round(0.25 * box.height))
+    sides = Rect(box.x - reach, box.y, 1, box.height), Rect(box.right + reach, box.y, 1, box.height)
+    return not any(side.crop(layers.ink).any() for side in sides)
+
+
+def _content(layers: Layers, box: Rect) -> Rect | None:
+    unit = layers.unit
+    inner = box.grown(-max(3, round(0.16 * min(box.width, box.height, 1.5 * unit))))
+    # Thin upright bits are dividers or their remains, and tiny ones are dust.
+    parts = [part for part in blobs(inner.crop(layers.marks)) if min(part.width, part.height) > 0.18 * unit]
+    if not parts:
+        return None
+    whole = reduce(Rect.joined, parts)
+    return whole._replace(x=whole.x + inner.x, y=whole.y + inner.y)
+
+
+def empty_spaces(layers: Layers, frames: list[Frame]) -> list[Space]:
+    """The check boxes, combs and plain boxes among the frames with nothing in them."""
+    unit = layers.unit
+    cells = [
+        frame.box
+        for frame in frames
+        if frame.content is None
+        and np.median(frame.box.crop(layers.ground)) > 0.78 * layers.paper
+        and not any(_nests(frame.box, other.box) for other in frames)
+    ]
+    spaces, singles = join_cells(cells, unit)
+    for box in singles:
+        small = max(box.width, box.height) <= LARGEST_CHECKBOX * unit
+        if small and (box.width <= 1.5 * box.height or box.height < 1.3 * unit):
+            spaces.append(Space("checkbox", box))
+        elif box.height >= 1.2 * unit and box.width >= 1.2 * unit:
+            spaces.append(Space("box", box, cells=count_cells(layers, box)))
+    return spaces
+
+
+def _nests(outer: Rect, inner: Rect) -> bool:
+    return inner.width * inner.height < outer.width * outer.height and outer.holds(inner)
+
+
+def captioned_spaces(
+    layers: Layers, frames: list[Frame], taken: list[Space], phrases: list[Phrase]
+) -> list[Space]:
+    """Frames with a caption inside and room to write beside it, and frames that ask for a photo."""
+    spaces = []
+    for frame in frames:
+        box = frame.box
+        if frame.content is None or box.height < 1.4 * layers.unit:
+            continue
+        if any(box.holds(space.box) for space in taken) or any(_nests(box, other.box) for other in frames):
+            continue
+        caption = " ".join(phrase.text for phrase in phrases if box.holds(phrase.box))
+        if "photo" in caption.lower() and box.height > 5 * layers.unit and box.width < 1.5 * box.height:
+            spaces.append(Space("box", box, caption="Photo"))
+            continue
+        is_tinted = np.median(box.crop(layers.ground)) < 0.93 * layers.paper
+        if is_tinted or (_labels_a_neighbour(box, taken, layers.unit) and not caption.endswith(":")):
+            continue
+        if any(_touches_on_right(box, space.box, layers.unit) for space in taken):
+            continue
+        if room := _room(box, frame.content, layers.unit):
+            spaces.append(Space("box", room, caption=caption))
+    return spaces
+
+
+def _touches_on_right(box: Rect, other: Rect, unit: float) -> bool:
+    return abs(other.x - box.right) < 0.5 * unit and abs(other.y - box.y) < 0.5 * unit
+
+
+def _labels_a_neighbour(box: Rect, taken: list[Space], unit: float) -> bool:
+    """Whether this is the heading of a column of empty cells."""
+    return any(
+        abs(space.box.y - box.bottom) < 0.5 * unit and abs(space.box.x - box.x) < 0.5 * unit
+        for space in taken
+    )
+
+
+def _room(box: Rect, content: Rect, unit: float) -> Rect | None:
+    above, below = content.y - box.y, box.bottom - content.bottom
+    left, right = content.x - box.x, box.right - content.right
+    if content.height > 3.5 * unit:
+        return None
+    if below >= 1.6 * unit and below > 2 * above:
+        return Rect(box.x, content.bottom + 2, box.width, below - 2)
+    if above >= 1.6 * unit and above > 2 * below:
+        return Rect(box.x, box.y, box.width, above - 2)
+    if right >= 5 * unit and left < 1.5 * unit:
+        return Rect(content.right + 4, box.y, right - 4, box.height)
+    return None

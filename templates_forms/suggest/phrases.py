@@ -1,0 +1,69 @@
+"""Reads the printed words of a blank with Tesseract and groups them into phrases."""
+
+import os
+import shutil
+
+import cv2
+import numpy as np
+import pytesseract
+
+from templates_forms.suggest.layers import Layers
+from templates_forms.suggest.shapes import Phrase, Rect
+
+LEAST_CONFIDENCE = 45
+READING_UNIT = 24
+"""Tesseract reads best at about this height of capitals, in pixels."""
+
+
+def can_read_labels() -> bool:
+    return shutil.which("tesseract") is not None
+
+
+def read_phrases(layers: Layers, erase: list[Rect]) -> list[Phrase]:
+    """`erase` are the check boxes and lines, which Tesseract would take for letters."""
+    if not can_read_labels():
+        return []
+    page = cv2.divide(layers.grey, layers.ground, scale=255)
+    # Light letters on a dark band are left as they are; Tesseract inverts them by itself.
+    page = np.where(layers.ground < 0.45 * layers.paper, layers.grey, page)
+    for rect in erase:
+        rect.crop(page)[:] = 255
+    scale = max(1.0, READING_UNIT / layers.unit)
+    page = cv2.resize(page, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
+    os.environ.setdefault("OMP_THREAD_LIMIT", "1")
+    try:
+        table = pytesseract.image_to_data(
+            page, config="--psm 11 --dpi 200", output_type=pytesseract.Output.DICT, timeout=120
+        )
+    except RuntimeError:
+        # Tesseract failed or ran out of time. The boxes are still worth having without names.
+        return []
+    words = [
+        Phrase(text.strip(), Rect(*(round(size / scale) for size in box)), float(confidence))
+        for text, confidence, *box in zip(
+            *(table[key] for key in ("text", "conf", "left", "top", "width", "height")), strict=True
+        )
+        if text.strip(" |_—") and float(confidence) >= LEAST_CONFIDENCE
+    ]
+    return _join_words(words, erase)
+
+
+def _join_words(words: list[Phrase], dividers: list[Rect]) -> list[Phrase]:
+    phrases: list[Phrase] = []
+    for word in sorted(words, key=lambda word: word.box.x):
+        for index, phrase in enumerate(phrases):
+            if _follows(phrase, word, dividers):
+                confidence = min(phrase.confidence, word.confidence)
+                phrases[index] = Phrase(f"{phrase.text} {word.text}", phrase.box.joined(word.box), confidence)
+                break
+        else:
+            phrases.append(word)
+    worded = [phrase for phrase in phrases if any(character.isalnum() for character in phrase.text)]
+    return sorted(worded, key=lambda phrase: (phrase.box.y, phrase.box.x))
+
+
+def _follows(phrase: Phrase, word: Phrase, dividers: list[Rect]) -> bool:
+    first, second = phrase.box, word.box
+    if not first.level_with(second) or second.x - first.right > 0.9 * max(first.height, second.height):
+        return False
+    return not any(first.right <= rect.centre_x <= second.x and rect.level_with(second) for rect in dividers)
