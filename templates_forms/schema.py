@@ -92,7 +92,7 @@ Share = Annotated[float, pydantic.Field(ge=0, le=1)]
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
 class Anchor(_Part):
@@ -112,34 +112,55 @@ class Option(_Part):
 
 class Field(_Part):
     name: Name
+    """The column's name in exports."""
     type: FieldType = "text"
+    """What the field holds."""
     box: Box
-    """A `choice` field may leave it out: it is then the box around its options."""
+    """[x, y, width, height] in pixels of the blank. A choice may leave it out."""
     label: Words | None = None
+    """The caption that clerks see."""
     page: Page = 1
+    """The page of the form, from 1."""
     script: Script = "latin"
+    """The script that people write here."""
     cells: Annotated[int, pydantic.Field(ge=1, le=200)] | None = None
+    """For a comb: the number of boxes in one line, each for one character."""
     lines: Annotated[int, pydantic.Field(ge=1, le=50)] = 1
+    """The number of lines of writing."""
     options: Annotated[list[Option], pydantic.Field(max_length=200)] = []
+    """The boxes of a choice, each with its value."""
     multiple: bool = False
+    """Whether several boxes may be marked."""
     choices: Annotated[list[Words], pydantic.Field(max_length=MAX_CHOICES)] = []
+    """The values that are allowed."""
     choices_file: Words | None = None
-    """Loading moves the file's entries into `choices`, so a loaded template needs no other file."""
+    """A text or CSV file of the allowed values, beside the template."""
     choices_column: Words | None = None
+    """The heading of the column to use in that file."""
     choices_list: ListName | None = None
+    """A list of allowed values that comes with Inkrow."""
     pattern: Annotated[str, AfterValidator(check_pattern)] | None = None
+    """A regular expression that the whole value must fit."""
     min: int | float | str | None = None
-    """A number; for a date, YYYY-MM-DD in the field's calendar."""
+    """The least value: a number, or for a date YYYY-MM-DD in the field's calendar."""
     max: int | float | str | None = None
+    """The greatest value."""
     decimal_mark: Literal[".", ","] | None = None
+    """Settles whether 1.234 is about one or over a thousand."""
     date_order: DateOrder | None = None
+    """The order of day, month and year in a date written in digits."""
     calendar: Calendar = "ad"
+    """Gregorian (ad) or Bikram Sambat (bs)."""
     case: Literal["upper", "lower", "title"] | None = None
+    """The letter case that the value is given."""
     content: Literal["words", "name", "code"] | None = None
-    """What a text field holds, which chooses its language model."""
+    """Ordinary words, a name, or a code. It chooses the language model; a code gets none."""
     required: bool = False
+    """Whether to flag the field when it is empty."""
     review: ReviewPolicy | None = None
+    """Whether a person checks the field only when it is doubtful, or always."""
     threshold: Share | None = None
+    """The confidence below which the field is flagged."""
 
     @model_validator(mode="before")
     @classmethod
@@ -215,7 +236,7 @@ class Template(_Part):
     fields: Annotated[list[Field], pydantic.Field(min_length=1)]
     checks: Annotated[list[Check], pydantic.Field(max_length=500)] = []
     page_key: list[Name] = []
-    """One field on each page, all holding the same value (a roll number): it ties a person's pages together."""
+    """One field on each page, all with the same value (a roll number), to tie a person's pages together."""
     review: ReviewPolicy = "doubtful"
     threshold: Share | None = None
 

@@ -28,7 +28,7 @@ def decode_text(content: bytes, name: str) -> str:
 
 
 def table_rows(content: bytes, name: str) -> list[list[str]]:
-    """The trimmed cells of each row; an empty row is []. Only a .csv file is split at commas or semicolons."""
+    """The trimmed cells of each row; an empty row is []. Only a .csv is split at commas or semicolons."""
     text = unicodedata.normalize("NFC", decode_text(content, name))
     first, _, rest = text.partition("\n")
     if len(declared := first.strip('"')) == 5 and declared.lower().startswith("sep="):

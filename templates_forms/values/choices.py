@@ -1,0 +1,73 @@
+"""Writing that must be one of a list."""
+
+from collections.abc import Iterable
+from functools import cache, lru_cache
+
+import regex
+
+from templates_forms.places import places
+from templates_forms.schema import Field, ListName, Script
+from templates_forms.values.writing import InvalidValue, fold, plain_digits
+
+# Nepali spelling varies in vowel length, nasal signs and व/ब without changing the name.
+_SAME_SOUND = str.maketrans("ीूईऊँव", "िुइउंब", "\u093c\u200c\u200d")
+
+
+class ChoiceList:
+    def __init__(self, spellings: Iterable[tuple[str, str]]) -> None:
+        """From pairs of a way to write a value, and that value. The first pair of a spelling holds."""
+        self.spellings: dict[str, str] = {}
+        for spelling, value in spellings:
+            self.spellings.setdefault(spelling, value)
+        self.values = list(dict.fromkeys(self.spellings.values()))
+        self._folded: dict[str, set[str]] = {}
+        self._loose: dict[str, set[str]] = {}
+        for spelling, value in self.spellings.items():
+            self._folded.setdefault(fold(spelling), set()).add(value)
+            self._loose.setdefault(_loosely(spelling), set()).add(value)
+
+    def find(self, text: str) -> str:
+        if text in self.spellings:
+            return self.spellings[text]
+        values = self._folded.get(fold(text)) or self._loose.get(_loosely(text))
+        if not values:
+            raise InvalidValue("It is not one of the field's choices.")
+        if len(values) > 1:
+            raise InvalidValue(f"It could mean {' or '.join(sorted(values))}.")
+        return next(iter(values))
+
+
+def _loosely(text: str) -> str:
+    # Marks between digits, and signs as in "B-", carry meaning and stay.
+    text = regex.sub(r"(?<=[\p{L}\p{M}])(?:[.,']+|-(?=\p{L}))", "", fold(plain_digits(text)))
+    return text.translate(_SAME_SOUND)
+
+
+def choice_list(field: Field) -> ChoiceList | None:
+    if field.choices_list:
+        return _named(field.choices_list, field.script)
+    values = field.choices or [option.value for option in field.options]
+    return _given(tuple(values)) if values else None
+
+
+def field_choices(field: Field) -> list[str]:
+    """The values that the field allows; none where it is free."""
+    choices = choice_list(field)
+    return choices.values if choices else []
+
+
+@lru_cache(maxsize=64)
+def _given(values: tuple[str, ...]) -> ChoiceList:
+    return ChoiceList((value, value) for value in values)
+
+
+@cache
+def _named(name: ListName, script: Script) -> ChoiceList:
+    """Either script is understood; the value is in the field's own."""
+    found = places(name).values()
+    usual = [(place.names[script][0], place.names[script][0]) for place in found]
+    scripts: tuple[Script, ...] = ("latin", "devanagari")
+    others = [
+        (text, place.names[script][0]) for place in found for s in scripts for text in place.spellings(s)
+    ]
+    return ChoiceList(usual + others)
