@@ -1,0 +1,1 @@
+"""The bundled admission form. `python -m tools.admission` makes its files again."""
