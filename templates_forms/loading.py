@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from templates_forms.blanks import check_page_count, decode_blank
+from templates_forms.blanks import decode_blank
 from templates_forms.choice_files import read_choices
 from templates_forms.errors import TemplateError
 from templates_forms.faults import describe, refusal
@@ -135,9 +135,14 @@ def _check_bytes(size: int, name: str, limits: TemplateLimits) -> None:
         raise refusal([f'"{name}" is larger than {limits.file_bytes:,} bytes ({PREFIX}FILE_BYTES)'])
 
 
+def _check_pages(count: int, limits: TemplateLimits) -> None:
+    if count > limits.pages:
+        raise refusal([f"it has more than {limits.pages} pages ({PREFIX}PAGES)"])
+
+
 def _load(definition: bytes, read: Callable[[str], bytes], limits: TemplateLimits) -> LoadedTemplate:
     template = parse_definition(definition)
-    check_page_count(len(template.images), template.images[-1], limits)
+    _check_pages(len(template.images), limits)
     files = {}
     for name in dict.fromkeys(
         [*template.images, *(f.choices_file for f in template.fields if f.choices_file)]
@@ -149,7 +154,7 @@ def _load(definition: bytes, read: Callable[[str], bytes], limits: TemplateLimit
     blanks: list[np.ndarray] = []
     for name in template.images:
         blanks += decode_blank(files[name], name, limits)
-        check_page_count(len(blanks), name, limits)
+        _check_pages(len(blanks), limits)
     if faults := _boxes_off_the_page(template, blanks):
         raise refusal(faults)
     template = template.model_copy(update={"fields": [_with_choices(f, files) for f in template.fields]})

@@ -20,16 +20,17 @@ class ChoiceList:
         for spelling, value in spellings:
             self.spellings.setdefault(spelling, value)
         self.values = list(dict.fromkeys(self.spellings.values()))
-        self._folded: dict[str, set[str]] = {}
-        self._loose: dict[str, set[str]] = {}
+        self.folded = [fold(spelling) for spelling in self.spellings]
+        self._by_fold: dict[str, set[str]] = {}
+        self._by_sound: dict[str, set[str]] = {}
         for spelling, value in self.spellings.items():
-            self._folded.setdefault(fold(spelling), set()).add(value)
-            self._loose.setdefault(_loosely(spelling), set()).add(value)
+            self._by_fold.setdefault(fold(spelling), set()).add(value)
+            self._by_sound.setdefault(_loosely(spelling), set()).add(value)
 
     def find(self, text: str) -> str:
         if text in self.spellings:
             return self.spellings[text]
-        values = self._folded.get(fold(text)) or self._loose.get(_loosely(text))
+        values = self._by_fold.get(fold(text)) or self._by_sound.get(_loosely(text))
         if not values:
             raise InvalidValue("It is not one of the field's choices.")
         if len(values) > 1:
