@@ -1,0 +1,1 @@
+"""Scores Inkrow against labelled forms and line sets."""

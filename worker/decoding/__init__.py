@@ -1,0 +1,1 @@
+"""Chooses a field's reading from the recognizer's output, with what the template knows about the field."""

@@ -1,0 +1,125 @@
+"""Weighs the possible readings of one line against the image and the field's expectations."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from model.lattice import Lattice, Reading
+from templates_forms.schema import Field
+from templates_forms.values import SLOW_PATTERN, Cleaned, clean_value
+from templates_forms.values.writing import fold, tidy
+from worker.decoding import expectations
+
+FITS_THE_COMB = 3.0
+"""The bonus, in natural-log units, for having one character to each filled cell."""
+
+_IMPOSSIBLE = -80.0
+_CLEANING_SECONDS = 1.0
+
+
+@dataclass
+class Candidate:
+    text: str
+    cleaned: Cleaned
+    views: np.ndarray
+    """log P(text | image) in each view, without regard to case and spaces."""
+    language: float
+    """What the language model adds to that, against the first reading."""
+    shape: float
+    """The bonus for having the field's alphabet and length."""
+    valid: float
+    """The bonus for being a valid value."""
+
+    @property
+    def seen(self) -> float:
+        """The weight of the image and the language alone."""
+        return float(self.views.mean()) + self.language
+
+    @property
+    def score(self) -> float:
+        return self.seen + self.shape + self.valid
+
+    @property
+    def meaning(self) -> str:
+        """Equal for readings that give the same value."""
+        return fold(self.cleaned.value).replace(",", ".")
+
+
+def rank_candidates(
+    field: Field, lattices: Sequence[Lattice], cell_count: int | None
+) -> tuple[list[Candidate], list[Reading]]:
+    """The candidates, best first, and the beam's own readings. `lattices` are views of one line."""
+    language = expectations.language_of(field)
+    readings = [lattices[0].read(language)]
+    alphabet = expectations.alphabet_of(field)
+    if alphabet and not set(readings[0].text) <= set(alphabet + " "):
+        readings.append(lattices[0].read(None, alphabet))
+    beam = [
+        pair for reading in readings for pair in ((reading.text, reading.probability), *reading.alternatives)
+    ]
+    texts = list(dict.fromkeys(text for text, _ in beam))
+    texts = list(dict.fromkeys(texts + expectations.proposals(field, texts)))
+    seen = np.array([lattice.log_likelihoods(texts, fold=True) for lattice in lattices]).T.clip(
+        _IMPOSSIBLE, 0
+    )
+    gains = _language_gains(lattices[0], beam) if language else {}
+
+    clean = _Cleaner(field)
+    best: dict[str, Candidate] = {}
+    sources: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+    for text, views in zip(texts, seen, strict=True):
+        for spelling in _spellings(field, tidy(text), clean):
+            cleaned = clean(spelling)
+            shape = expectations.shape_bonus(field, spelling) if spelling else 0.0
+            shape += FITS_THE_COMB * (len(fold(spelling)) == cell_count)
+            valid = expectations.valid_bonus(field, spelling) if spelling and not cleaned.problem else 0.0
+            # Among spellings that differ in case and spaces, the first stands unless a later one is valid.
+            key = fold(spelling)
+            if key not in best or valid > best[key].valid:
+                best[key] = Candidate(spelling, cleaned, views, gains.get(text, 0.0), shape, valid)
+            # Readings that are twins of one text, as 1O and 10 are, speak for it together.
+            sources[key][fold(text)] = views
+            best[key].views = np.logaddexp.reduce(list(sources[key].values()))
+    return sorted(best.values(), key=lambda candidate: -candidate.score), readings
+
+
+def _language_gains(lattice: Lattice, beam: list[tuple[str, float]]) -> dict[str, float]:
+    shares = dict(reversed(beam))
+    likelihoods = lattice.log_likelihoods(list(shares)).clip(_IMPOSSIBLE, 0)
+    gains = {
+        text: math.log(max(share, 1e-30)) - float(likelihood)
+        for (text, share), likelihood in zip(shares.items(), likelihoods, strict=True)
+    }
+    return {text: gain - gains[beam[0][0]] for text, gain in gains.items()}
+
+
+class _Cleaner:
+    """Cleans a field's many candidates, and stops trying a pattern that is slow on them."""
+
+    def __init__(self, field: Field) -> None:
+        self._field = field
+        self._known: dict[str, Cleaned] = {}
+        self._spent = 0.0
+
+    def __call__(self, text: str) -> Cleaned:
+        if text not in self._known:
+            if self._field.pattern and self._spent > _CLEANING_SECONDS:
+                return Cleaned(text, SLOW_PATTERN)
+            start = time.thread_time()
+            self._known[text] = clean_value(self._field, text)
+            self._spent += time.thread_time() - start
+        return self._known[text]
+
+
+def _spellings(field: Field, text: str, clean: _Cleaner) -> list[str]:
+    """The text, or in its place the twin spellings (0 for O) that suit the field where it does not."""
+    if not clean(text).problem:
+        return [text]
+    twins = list(dict.fromkeys(expectations.twin_spellings(field, text)))
+    if valid := [twin for twin in twins if not clean(twin).problem]:
+        return valid
+    return [max([text, *twins], key=lambda spelling: expectations.shape_bonus(field, spelling))]

@@ -1,0 +1,116 @@
+"""Settles on one line's reading, and gathers the evidence for how far to trust it."""
+
+import difflib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from model.lattice import Lattice, Reading
+from templates_forms.values.writing import fold
+from worker.decoding import expectations
+from worker.decoding.candidates import Candidate, rank_candidates
+from worker.ink import FieldInk
+
+_ALTERNATIVES = 4
+# How much likelier on the image an unlisted reading may be before a person has to choose: 100 times.
+_LIST_TOLERANCE = math.log(100)
+
+
+@dataclass
+class LineReading:
+    text: str
+    alternatives: list[str]
+    character_confidences: list[float]
+    evidence: dict[str, float]
+    """The inputs of the confidence model."""
+    doubt: str | None
+
+
+def read_line(ink: FieldInk, lattices: Sequence[Lattice], cell_count: int | None) -> LineReading:
+    candidates, readings = rank_candidates(ink.field, lattices, cell_count)
+    best = candidates[0]
+    rivals = [candidate for candidate in candidates if candidate.meaning != best.meaning]
+    characters = _character_confidences(best, rivals, readings)
+    alternatives = {rival.meaning: rival.text for rival in reversed(rivals) if rival.score > best.score - 12}
+    likely = [rival.text for rival in rivals if rival.text and alternatives.get(rival.meaning) == rival.text]
+    overruled = _overruled(best, rivals)
+    return LineReading(
+        text=best.text,
+        alternatives=list(dict.fromkeys([overruled.text, *likely] if overruled else likely))[:_ALTERNATIVES],
+        character_confidences=characters,
+        evidence=_evidence(ink, candidates, characters, cell_count),
+        doubt="The writing looks more like something that is not a valid value." if overruled else None,
+    )
+
+
+def _overruled(best: Candidate, rivals: list[Candidate]) -> Candidate | None:
+    """The invalid reading that would have won, had validity not counted."""
+    tolerance = _LIST_TOLERANCE if best.valid > 3 else 0.0
+    invalid = [rival for rival in rivals if rival.cleaned.problem]
+    strongest = max(invalid, key=lambda rival: rival.seen + rival.shape, default=None)
+    if best.valid and strongest and strongest.seen + strongest.shape > best.seen + best.shape + tolerance:
+        return strongest
+    return None
+
+
+def _character_confidences(best: Candidate, rivals: list[Candidate], readings: list[Reading]) -> list[float]:
+    """The recognizer's own where it read that character, and lower where a likely rival differs."""
+    reading = next((reading for reading in readings if reading.text == best.text), readings[0])
+    letters = "".join(character.text for character in reading.characters)
+    known = [character.confidence for character in reading.characters for _ in character.text]
+    confidences = np.full(len(best.text), 0.5)
+    for block in difflib.SequenceMatcher(None, best.text, letters, autojunk=False).get_matching_blocks():
+        confidences[block.a : block.a + block.size] = known[block.b : block.b + block.size]
+    for rival in rivals[:_ALTERNATIVES]:
+        share = 1 / (1 + math.exp(rival.score - best.score))
+        if share > 0.99:
+            break
+        for kind, start, end, _, _ in difflib.SequenceMatcher(None, best.text, rival.text).get_opcodes():
+            if kind != "equal":
+                start = max(0, min(start, len(best.text) - 1))
+                confidences[start : max(end, start + 1)].clip(
+                    max=share, out=confidences[start : max(end, start + 1)]
+                )
+    return [round(float(confidence), 3) for confidence in confidences]
+
+
+def _log_odds(share: float) -> float:
+    share = min(max(share, 1e-4), 1 - 1e-4)
+    return math.log(share / (1 - share))
+
+
+def _evidence(
+    ink: FieldInk, candidates: list[Candidate], characters: list[float], cell_count: int | None
+) -> dict[str, float]:
+    field, best = ink.field, candidates[0]
+    same = np.array([candidate.meaning == best.meaning for candidate in candidates])
+    scores = np.array([candidate.score for candidate in candidates])
+    views = np.array([candidate.views for candidate in candidates])
+    weights = np.exp(scores - best.score)
+    # In each view alone: the reading's share, counting what the candidates leave unexplained against it.
+    expected = np.exp(views + (scores - views.mean(axis=1))[:, None])
+    unexplained = (1 - np.exp(views).sum(axis=0)).clip(1e-6)
+    shares = expected[same].sum(axis=0) / (expected.sum(axis=0) + unexplained * math.exp(best.shape / 2))
+    letters = [share for letter, share in zip(best.text, characters, strict=True) if letter != " "]
+    length = len(fold(best.text))
+    listed = bool(field.choices or field.choices_list)
+    return {
+        "share": _log_odds(float(weights[same].sum() / weights.sum())),
+        "mean_view": _log_odds(float(shares.mean())),
+        "weakest_view": _log_odds(float(shares.min())),
+        "weakest_character": _log_odds(min(letters, default=0.0)) * (not listed),
+        "fit": max(float(best.views.mean()) / max(length, 1), -2.0),
+        "pull": min(float(views.mean(axis=1).max() - best.views.mean()), 10.0),
+        "length": math.log(max(length, 1)),
+        "numeric": float(field.type in ("digits", "number", "phone", "date")),
+        "listed": float(listed and best.valid > 0),
+        "language_model": float(expectations.language_of(field) is not None),
+        "invalid": float(best.cleaned.problem is not None),
+        "comb_fits": float(cell_count == length),
+        "comb_differs": float(cell_count is not None and cell_count != length),
+        "small": max(0.0, math.log(24 / max(ink.height, 6))) if ink.height else 0.0,
+        "faint": max(0.0, 0.5 - ink.contrast),
+        "on_print": ink.on_print,
+    }

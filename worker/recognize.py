@@ -1,0 +1,122 @@
+"""Reads the written fields of a page: lifted ink in, text, value and confidence out."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from model.errors import ModelError
+from model.recognizer import Device, load_recognizer
+from templates_forms.schema import Script, Template
+from templates_forms.values import clean_value
+from worker.check import flagged, under_threshold
+from worker.confidence import load_calibration
+from worker.decoding.expectations import is_free_text
+from worker.decoding.lines import LineReading, read_line
+from worker.decoding.views import side_by_side, views_of
+from worker.ink import FieldInk
+from worker.results import FieldResult
+
+DOUBTED = 0.5
+"""The most confidence that a field can have when its ink is in doubt, which the model never saw."""
+
+
+def read_written_fields(
+    inks: Sequence[FieldInk], template: Template, device: Device = "auto"
+) -> dict[str, FieldResult]:
+    results = {ink.field.name: _unread(ink) for ink in inks}
+    written = [ink for ink in inks if ink.lines and not ink.mark]
+    for script in sorted({ink.field.script for ink in written}):
+        batch = [ink for ink in written if ink.field.script == script]
+        if _model_is_missing(script, device):
+            reason = f"It was not read, since the model for {script.capitalize()} writing is not installed."
+            for ink in batch:
+                results[ink.field.name] = flagged(
+                    FieldResult(text="", value="", confidence=0, needs_review=True, box=ink.box), reason
+                )
+            continue
+        for ink, lines in zip(batch, read_lines(batch, script, device), strict=True):
+            results[ink.field.name] = _result(ink, lines, template)
+    return results
+
+
+def read_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list[list[LineReading]]:
+    """Each field's lines, from one batch through the network."""
+    views = [[views_of(line) for line in _lines(ink)] for ink in inks]
+    lattices = iter(
+        load_recognizer(script, device).run([v for lines in views for line in lines for v in line])
+    )
+    return [
+        [read_line(ink, list(itertools.islice(lattices, len(line))), _cell_count(ink)) for line in lines]
+        for ink, lines in zip(inks, views, strict=True)
+    ]
+
+
+def _model_is_missing(script: Script, device: Device) -> bool:
+    try:
+        load_recognizer(script, device)
+    except ModelError:
+        # A device that cannot be used is the user's to mend, and stops the run.
+        try:
+            load_recognizer(script, "cpu")
+        except ModelError:
+            return True
+        raise
+    return False
+
+
+def _lines(ink: FieldInk) -> list[np.ndarray]:
+    """A value that has rules is judged whole, so its lines are read as one."""
+    whole = len(ink.lines) > 1 and (ink.cells or not is_free_text(ink.field))
+    return [side_by_side(ink.lines)] if whole else ink.lines
+
+
+def _cell_count(ink: FieldInk) -> int | None:
+    # A cell of Devanagari text holds a syllable of several characters.
+    if not ink.cells or (ink.field.script == "devanagari" and ink.field.type == "text"):
+        return None
+    return sum(cell is not None for cell in ink.cells)
+
+
+def _unread(ink: FieldInk) -> FieldResult:
+    """An empty field, or one that holds only a dash or ditto marks."""
+    text = ink.mark or ""
+    value, problem = clean_value(ink.field, text)
+    confidence = DOUBTED if ink.doubts or ink.mark else load_calibration(ink.field.script).empty
+    result = FieldResult(text=text, value=value, confidence=confidence, needs_review=False, box=ink.box)
+    return flagged(result, *ink.doubts, problem or ("It holds only a dash." if text else None))
+
+
+def _result(ink: FieldInk, lines: list[LineReading], template: Template) -> FieldResult:
+    field = ink.field
+    calibration = load_calibration(field.script)
+    confidence = math.prod(calibration.chance(line.evidence) for line in lines)
+    doubts = [*ink.doubts, *(line.doubt for line in lines if line.doubt)]
+    if not all(line.text for line in lines):
+        doubts.append("Some of its ink could not be read.")
+    if any(line.evidence["comb_differs"] for line in lines):
+        doubts.append("The reading does not have one character for each filled box.")
+    lines = [line for line in lines if line.text]
+    text = " ".join(line.text for line in lines)
+    value, problem = clean_value(field, text)
+    result = FieldResult(
+        text=text,
+        value=value,
+        confidence=round(min(confidence, DOUBTED) if ink.doubts else confidence, 4),
+        needs_review=False,
+        alternatives=_alternatives(lines),
+        character_confidences=[share for line in lines for share in (1.0, *line.character_confidences)][1:],
+        box=ink.box,
+    )
+    return under_threshold(flagged(result, *doubts, problem), field, template)
+
+
+def _alternatives(lines: list[LineReading]) -> list[str]:
+    """Other readings of the whole field, which differ in its weakest line."""
+    if not lines:
+        return []
+    weakest = min(lines, key=lambda line: line.evidence["share"])
+    return [
+        " ".join(text if line is weakest else line.text for line in lines) for text in weakest.alternatives
+    ]
