@@ -8,7 +8,7 @@ import numpy as np
 
 from model.errors import ModelError
 from model.recognizer import Device, load_recognizer
-from templates_forms.schema import Script, Template
+from templates_forms.schema import WRITTEN_TYPES, Field, Script, Template
 from templates_forms.values import clean_value
 from worker.check import flagged, under_threshold
 from worker.confidence import load_calibration
@@ -51,6 +51,13 @@ def read_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list
         [read_line(ink, list(itertools.islice(lattices, len(line))), _cell_count(ink)) for line in lines]
         for ink, lines in zip(inks, views, strict=True)
     ]
+
+
+def recognizer_versions(fields: Sequence[Field], device: Device = "auto") -> str | None:
+    """The versions of the installed recognizers that these fields use."""
+    scripts = sorted({field.script for field in fields if field.type in WRITTEN_TYPES}, reverse=True)
+    found = [load_recognizer(script, device) for script in scripts if not _model_is_missing(script, device)]
+    return ", ".join(recognizer.version for recognizer in found) or None
 
 
 def _model_is_missing(script: Script, device: Device) -> bool:
