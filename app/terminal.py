@@ -1,5 +1,6 @@
 """Messages and progress bars. They go to standard error, so that standard output holds results only."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -32,13 +33,23 @@ def progress(description: str, total: int | None) -> Iterator[Callable[..., None
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    # No thread to redraw it: the reading commands fork while a bar is up.
     with Progress(
         *columns,
         TimeRemainingColumn(),
         console=console,
         transient=True,
+        auto_refresh=False,
         redirect_stdout=False,
-        refresh_per_second=4,
     ) as bar:
         task = bar.add_task(description, total=total)
-        yield lambda steps=1: bar.advance(task, steps)
+        drawn = 0.0
+
+        def advance(steps: int = 1) -> None:
+            nonlocal drawn
+            bar.advance(task, steps)
+            if time.monotonic() - drawn > 0.1:
+                bar.refresh()
+                drawn = time.monotonic()
+
+        yield advance

@@ -1,0 +1,1 @@
+"""Reading files with no server: what `inkrow read`, `ocr` and `sheets` share."""

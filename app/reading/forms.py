@@ -1,0 +1,86 @@
+"""Reads a stack of pages against templates, in a pool of processes."""
+
+import functools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from app.reading.output import OutputError
+from app.reading.pool import Lost, Pool
+from app.reading.run import InputPage
+from app.terminal import progress
+from templates_forms.loading import load_template
+from worker.pages import Limits, load_page
+from worker.results import PageResult
+
+if TYPE_CHECKING:
+    from worker.pipeline import PageOutcome, PreparedTemplate
+
+# A forked process finds the templates loaded already.
+template_at = functools.cache(load_template)
+
+
+@dataclass(frozen=True)
+class FormJob:
+    templates: tuple[str, ...]
+    """Each as the user named it."""
+    limits: Limits
+    device: Literal["auto", "cpu", "cuda"]
+    debug_folder: Path | None
+
+
+def read_pages(job: FormJob, pages: Sequence[InputPage], pool: Pool) -> Iterator[PageResult]:
+    """One result for each page, in order."""
+    with progress("Reading", len(pages)) as advance:
+        for page, result in zip(pages, pool.map(functools.partial(_read, job), pages), strict=True):
+            advance()
+            yield _failed(page, result.reason) if isinstance(result, Lost) else result
+
+
+def _read(job: FormJob, page: InputPage) -> PageResult:
+    from worker.pipeline import read_page  # OpenCV and the recognizers start only after the fork
+
+    image = load_page(page.path, page.ref, job.limits)
+    outcome = read_page(
+        image,
+        _prepared(job.templates),
+        file=page.ref.file,
+        page=page.ref.page,
+        device=job.device,
+        keep_image=job.debug_folder is not None,
+    )
+    if job.debug_folder is not None and outcome.aligned is not None:
+        _draw(outcome, job.templates, job.debug_folder / _picture_name(page))
+    return outcome.result
+
+
+@functools.cache
+def _prepared(sources: tuple[str, ...]) -> "list[PreparedTemplate]":
+    from worker.pipeline import prepare_template
+
+    return [prepare_template(template_at(source)) for source in sources]
+
+
+def _failed(page: InputPage, reason: str) -> PageResult:
+    return PageResult(file=page.ref.file, page=page.ref.page, status="failed", reason=reason)
+
+
+def _picture_name(page: InputPage) -> str:
+    name = re.sub(r'[\x00-\x20/\\:*?"<>|]', "_", page.ref.file)[-50:]
+    return f"{page.number:04}-{name}-p{page.ref.page}.png"
+
+
+def _draw(outcome: "PageOutcome", sources: tuple[str, ...], path: Path) -> None:
+    import cv2
+
+    from worker.drawing import draw_page
+
+    assert outcome.aligned is not None
+    templates = (template_at(source).template for source in sources)
+    template = next(template for template in templates if template.name == outcome.result.template)
+    try:
+        path.write_bytes(cv2.imencode(".png", draw_page(outcome.aligned, outcome.result, template))[1])
+    except OSError as error:
+        raise OutputError(f"Cannot write {path}: {error.strerror}.") from error

@@ -1,0 +1,184 @@
+"""Processes that work side by side. A task that crashes or hangs its process fails alone.
+
+The standard pools cannot do that: one dead process breaks all their tasks, and none can be timed out.
+"""
+
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from app.terminal import say
+from model.errors import ModelError
+from templates_forms.errors import InkrowError
+from templates_forms.pictures import UnreadableFile
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Results wait in memory for a slow task before them; this many at most.
+_LOOK_AHEAD = 200
+
+
+@dataclass(frozen=True)
+class Lost:
+    """Stands in for the result of a task that crashed, hung or met an unreadable file."""
+
+    reason: str
+
+
+@dataclass
+class _Worker:
+    process: BaseProcess
+    pipe: Connection
+    task: int = -1
+    deadline: float = 0
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Pool:
+    """Starts up to `size` processes as they are needed, and ends them when its `with` block does."""
+
+    def __init__(self, size: int, timeout_seconds: float) -> None:
+        self._size = size
+        self._timeout = timeout_seconds
+        self._idle: list[_Worker] = []
+        self._busy: list[_Worker] = []
+        self._said: set[str] = set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._idle + self._busy:
+            _end(worker)
+
+    def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result | Lost]:
+        """The results in order. An error that concerns the whole run, such as a missing model, is raised."""
+        finished: dict[int, Any] = {}
+        given = 0
+        for wanted in range(len(items)):
+            while True:
+                while given < min(len(items), wanted + _LOOK_AHEAD) and len(self._busy) < self._size:
+                    self._give(given, work, items[given])
+                    given += 1
+                if wanted in finished:
+                    break
+                finished |= self._collect()
+            yield finished.pop(wanted)
+
+    def _give(self, task: int, work: Callable[[Item], Result], item: Item) -> None:
+        worker = self._idle.pop() if self._idle else _start()
+        worker.task, worker.deadline = task, time.monotonic() + self._timeout
+        try:
+            worker.pipe.send((work, item))
+        except OSError:  # it died while idle, which is no fault of this task
+            _end(worker)
+            self._give(task, work, item)
+        else:
+            self._busy.append(worker)
+
+    def _collect(self) -> dict[int, Any]:
+        patience = min(worker.deadline for worker in self._busy) - time.monotonic()
+        ready = wait([worker.pipe for worker in self._busy], min(max(0, patience), 3600))
+        return {
+            worker.task: self._receive(worker) if worker.pipe in ready else self._time_out(worker)
+            for worker in list(self._busy)
+            if worker.pipe in ready or worker.deadline <= time.monotonic()
+        }
+
+    def _receive(self, worker: _Worker) -> Any:
+        self._busy.remove(worker)
+        try:
+            result, notices = worker.pipe.recv()
+        except (EOFError, OSError):
+            _end(worker)
+            return Lost("Reading it crashed the program or used up the memory. Scan or save it again.")
+        self._idle.append(worker)
+        for notice in notices:
+            if notice not in self._said:
+                self._said.add(notice)
+                say(notice, "yellow")
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+    def _time_out(self, worker: _Worker) -> Lost:
+        self._busy.remove(worker)
+        _end(worker)
+        return Lost(
+            f"Reading it took longer than the limit of {self._timeout:g} seconds. Scan or save it again."
+        )
+
+
+def _start() -> _Worker:
+    # A fork saves the imports, but is safe only on Linux and with no other thread.
+    forks = sys.platform == "linux" and threading.active_count() == 1
+    context: Any = multiprocessing.get_context("fork" if forks else "spawn")
+    os.environ["PYTHONSAFEPATH"] = "1"  # or a spawned Python would import from the user's folder
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_serve, args=(theirs,), daemon=True)
+    process.start()
+    theirs.close()
+    return _Worker(process, ours)
+
+
+def _end(worker: _Worker) -> None:
+    worker.process.kill()
+    worker.process.join()
+    worker.pipe.close()
+
+
+class _Notices(logging.Handler):
+    """Keeps a process's warnings for the parent, which says each once."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.messages: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.messages.append(record.getMessage())
+
+
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    notices = _Notices()
+    logging.root.handlers = [notices]
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    try:
+        while parent.sentinel not in wait([pipe, parent.sentinel]):
+            pipe.send((_attempt(*pipe.recv()), notices.messages))
+            notices.messages = []
+    except (EOFError, OSError):  # the parent is gone
+        return
+
+
+def _attempt(work: Callable[[Item], Result], item: Item) -> Result | Lost | Exception:
+    try:
+        return work(item)
+    except UnreadableFile as error:
+        return Lost(str(error))
+    except ModelError as error:
+        return error
+    except InkrowError as error:
+        return InkrowError(str(error))  # a subclass may not survive pickling
+    except Exception as error:
+        # Without the error's own message, which could hold what someone wrote.
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        fault = f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}"
+        return Lost(f"Reading it ran into a fault of the program ({fault}). Please report it.")

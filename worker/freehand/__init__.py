@@ -1,0 +1,1 @@
+"""Handwriting with no template: flatten the page, find its lines, read each."""

@@ -1,0 +1,93 @@
+"""Reads pictures of single lines, each in the script that it is written in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from model.lattice import Lattice
+from model.preprocess import ink_levels
+from model.recognizer import Device, load_recognizer
+from model.scripts import Script
+from worker.freehand.records import Candidate, ScriptChoice
+from worker.freehand.script import headline_share
+from worker.freehand.syllables import likeliest_syllables, syllable_count
+
+_EVEN_HEADLINE = 0.3
+_SURE = 0.9
+_HEADLINE_WEIGHT = 0.4
+
+
+@dataclass(frozen=True)
+class LineText:
+    text: str
+    script: Script
+    confidence: float
+    candidates: list[Candidate]
+
+
+def read_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: Device) -> list[LineText]:
+    return [_decode(*seen) for seen in zip(images, look_at_lines(images, script, device), strict=True)]
+
+
+def look_at_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: Device) -> list[Lattice]:
+    """With "auto", the headline picks a recognizer, and the other gets a try where that one is unsure."""
+    if script != "auto":
+        return _run(images, [script] * len(images), device)
+    leanings = [headline_share(image) - _EVEN_HEADLINE for image in images]
+    lattices = _run(images, ["devanagari" if leaning > 0 else "latin" for leaning in leanings], device)
+    unsure = [
+        number
+        for number, lattice in enumerate(lattices)
+        if sureness(lattice) < _SURE - _HEADLINE_WEIGHT * abs(leanings[number])
+        or len(lattice.best_path()) < 4
+    ]
+    others: list[Script] = ["latin" if leanings[number] > 0 else "devanagari" for number in unsure]
+    for number, other in zip(
+        unsure, _run([images[number] for number in unsure], others, device), strict=True
+    ):
+        if sureness(other) > sureness(lattices[number]) + _HEADLINE_WEIGHT * abs(leanings[number]):
+            lattices[number] = other
+    return lattices
+
+
+def sureness(lattice: Lattice) -> float:
+    """The best path's probability for each character in it: high where the network knows the shapes."""
+    return (
+        float(np.exp(lattice.log_probs.max(axis=1).sum() / length))
+        if (length := len(lattice.best_path()))
+        else 0
+    )
+
+
+def _run(images: Sequence[np.ndarray], scripts: Sequence[Script], device: Device) -> list[Lattice]:
+    lattices: dict[int, Lattice] = {}
+    for script in set(scripts):
+        chosen = [number for number, each in enumerate(scripts) if each == script]
+        lattices.update(
+            zip(chosen, load_recognizer(script, device).run([images[n] for n in chosen]), strict=True)
+        )
+    return [lattices[number] for number in range(len(images))]
+
+
+def _decode(image: np.ndarray, lattice: Lattice) -> LineText:
+    if lattice.script == "devanagari" and _is_one_syllable(image, lattice.best_path()):
+        plain = lattice.read()
+        candidates = likeliest_syllables(lattice, [plain.text, *(text for text, _ in plain.alternatives)])
+        if syllable_count(plain.text) < 2:
+            return LineText(candidates[0].text, "devanagari", round(candidates[0].probability, 4), candidates)
+    else:
+        candidates = []
+    reading = lattice.read("text")
+    confidences = [character.confidence for character in reading.characters if character.text != " "]
+    return LineText(reading.text, lattice.script, round(float(np.mean(confidences or 0)), 4), candidates)
+
+
+def _is_one_syllable(image: np.ndarray, text: str) -> bool:
+    """By the reading, or by the shape where a broad letter was read as two."""
+    count = syllable_count(text)
+    if count > 2 or (count == 0 and text):
+        return False
+    _, _, width, height = cv2.boundingRect((ink_levels(image) > 128).view(np.uint8))
+    return height > 0 and (count == 1 or width < 1.5 * height)

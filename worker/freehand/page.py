@@ -1,0 +1,97 @@
+"""Reads a page of free handwriting."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from model.recognizer import Device
+from worker.freehand.flatten import dark_on_light, flatten, ink_threshold
+from worker.freehand.layout import TextLine, find_lines
+from worker.freehand.lines import LineText, look_at_lines, read_lines, sureness
+from worker.freehand.records import FreeLine, FreePage, ScriptChoice
+from worker.freehand.rules import remove_rules
+
+_MOST_INK = 0.3
+_UPRIGHT_SURENESS = 0.75
+_TURN_MARGIN = 0.08
+_LINES_TRIED = 4
+
+
+@dataclass(frozen=True)
+class _Layout:
+    lines: list[TextLine]
+    to_picture: np.ndarray
+
+
+def read_free_page(
+    image: np.ndarray, *, file: str, page: int, script: ScriptChoice, one_line: bool, device: Device
+) -> FreePage:
+    """With `one_line` the whole picture is taken as one line, and nothing is looked for in it."""
+    height, width = image.shape
+    result = FreePage(file=file, page=page, status="blank", width=width, height=height)
+    image = dark_on_light(image)
+    if one_line or max(width, height) <= 96:
+        marked = int(image.max()) - int(image.min()) > 24
+        layout = _Layout([TextLine(image, (0, 0, width, height), True)] if marked else [], np.eye(3))
+    else:
+        flat = flatten(image)
+        if min(width, height) > 300 and np.mean(flat.ink > ink_threshold(flat.ink)) > _MOST_INK:
+            reason = "This does not look like writing on paper. Take the photo closer, of the page alone."
+            return result.model_copy(update={"status": "failed", "reason": reason})
+        layout = _upright(remove_rules(flat.ink), flat.to_picture, script, device)
+
+    texts = read_lines([line.image for line in layout.lines], script, device)
+    lines = [
+        _placed(text, line, layout.to_picture, (width, height))
+        for text, line in zip(texts, layout.lines, strict=True)
+        if text.text
+    ]
+    if not lines:
+        return result.model_copy(update={"reason": "No writing was found on this page."})
+    text = "\n".join("\n" * line.starts_paragraph + line.text for line in lines).strip()
+    confidence = np.average([line.confidence for line in lines], weights=[len(line.text) for line in lines])
+    return result.model_copy(
+        update={"status": "ok", "text": text, "confidence": round(float(confidence), 4), "lines": lines}
+    )
+
+
+def _upright(ink: np.ndarray, to_picture: np.ndarray, script: ScriptChoice, device: Device) -> _Layout:
+    """The lines as the page lies, or with it turned, where it reads clearly better that way."""
+    best = _Layout(find_lines(ink), to_picture)
+    if sum(len(line.image[0]) / len(line.image) for line in best.lines) < 3 and len(best.lines) < 3:
+        sideways = any(len(line.image) > 4 * len(line.image[0]) for line in best.lines)
+        if not sideways:  # a character or two: a turned 6 is a good 9
+            return best
+    score = _legibility(best.lines, script, device)
+    if score > _UPRIGHT_SURENESS:
+        return best
+    score += _TURN_MARGIN
+    for _ in range(3):
+        to_picture = to_picture @ np.array([(0, -1, ink.shape[1]), (1, 0, 0), (0, 0, 1)])
+        ink = np.ascontiguousarray(np.rot90(ink))
+        lines = find_lines(ink)
+        if (turned := _legibility(lines, script, device)) > score:
+            best, score = _Layout(lines, to_picture), turned
+    return best
+
+
+def _legibility(lines: list[TextLine], script: ScriptChoice, device: Device) -> float:
+    """How sure the recognizer is of the longest lines. Slices across the writing hold few characters."""
+    longest = sorted(lines, key=lambda line: line.box[2])[-_LINES_TRIED:]
+    lattices = look_at_lines([line.image for line in longest], script, device)
+    lengths = [len(lattice.best_path().replace(" ", "")) for lattice in lattices]
+    sure = sum(sureness(lattice) * length for lattice, length in zip(lattices, lengths, strict=True))
+    return sure / (sum(lengths) + 0.5 * len(lengths) + 0.5)
+
+
+def _placed(text: LineText, line: TextLine, to_picture: np.ndarray, size: tuple[int, int]) -> FreeLine:
+    x, y, width, height = line.box
+    outline = np.array([[(x, y), (x + width, y), (x + width, y + height), (x, y + height)]], np.float32)
+    corners = cv2.perspectiveTransform(outline, to_picture)[0].round().clip(0, size).astype(int)
+    return FreeLine(
+        **vars(text),
+        box=(*corners.min(axis=0).tolist(), *np.ptp(corners, axis=0).tolist()),
+        corners=corners.tolist(),
+        starts_paragraph=line.starts_paragraph,
+    )

@@ -1,0 +1,132 @@
+"""Takes the printed lines out of ruled or squared paper, and keeps the strokes that cross them.
+
+A rule is told from a Devanagari headline by running on without a gap, and is erased only as far as its own
+darkness, so that a headline written along it stays.
+"""
+
+import bisect
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from worker.imaging import kernel, runs
+
+_STRIP = 24
+_FAINTEST_RULE = 10
+_REACH = 9
+
+
+@dataclass(frozen=True)
+class _Rule:
+    rows: np.ndarray
+    columns: np.ndarray
+    """With `rows`, the pixels of a band along the rule: each (2 * _REACH + 1, length)."""
+    profile: np.ndarray
+    """The rule's darkness across the band, where nothing is written on it."""
+    thickness: float
+    longest_bare: int
+
+    @property
+    def length(self) -> int:
+        return self.columns.shape[1]
+
+    @property
+    def runs_bare(self) -> bool:
+        return self.longest_bare > 25 * self.thickness
+
+
+def remove_rules(ink: np.ndarray) -> np.ndarray:
+    return _remove_level_rules(_remove_level_rules(ink).T).T.copy()
+
+
+def _remove_level_rules(ink: np.ndarray) -> np.ndarray:
+    width = ink.shape[1]
+    ink = np.pad(np.ascontiguousarray(ink), ((2 * _REACH, 2 * _REACH), (0, 0)))
+    rules = [rule for track in _tracks(ink, max(6, width // _STRIP // 7)) if (rule := _measure(ink, track))]
+    ruled = sum(rule.runs_bare for rule in rules) >= 3
+    for rule in rules:
+        if (
+            rule.length > 200 * rule.thickness
+            or (ruled and (rule.runs_bare or rule.length > 0.5 * width))
+            or (rule.runs_bare and rule.length > 0.85 * width)
+        ):
+            _erase(ink, rule)
+    if ruled:  # where writing led a track astray, a stub of the rule is left
+        usual = np.median([rule.profile.max() for rule in rules])
+        for track in _tracks(ink, 2):
+            stub = _measure(ink, track)
+            if stub and stub.profile.max() < 1.3 * usual and stub.longest_bare > 0.9 * np.ptp(track[:, 0]):
+                _erase(ink, stub)
+    return ink[2 * _REACH : -2 * _REACH]
+
+
+def _tracks(ink: np.ndarray, shortest: int) -> list[np.ndarray]:
+    """Thin, nearly level ridges, each as points (x, y), one for each upright strip that it crosses."""
+    strips = ink.shape[1] // _STRIP
+    if strips < shortest:
+        return []
+    steady = cv2.erode(cv2.dilate(cv2.blur(ink, (5, 1)), kernel(1, 3)), kernel(_STRIP, 1))
+    steady = steady[:, _STRIP // 2 :: _STRIP][:, :strips].astype(np.float32)
+    smooth = cv2.GaussianBlur(steady, (1, 7), 1.2)
+    peaks = (smooth >= np.roll(smooth, 1, axis=0)) & (smooth > np.roll(smooth, -1, axis=0))
+    peaks &= steady > _FAINTEST_RULE
+    growing: list[list[tuple[int, int]]] = []
+    ended = []
+    for strip in range(strips):
+        free = np.flatnonzero(peaks[:, strip]).tolist()
+        for track in sorted(growing, key=len, reverse=True):
+            (then, before), (last, row) = track[-min(8, len(track))], track[-1]
+            expected = row + (row - before) / max(last - then, 4) * (strip - last)
+            place = bisect.bisect(free, expected)
+            nearest = min(
+                free[max(0, place - 1) : place + 1], key=lambda peak: abs(peak - expected), default=None
+            )
+            if nearest is not None and abs(nearest - expected) <= 3:
+                free.remove(nearest)
+                track.append((strip, nearest))
+        ended += [track for track in growing if strip - track[-1][0] > 5]
+        growing = [track for track in growing if strip - track[-1][0] <= 5] + [[(strip, row)] for row in free]
+    long = [track for track in ended + growing if len(track) >= shortest]
+    return [np.array(track) * (_STRIP, 1) + (_STRIP // 2, 0) for track in sorted(long, key=len, reverse=True)]
+
+
+def _measure(ink: np.ndarray, track: np.ndarray) -> _Rule | None:
+    x, y = track.T
+    degree = min(5, 1 + len(track) // 8)
+    curve = np.polynomial.Polynomial.fit(x, y, degree)
+    for _ in range(3):  # writing pulls the ridge aside in places
+        curve = np.polynomial.Polynomial.fit(x, y, degree, w=1 / (0.7 + np.abs(curve(x) - y)))
+    along = np.arange(max(0, x[0] - 2 * _STRIP), min(ink.shape[1], x[-1] + 2 * _STRIP))
+    centre = curve(along).round().astype(int).clip(_REACH, len(ink) - _REACH - 1)
+    rows, columns = np.broadcast_arrays(centre + np.arange(-_REACH, _REACH + 1)[:, None], along)
+    inner = (along >= x[0]) & (along <= x[-1])
+    band = ink[rows, columns][:, inner].astype(np.float32)
+
+    core = band[_REACH - 2 : _REACH + 3].max(axis=0)
+    level = np.percentile(core, 15)
+    if level < _FAINTEST_RULE or np.mean(core < 0.35 * level) > 0.025:
+        return None
+    totals = band.sum(axis=0)
+    bare = totals <= 1.6 * np.percentile(totals, 10)
+    thickness = max(1.5, float(np.median(totals[bare] / np.maximum(core[bare], 1))))
+    if thickness > _REACH:
+        return None
+    longest_bare = max(end - start for start, end in runs(cv2.blur(bare[None] * 1.0, (7, 1))[0] > 0.1))
+    return _Rule(rows, columns, np.percentile(band[:, bare], 97, axis=1), thickness, longest_bare)
+
+
+def _erase(ink: np.ndarray, rule: _Rule) -> None:
+    band = ink[rule.rows, rule.columns]
+    # Widened a little, since the fitted curve may be a pixel off.
+    profile = np.maximum(rule.profile, 0.8 * cv2.dilate(rule.profile[:, None], kernel(1, 3))[:, 0])
+    on_rule = (profile > 0.25 * profile.max())[:, None] & (band <= 1.1 * profile[:, None] + 12)
+    kept = np.where(on_rule, 0, band).astype(np.uint8)
+    # A stroke no darker than the rule is known by going on at both sides, upright or slanting.
+    span = int(rule.thickness + 6) | 1
+    slant = np.eye(span, dtype=np.uint8)
+    beside = kept
+    for direction in (kernel(1, span), slant, slant[::-1].copy()):
+        bridged = cv2.morphologyEx(beside, cv2.MORPH_CLOSE, direction)
+        kept = np.maximum(kept, np.minimum(bridged, band))
+    ink[rule.rows, rule.columns] = kept

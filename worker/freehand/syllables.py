@@ -1,0 +1,32 @@
+"""The characters and syllables of Devanagari, and the likeliest of them for a picture of one."""
+
+import numpy as np
+import regex
+
+from model.lattice import Lattice
+from model.scripts import DEVANAGARI_DIGITS
+from worker.freehand.records import Candidate
+
+CONSONANTS = (*"कखगघङचछजझञटठडढणतथदधनपफबभमयरलवशषसह", "क्ष", "त्र", "ज्ञ")
+VOWELS = (*"अआइईउऊऋएऐओऔ", "अं", "अः")
+DIGITS = tuple(DEVANAGARI_DIGITS)
+BARAKHARI = tuple(consonant + sign for consonant in CONSONANTS for sign in ("", *"ािीुूेैोौंः"))
+
+_SYLLABLE = regex.compile(r"(?:\p{L}\u093c?\u094d)*[\p{L}\p{N}]\p{M}*")
+
+
+def syllable_count(text: str) -> int:
+    return len(_SYLLABLE.findall(text))
+
+
+def likeliest_syllables(lattice: Lattice, readings: list[str], count: int = 5) -> list[Candidate]:
+    """Probabilities given that the picture holds one syllable. `readings` adds those that no table has."""
+    known = [*BARAKHARI, *VOWELS, *DIGITS, *filter(_SYLLABLE.fullmatch, readings)]
+    texts = list(dict.fromkeys(known))
+    scores = lattice.log_likelihoods(texts).astype(np.float64)
+    shares = np.exp(scores - np.logaddexp.reduce(scores))
+    # Rounded down, so that they never add up to more than 1.
+    return [
+        Candidate(text=texts[index], probability=np.floor(shares[index] * 1e6) / 1e6)
+        for index in np.argsort(-shares)[:count]
+    ]
