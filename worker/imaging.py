@@ -1,0 +1,82 @@
+"""Small image operations that several stages share. Images are 2-D uint8 arrays."""
+
+import cv2
+import numpy as np
+
+
+def kernel(width: float, height: float | None = None) -> np.ndarray:
+    """A rectangle for morphology. Its sides are odd, so that using it shifts nothing."""
+    return np.ones((int(width if height is None else height) | 1, int(width) | 1), np.uint8)
+
+
+def grow(image: np.ndarray, reach: int) -> np.ndarray:
+    return cv2.dilate(image, kernel(2 * reach + 1))
+
+
+def halve(image: np.ndarray) -> np.ndarray:
+    """Half the size. OpenCV has a path for exact halves that is twenty times faster than any other shrinking."""
+    height, width = image.shape[0] // 2, image.shape[1] // 2
+    return cv2.resize(image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA)
+
+
+def paper_level(image: np.ndarray, stroke: float) -> np.ndarray:
+    """The image without anything thinner than `stroke`: the paper, with its shadows and tinted grounds."""
+    return cv2.morphologyEx(image, cv2.MORPH_CLOSE, kernel(stroke))
+
+
+def darkness(image: np.ndarray, paper: np.ndarray) -> np.ndarray:
+    """How much of the paper's light each pixel takes away, from 0 to 255. It is the same in sun and shade."""
+    # The floor keeps the noise of a black table from counting as strokes.
+    return cv2.divide(cv2.subtract(paper, image), cv2.max(paper, 24), scale=255)
+
+
+def stroke_darkness(image: np.ndarray, stroke: float) -> np.ndarray:
+    return darkness(image, paper_level(image, stroke))
+
+
+def level_at(image: np.ndarray, share: float, mask: np.ndarray | None = None) -> int:
+    """The grey level that `share` of the pixels do not exceed: a quantile, without the cost of sorting."""
+    counts = cv2.calcHist([image], [0], mask, [256], [0, 256]).ravel().cumsum()
+    return int(np.searchsorted(counts, share * counts[-1]))
+
+
+def stretch(image: np.ndarray, low: float, high: float) -> np.ndarray:
+    """Spreads the levels from `low` to `high` over the whole range."""
+    table = np.clip((np.arange(256) - low) * (255 / max(high - low, 1)), 0, 255)
+    return cv2.LUT(image, table.astype(np.uint8))
+
+
+def above(image: np.ndarray, level: float) -> np.ndarray:
+    """A mask, 255 where the image exceeds `level`."""
+    return cv2.threshold(image, level, 255, cv2.THRESH_BINARY)[1]
+
+
+def runs(flags: np.ndarray) -> list[tuple[int, int]]:
+    """The start and end (exclusive) of each run of true values."""
+    edges = np.flatnonzero(np.diff(flags.astype(bool), prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+class Pyramid:
+    """An image with its halvings, made when first needed, so that shrinking never skips thin strokes."""
+
+    def __init__(self, image: np.ndarray) -> None:
+        self._levels = [image]
+        self.height, self.width = image.shape
+        self.long_side = max(image.shape)
+
+    def level_for(self, step: float) -> tuple[np.ndarray, int]:
+        """The level to sample every `step` pixels of the full image, and how many times smaller it is."""
+        index = 0
+        while step / 2**index > 1.7 and min(self._levels[index].shape) >= 4:
+            index += 1
+            if index == len(self._levels):
+                self._levels.append(halve(self._levels[-1]))
+        return self._levels[index], 2**index
+
+    def scaled(self, scale: float) -> np.ndarray:
+        """The whole image, where a point at (x, y) from the corner moves to (x, y) times `scale`."""
+        level, factor = self.level_for(1 / scale)
+        if min(level.shape) * scale * factor < 1:
+            return level[:1, :1]
+        return cv2.resize(level, None, fx=scale * factor, fy=scale * factor, interpolation=cv2.INTER_LINEAR)

@@ -1,0 +1,211 @@
+"""Lifts the writing of each field off an aligned page."""
+
+import dataclasses
+import functools
+import statistics
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from templates_forms.schema import WRITTEN_TYPES, Field
+from worker import cover
+from worker.imaging import Pyramid, above, darkness, level_at, paper_level, stretch
+from worker.ink import Box, FieldInk
+from worker.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
+from worker.pieces import Edges, Piece, bounds, claim_pieces, find_pieces, paint
+from worker.quality import AlignedPage
+from worker.shapes import is_struck_out, plain_mark
+from worker.unprint import LINE, WIDEST_STROKE, Print, Writing, remove_print, split_print
+from worker.warp import Region, Warp, widen
+
+STRUCK_OUT = "Some of the writing is struck out or written over."
+SHARED = "The writing lies partly in another field's place."
+FAINT = "The writing is very faint."
+STRAY = "There is a small mark that may be writing."
+RUNS_ON = "The writing runs on far past the end of the field."
+
+_USUAL_LINE = 0.028
+"""A roomy line of handwriting as a share of the page's long side: 8 mm on A4."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Window:
+    """The part of the page around one field, and the blank's print in it. Edges are in pixels of its view."""
+
+    region: Region
+    scale: float
+    line: float
+    box: Edges
+    rivals: list[Edges]
+    printed: Print
+
+    def to_blank(self, edges: Edges) -> Box:
+        left, top, right, bottom = (np.array(edges) / self.scale + self.region[:2] * 2).round().tolist()
+        left, top = max(left, 0), max(top, 0)
+        return int(left), int(top), int(right - left), int(bottom - top)
+
+
+class FieldPlace:
+    """Where a field lies on its blank. Its windows are made when a page first needs them."""
+
+    def __init__(self, field: Field, blank: Pyramid, page_fields: Sequence[Field]) -> None:
+        self.field = field
+        self._blank = blank
+        self._page_fields = page_fields
+
+    @functools.cached_property
+    def near(self) -> Window:
+        return self._window(lines_beside=0.8)
+
+    @functools.cached_property
+    def wide(self) -> Window:
+        """For writing that runs on past the end of its box."""
+        return self._window(lines_beside=6)
+
+    def _window(self, lines_beside: float) -> Window:
+        heights = [field.box[3] / field.lines for field in self._page_fields if field.type in WRITTEN_TYPES]
+        roomy = _USUAL_LINE * self._blank.long_side
+        usual = min(statistics.median(heights), roomy) if heights else roomy
+        own = self.field.box[3] / self.field.lines
+        # Small boxes are enlarged, which draws on the page's own resolution where it is finer than the blank's.
+        scale = LINE / max(min(own, usual), 0.008 * self._blank.long_side)
+        line = min(own, 1.3 * usual)
+        region = widen(self.field.box, lines_beside * line, 0.7 * line)
+
+        def in_view(box: Box) -> Edges:
+            x, y = box[0] - region[0], box[1] - region[1]
+            return (
+                round(x * scale),
+                round(y * scale),
+                round((x + box[2]) * scale),
+                round((y + box[3]) * scale),
+            )
+
+        view = Warp.identity((self._blank.width, self._blank.height)).view(self._blank, region, scale, 255)
+        others = [
+            in_view(box)
+            for field in self._page_fields
+            if field is not self.field
+            for box in [option.box for option in field.options] or [field.box]
+        ]
+        rivals = [
+            (left, top, right, bottom)
+            for left, top, right, bottom in others
+            if right > 0 and bottom > 0 and left < view.shape[1] and top < view.shape[0]
+        ]
+        box, printed = in_view(self.field.box), split_print(view)
+        rivals += _neighbouring_places(printed, box, line * scale)
+        return Window(region, scale, line * scale, box, rivals, printed)
+
+
+def _neighbouring_places(printed: Print, box: Edges, line: float) -> list[Edges]:
+    """The next cell of a table and the place after the next caption, which a template need not name as fields."""
+    left, top, right, bottom = box
+    height, width = printed.place.shape
+    band = slice(round(top + 0.25 * line), round(bottom - 0.2 * line))
+    captions = printed.rest[band].max(axis=0, initial=0) > 80
+    walls = printed.rules_down[band].min(axis=0, initial=255) > 40
+    ruled = printed.rules_across.max(axis=0) > 40
+    slack = round(0.2 * line)
+    places = []
+    for columns in (np.arange(right - slack, width), np.arange(left + slack, -1, -1)):
+        next_cell = (
+            walls[columns] & ruled[columns[-1] if len(columns) < 4 * slack else columns[4 * slack - 1]]
+        )
+        stops = columns[next_cell | (captions[columns] & ((columns >= right) | (columns < left)))]
+        if len(stops):
+            start, end = sorted((int(stops[0]), int(columns[-1])))
+            places.append((start, 0, end + 1, height))
+    return places
+
+
+def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldInk]:
+    lifted = [_lift(page, place, place.near) for place in places]
+    frames = [frame for _, frame in lifted]
+    contrasts = [ink.contrast for ink, _ in lifted if ink.lines]
+    for ink, frame in lifted:
+        if cover.is_cut_off(page, ink.field.box):
+            ink.doubts = [cover.CUT_OFF]
+        elif cover.is_hidden(frame, frames):
+            ink.doubts = [cover.HIDDEN]
+        elif ink.lines and ink.contrast < max(0.35 * statistics.median(contrasts), 0.12):
+            # Much paler than the rest of the page: rubbed out, or showing through from the back.
+            ink.doubts.append(FAINT)
+    return [ink for ink, _ in lifted]
+
+
+def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldInk, cover.Frame]:
+    ink = FieldInk(place.field, place.field.box)
+    view = page.warp.view(page.image, window.region, window.scale)
+    paper = paper_level(view, WIDEST_STROKE)
+    seen = darkness(view, paper)
+    # The paper's level is that of its brightest grain, so the median pixel measures the grain.
+    grain = level_at(seen, 0.45)
+    seen = cv2.subtract(seen, grain)
+    blur = page.blur_at(window.region) * window.scale
+    faintest = max(14, 1.3 * grain, 30 * min(page.gain, 1) / max(1, blur / 1.5))
+
+    frame = cover.inspect_frame(seen, window.printed.strokes, window.box, window.line, 0.6 * faintest)
+    if cover.is_patched(paper, window.printed.paper, window.box, window.line):
+        ink.doubts.append(cover.BLOTTED)
+    writing = remove_print(seen, window.printed, blur, page.gain, faintest)
+    if writing is None:
+        return ink, frame
+    pieces, level = _find_writing(writing, window, faintest)
+    claim = claim_pieces(pieces, window.box, window.rivals, window.line)
+    if not claim.own:
+        return ink, frame
+
+    left, top, right, bottom = edges = bounds(claim.own)
+    if min(left, view.shape[1] - right) < 0.3 * window.line:
+        if window is place.near:
+            return _lift(page, place, place.wide)[0], frame
+        ink.doubts.append(RUNS_ON)
+    if max(right - left, bottom - top) < 0.25 * window.line and len(claim.own) == 1:
+        ink.doubts.append(STRAY)
+        return ink, frame
+
+    if claim.shared:
+        ink.doubts.append(SHARED)
+    _arrange(ink, claim.own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window)
+    box = window.box
+    ink.box = window.to_blank((min(left, box[0]), min(top, box[1]), max(right, box[2]), max(bottom, box[3])))
+    if cover.is_cut_off(page, window.to_blank((left - 2, top - 2, right + 2, bottom + 2))):
+        ink.doubts.append(cover.CUT_OFF)
+    ink.contrast = level / 255
+    ink.height = letter_height(claim.own) / window.scale * page.warp.steps(window.region)[1]
+    mask = paint(claim.own, edges)
+    on_print = cv2.bitwise_and(mask, window.printed.place[top:bottom, left:right])
+    ink.on_print = cv2.countNonZero(on_print) / cv2.countNonZero(mask)
+    return ink, frame
+
+
+def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[list[Piece], int]:
+    """The pieces that are dark enough to be writing, and how dark this field's writing is."""
+    left, top, right, bottom = window.box
+    inside = writing.clear[top:bottom, left:right]
+    if inside.max() <= faintest:
+        return [], 0
+    level = level_at(inside, 0.9, above(inside, faintest))
+    pieces = find_pieces(above(writing.strokes, max(0.7 * faintest, 0.28 * level)))
+    least = max(faintest, 0.4 * level)
+    enough = 0.002 * LINE**2
+    return [
+        piece for piece in pieces if np.count_nonzero(piece.values(writing.clear) > least) >= enough
+    ], level
+
+
+def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Window) -> None:
+    field = ink.field
+    if field.cells:
+        rows = fill_cells(pieces, window.box, field.lines, field.cells)
+        ink.cells = [with_margin(picture(cell, strokes)) if cell else None for row in rows for cell in row]
+        ink.lines = [with_margin(close_up(row, strokes)) for row in rows if any(row)]
+        lines = [[piece for cell in row for piece in cell] for row in rows if any(row)]
+    else:
+        lines = split_lines(pieces, window.line)
+        ink.lines = [with_margin(picture(line, strokes)) for line in lines]
+        ink.mark = plain_mark(pieces, window.line)
+    if field.type != "signature" and any(is_struck_out(line, strokes, window.line) for line in lines):
+        ink.doubts.append(STRUCK_OUT)
