@@ -1,0 +1,51 @@
+"""Puts the API and the browser app together."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from app import api
+from app.api import monitoring, problems
+from app.api.gate import PREFIX, Gate
+from store.connect import Store
+
+STATIC_FILES = Path(__file__).parent.parent / "web" / "static"
+PROBLEMS: dict[int | str, dict[str, Any]] = {
+    "default": {
+        "description": "Problem details",
+        "content": {problems.MEDIA_TYPE: {"schema": problems.Problem.model_json_schema()}},
+    }
+}
+
+
+def create_app(store: Store, wake: Callable[[], None]) -> FastAPI:
+    """`wake` tells the workers that there is new work."""
+    # The interactive documentation pages load scripts from other sites, so they are off.
+    app = FastAPI(
+        title="Inkrow", version=version("inkrow"), docs_url=None, redoc_url=None, responses=PROBLEMS
+    )
+    app.state.store, app.state.wake, app.state.monitor = store, wake, monitoring.Monitor(store)
+    app.add_middleware(Gate, store=store, observe=app.state.monitor.observe)
+    app.add_exception_handler(HTTPException, problems.handle)
+    app.add_exception_handler(RequestValidationError, problems.handle)
+
+    for found in pkgutil.iter_modules(api.__path__):
+        module = importlib.import_module(f"{api.__name__}.{found.name}")
+        if router := getattr(module, "router", None):
+            app.include_router(router, prefix="" if module is monitoring else PREFIX)
+
+    @app.get("/", include_in_schema=False)
+    def browser_app() -> FileResponse:
+        return FileResponse(STATIC_FILES / "index.html")
+
+    app.mount("/static", StaticFiles(directory=STATIC_FILES, check_dir=False))
+    return app

@@ -1,0 +1,154 @@
+"""The JSON shapes that several resources share."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any, Generic, Literal, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict
+from sqlalchemy import Select
+from sqlalchemy.orm import Session
+
+from app.api.dependencies import Paging
+from store import batches
+from store.database import one_page
+from store.forms import WholeForm
+from store.tables import Batch, FieldValue
+from worker.results import FieldResult, SourcePage
+
+Item = TypeVar("Item")
+
+
+class FromRow(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+
+class Body(BaseModel):
+    """A misspelt key is refused: ignoring it would turn a correction into a confirmation."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Paged(BaseModel, Generic[Item]):
+    items: list[Item]
+    total: int
+    limit: int
+    offset: int
+
+
+def paged(session: Session, query: Select[Any], paging: Paging, show: Callable[[Any], Item]) -> Paged[Item]:
+    rows, total = one_page(session, query, paging.limit, paging.offset)
+    return Paged(items=[show(row) for row in rows], total=total, limit=paging.limit, offset=paging.offset)
+
+
+class Counts(BaseModel):
+    files: int
+    duplicates: int
+    pages: int
+    pages_done: int
+    forms: int
+    ok: int
+    needs_review: int
+    rejected: int
+    blank: int
+    failed: int
+    fields_to_review: int
+
+
+class BatchOut(BaseModel):
+    id: str
+    name: str
+    template: str | None
+    status: Literal["processing", "done"]
+    created_at: datetime
+    created_by: str
+    finished_at: datetime | None
+    counts: Counts
+
+    @classmethod
+    def of(cls, session: Session, batch: Batch, **more: Any) -> Self:
+        return cls(
+            id=batch.id,
+            name=batch.name,
+            template=batch.template,
+            status="done" if batch.finished_at else "processing",
+            created_at=batch.created_at,
+            created_by=batch.created_by,
+            finished_at=batch.finished_at,
+            counts=Counts(**batches.counts(session, batch)),
+            **more,
+        )
+
+
+class FieldOut(FieldResult):
+    """`text`, `confidence` and `machine_value` stay the machine's; `value` follows a correction."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    page_id: int
+    machine_value: str
+    revision: int
+    reviewed_by: str | None
+    reviewed_at: datetime | None
+    spot_check: bool
+
+    @classmethod
+    def of(cls, row: FieldValue) -> "FieldOut":
+        return cls.model_validate(row)
+
+
+class PageOut(SourcePage):
+    id: int
+    waiting: bool
+    width: int | None
+    height: int | None
+
+
+class FormOut(BaseModel):
+    id: int
+    batch_id: str
+    file: str
+    page: int
+    template: str | None
+    template_version: int | None
+    status: str
+    reason: str | None
+    model: str | None
+    duplicate: bool
+    pages: list[PageOut]
+    fields: dict[str, FieldOut]
+
+    @classmethod
+    def of(cls, whole: WholeForm) -> Self:
+        return cls(
+            **form_head(whole),
+            batch_id=whole.form.batch_id,
+            template_version=whole.template_version,
+            duplicate=any(page.duplicate for page in whole.pages),
+            pages=[
+                PageOut(
+                    id=page.id,
+                    file=page.file_name,
+                    page=page.number,
+                    template_page=page.template_page,
+                    waiting=page.status == "waiting",
+                    width=page.image_width,
+                    height=page.image_height,
+                )
+                for page in whole.pages
+            ],
+            fields={field.name: FieldOut.of(field) for field in whole.fields},
+        )
+
+
+def form_head(whole: WholeForm) -> dict[str, Any]:
+    """The keys that a form has in the API and in an export alike."""
+    form = whole.form
+    return {
+        "id": form.id,
+        "file": form.file_name,
+        "page": form.page_number,
+        "template": whole.template,
+        "status": form.status,
+        "reason": form.reason,
+        "model": form.model,
+    }

@@ -1,0 +1,209 @@
+"""Batches: taking files in, counting, reading again and deleting."""
+
+import hashlib
+import json
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+from sqlalchemy import Select, delete, func, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from store import audit, garbage, queue, templates
+from store.audit import Actor
+from store.connect import Store
+from store.database import count
+from store.errors import NotFound, StoreError
+from store.storage import batch_folder, batch_key
+from store.tables import Batch, FieldValue, File, Form, Job, Page, now
+
+STATUSES = ("ok", "needs_review", "rejected", "blank", "failed")
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that has arrived whole and lies in the scratch folder."""
+
+    name: str
+    path: Path
+    size: int
+    sha256: str
+
+
+def newest_first() -> Select[Batch]:
+    return select(Batch).order_by(Batch.created_at.desc(), Batch.id)
+
+
+def get_batch(session: Session, batch_id: str, *, lock: bool = False) -> Batch:
+    batch = session.get(Batch, batch_id, with_for_update=lock or None)
+    if batch is None:
+        raise NotFound("There is no such batch. It may have been deleted.", code="batch_not_found")
+    return batch
+
+
+def uploaded_files(batch_id: str) -> Select[File]:
+    return select(File).where(File.batch_id == batch_id, File.position.is_not(None)).order_by(File.position)
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def _earlier_try(store: Store, idempotency_key: str | None, request_digest: str) -> str | None:
+    if idempotency_key is None:
+        return None
+    with store.db.read() as session:
+        batch = session.scalar(select(Batch).filter_by(idempotency_key=idempotency_key))
+    if batch and batch.request_digest != request_digest:
+        raise StoreError(
+            "This Idempotency-Key was used for other files or another template. Give each upload its own.",
+            code="idempotency_key_reused",
+        )
+    return batch.id if batch else None
+
+
+def create_batch(
+    store: Store,
+    actor: Actor,
+    uploads: Sequence[Upload],
+    template: str | None,
+    name: str | None = None,
+    idempotency_key: str | None = None,
+) -> str:
+    """Returns the batch's id once its files are stored and its jobs committed."""
+    key = _digest(actor.key, idempotency_key) if idempotency_key else None
+    request_digest = _digest(template, [(upload.name, upload.sha256) for upload in uploads])
+    if earlier := _earlier_try(store, key, request_digest):
+        return earlier
+    with store.db.read() as session:
+        version_ids = templates.versions_to_read_with(session, template)
+
+    batch = Batch(
+        id=uuid.uuid4().hex,
+        name=name or f"{template or 'Batch'}, {now().astimezone():%Y-%m-%d %H:%M}",
+        template=template,
+        template_version_ids=version_ids,
+        idempotency_key=key,
+        request_digest=request_digest,
+        file_count=len(uploads),
+        created_by=actor.name,
+    )
+    with garbage.unless_kept(store, batch_folder(batch.id)):
+        files = [stored_file(store, batch.id, upload, position) for position, upload in enumerate(uploads)]
+        try:
+            with store.db.write() as session:
+                session.add(batch)
+                session.flush()
+                _mark_duplicates(session, batch, files)
+                session.add_all(files)
+                session.flush()
+                queue.enqueue(session, batch, "list", [file.id for file in files])
+                garbage.keep(session, batch_folder(batch.id))
+                audit.record(session, actor, "batch.upload", f"batch/{batch.id}", files=len(files))
+        except IntegrityError:
+            # The same request came twice at once, and the other was first.
+            if earlier := _earlier_try(store, key, request_digest):
+                return earlier
+            raise
+    return batch.id
+
+
+def stored_file(store: Store, batch_id: str, upload: Upload, position: int | None = None) -> File:
+    """Puts an upload into storage, and gives the row that is still to be added."""
+    key = upload_key(batch_id, upload)
+    store.files.put_file(key, upload.path)
+    return File(
+        batch_id=batch_id,
+        position=position,
+        name=upload.name,
+        key=key,
+        size=upload.size,
+        sha256=upload.sha256,
+    )
+
+
+def upload_key(batch_id: str, upload: Upload) -> str:
+    return batch_key(batch_id, f"{upload.path.name}.upload")
+
+
+def _mark_duplicates(session: Session, batch: Batch, files: Sequence[File]) -> None:
+    first_seen: dict[str, str] = {}
+    digests = {file.sha256 for file in files}
+    for digest, batch_id in session.execute(
+        select(File.sha256, File.batch_id).where(File.sha256.in_(digests)).order_by(File.id)
+    ):
+        first_seen.setdefault(digest, batch_id)
+    for file in files:
+        file.duplicate_of = first_seen.get(file.sha256)
+        first_seen.setdefault(file.sha256, batch.id)
+    batch.duplicate_count = sum(file.duplicate_of is not None for file in files)
+
+
+def counts(session: Session, batch: Batch) -> dict[str, int]:
+    def by_status(table: type[Page | Form]) -> dict[str, int]:
+        query = select(table.status, func.count()).filter_by(batch_id=batch.id).group_by(table.status)
+        return dict(session.execute(query).all())
+
+    pages, forms = by_status(Page), by_status(Form)
+    unlisted = count(session, select(Job.id).filter_by(batch_id=batch.id, kind="list"))
+    doubtful = select(FieldValue.id).filter_by(batch_id=batch.id, flagged=True, reviewed_at=None)
+    return {
+        "files": batch.file_count,
+        "duplicates": batch.duplicate_count,
+        # A file that no worker has opened yet counts as one page.
+        "pages": sum(pages.values()) + unlisted,
+        "pages_done": sum(pages.values()) - pages.get("waiting", 0),
+        "forms": sum(forms.values()),
+        **{status: forms.get(status, 0) for status in STATUSES},
+        "fields_to_review": count(session, doubtful),
+    }
+
+
+def read_again(session: Session, batch: Batch, pages: Select[Page]) -> int:
+    """Queues pages of a locked batch. Their results stand until the new ones are saved."""
+    ids = pages.where(Page.batch_id == batch.id, Page.file_id.is_not(None)).with_only_columns(Page.id)
+    page_ids = session.scalars(ids.order_by(Page.position)).all()
+    if page_ids:
+        # Withdrawing a job also voids the outcome of a worker that is at it now.
+        session.execute(delete(Job).where(Job.kind == "read", Job.page_id.in_(ids)))
+        session.execute(delete(Job).filter_by(batch_id=batch.id, kind="assemble"))
+        session.execute(update(Page).where(Page.id.in_(ids)).values(status="waiting"))
+        queue.enqueue(session, batch, "read", page_ids)
+    return len(page_ids)
+
+
+def reread(session: Session, actor: Actor, batch: Batch, template: str | None) -> None:
+    batch.template = template or batch.template
+    batch.template_version_ids = templates.versions_to_read_with(session, batch.template)
+    pages = read_again(session, batch, select(Page))
+    audit.record(session, actor, "batch.reread", f"batch/{batch.id}", pages=pages, template=batch.template)
+
+
+def retry_failed(session: Session, actor: Actor, batch: Batch) -> None:
+    pages = read_again(session, batch, select(Page).filter_by(status="failed"))
+    audit.record(session, actor, "batch.retry", f"batch/{batch.id}", pages=pages)
+
+
+def delete_batch(session: Session, actor: Actor, batch: Batch) -> None:
+    forms = count(session, select(Form.id).filter_by(batch_id=batch.id))
+    session.execute(delete(Page).filter_by(batch_id=batch.id))
+    session.delete(batch)
+    garbage.discard(session, batch_folder(batch.id))
+    audit.record(session, actor, "batch.delete", f"batch/{batch.id}", forms=forms)
+
+
+def delete_expired(store: Store) -> None:
+    """Deletes the finished batches that were uploaded before the retention period."""
+    if store.settings.retention_days is None:
+        return
+    cutoff = now() - timedelta(days=store.settings.retention_days)
+    expired = select(Batch).where(Batch.created_at < cutoff, Batch.finished_at.is_not(None))
+    with store.db.read() as session:
+        batch_ids = session.scalars(expired.with_only_columns(Batch.id)).all()
+    for batch_id in batch_ids:
+        with store.db.write() as session:
+            if batch := session.scalar(expired.filter_by(id=batch_id).with_for_update()):
+                delete_batch(session, audit.RETENTION, batch)

@@ -1,0 +1,93 @@
+"""One worker process. The supervisor starts it, and writes its settings to standard input.
+
+That pipe is also its lifeline: when it closes, because the supervisor stopped or was killed, the worker
+gives back its job and ends.
+"""
+
+import logging
+import os
+import shutil
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from store.settings import Settings
+
+if TYPE_CHECKING:
+    from worker.jobs.runner import Runner
+
+HAND_BACK_SECONDS = 3
+
+
+def _end_with_supervisor(last_steps: list[Callable[[], None]]) -> None:
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    for step in reversed(last_steps):
+        thread = threading.Thread(target=step, daemon=True)
+        thread.start()
+        thread.join(HAND_BACK_SECONDS)
+    if os.name == "posix":
+        os.killpg(0, signal.SIGKILL)  # Its own process group: itself, and a Tesseract that it started.
+    os._exit(0)
+
+
+def _consume(runner: "Runner") -> None:
+    from celery import signals
+    from celery.exceptions import SecurityWarning
+    from celery.worker import state
+
+    from worker.jobs.broker import WAKE, celery_app
+
+    app = celery_app(runner.store.settings)
+
+    @app.task(name=WAKE)
+    def wake() -> None:
+        runner.drain(should_stop=lambda: state.should_stop is not None)
+
+    # With a receiver on this signal, Celery leaves the logging as it is.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    logging.getLogger("celery.worker.consumer").setLevel(logging.ERROR)
+    # Its warning against running as root is about pickled messages, and only JSON is accepted here.
+    warnings.simplefilter("ignore", SecurityWarning)
+    # The other pools stall on the SQLite transport, and the supervisor does their job of restarting.
+    app.Worker(
+        pool_cls="solo",
+        concurrency=1,
+        hostname=runner.name,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    ).start()
+
+
+def main() -> None:
+    name = sys.argv[1]
+    settings = Settings.model_validate_json(sys.stdin.readline())
+    last_steps: list[Callable[[], None]] = [
+        lambda: shutil.rmtree(settings.scratch / name, ignore_errors=True)
+    ]
+    threading.Thread(target=_end_with_supervisor, args=(last_steps,), daemon=True).start()
+
+    # Imported only now, so that the lifeline is watched during the slow start too.
+    import cv2
+
+    from store.connect import connect
+    from store.logs import set_up_logs
+    from worker.jobs.broker import Waker
+    from worker.jobs.runner import Runner
+
+    set_up_logs(settings)
+    cv2.setNumThreads(1)
+    runner = Runner(connect(settings), name, Waker(settings).wake)
+    last_steps.append(runner.stop)
+    runner.drain()
+    _consume(runner)
+
+
+if __name__ == "__main__":
+    main()

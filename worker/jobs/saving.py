@@ -1,0 +1,137 @@
+"""Turns the pipeline's results into rows, keeping what people have corrected. The batch must be locked."""
+
+import random
+from collections.abc import Sequence
+
+from sqlalchemy import delete, or_, select
+from sqlalchemy.orm import Session
+
+from store import forms, garbage
+from store.tables import FieldValue, File, Form, Page
+from worker.results import FieldResult, FormResult, PageResult
+
+# A page's position is its file's, then its own within the file.
+PAGES_A_FILE = 2**32
+
+
+def printable(text: str) -> str:
+    """PostgreSQL cannot hold a NUL, which a barcode or a ZIP entry's name may."""
+    return text.replace("\0", "\ufffd")
+
+
+def new_page(file: File, index: int, name: str, number: int, ref: str | None) -> Page:
+    return Page(
+        batch_id=file.batch_id,
+        file_id=file.id,
+        upload_id=file.id,
+        position=(file.position or 0) * PAGES_A_FILE + index,
+        file_name=printable(name),
+        number=number,
+        ref=ref,
+        duplicate=file.duplicate_of is not None,
+    )
+
+
+def save_page(
+    session: Session,
+    page: Page,
+    result: PageResult,
+    version_id: int | None = None,
+    image: tuple[str, int, int] | None = None,
+) -> None:
+    """`image` is the key, width and height of its stored picture."""
+    garbage.discard(session, page.image_key)
+    page.image_key, page.image_width, page.image_height = image or (None, None, None)
+    page.status, page.result = result.status, result.model_dump_json()
+    page.template_version_id, page.template_page = version_id, result.template_page
+
+
+def save_failure(session: Session, page: Page, reason: str) -> None:
+    """The page keeps the picture of an earlier reading, if it has one."""
+    result = PageResult(file=page.file_name, page=page.number, status="failed", reason=reason)
+    page.status, page.result, page.template_version_id = "failed", result.model_dump_json(), None
+    page.template_page = 1
+    save_form(session, FormResult.model_validate(result.model_dump()), [page], spot_check_share=0)
+
+
+def save_form(session: Session, result: FormResult, pages: Sequence[Page], spot_check_share: float) -> None:
+    """Makes these pages one form. A form keeps its id for as long as it starts with the same page."""
+    first = min(pages, key=lambda page: page.position)
+    form = session.scalar(select(Form).filter_by(batch_id=first.batch_id, position=first.position))
+    if form is None:
+        session.add(form := Form(batch_id=first.batch_id, position=first.position))
+    form.file_name, form.page_number = printable(result.file), result.page
+    form.status, form.model = result.status, result.model
+    form.reason = result.reason and printable(result.reason)
+    form.template_version_id = first.template_version_id
+    session.flush()
+
+    left_forms = {page.form_id for page in pages} - {None, form.id}
+    for page in session.scalars(select(Page).filter_by(form_id=form.id)).all():
+        page.form_id = None
+    for page in pages:
+        page.form_id = form.id
+    forms.refresh(form, _save_fields(session, form, result, pages, spot_check_share))
+    for form_id in left_forms:
+        if session.scalar(select(Page.id).filter_by(form_id=form_id).limit(1)) is None:
+            session.execute(delete(Form).filter_by(id=form_id))
+
+
+def _save_fields(
+    session: Session, form: Form, result: FormResult, pages: Sequence[Page], spot_check_share: float
+) -> list[FieldValue]:
+    """A correction belongs to its page, and follows it into whichever form the page ends up in."""
+    page_ids = [page.id for page in pages]
+    old = session.scalars(
+        select(FieldValue).where(or_(FieldValue.page_id.in_(page_ids), FieldValue.form_id == form.id))
+    ).all()
+    for row in old:
+        row.form_id = None
+    session.flush()
+    by_page_and_name = {(row.page_id, row.name): row for row in old}
+    page_of_field = _page_of_each_field(pages)
+
+    rows = []
+    for position, (name, field) in enumerate(result.fields.items()):
+        # The fields of a missing page are kept with the first one.
+        page_id = page_of_field.get(name, pages[0].id)
+        kept = by_page_and_name.pop((page_id, name), None)
+        row = kept or FieldValue(
+            batch_id=form.batch_id,
+            page_id=page_id,
+            name=name,
+            revision=0,
+            spot_check=random.random() < spot_check_share,
+        )
+        row.form_id, row.position = form.id, position
+        _take_reading(row, field)
+        rows.append(row)
+    session.add_all(rows)
+    for row in by_page_and_name.values():
+        if row.reviewed_at is None:
+            session.delete(row)
+        else:
+            row.spot_check = False
+    return rows
+
+
+def _page_of_each_field(pages: Sequence[Page]) -> dict[str, int]:
+    if len(pages) == 1:
+        return {}
+    return {
+        name: page.id
+        for page in reversed(pages)
+        for name in PageResult.model_validate_json(page.result or "").fields
+    }
+
+
+def _take_reading(row: FieldValue, field: FieldResult) -> None:
+    row.text, row.machine_value = printable(field.text), printable(field.value)
+    row.confidence, row.flagged = field.confidence, field.needs_review
+    row.reason = field.reason and printable(field.reason)
+    row.alternatives, row.character_confidences = field.alternatives, field.character_confidences
+    row.box = list(field.box) if field.box else None
+    row.spot_check = row.spot_check and not row.flagged
+    if row.reviewed_at is None and row.value != row.machine_value:
+        row.value = row.machine_value
+        row.revision += 1

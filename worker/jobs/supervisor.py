@@ -1,0 +1,167 @@
+"""Keeps the worker processes of one machine running, and sweeps up after whatever went wrong anywhere."""
+
+import logging
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Self
+
+from store import batches, credentials, garbage, queue
+from store.connect import Store
+from worker.jobs import recovery
+from worker.jobs.broker import Waker, check_broker, drop_delivered
+
+log = logging.getLogger(__name__)
+
+WATCH_SECONDS = 0.5
+SWEEP_SECONDS = 3
+TIDY_SECONDS = 60
+STOP_SECONDS = 8
+LEFTOVER_SECONDS = 6 * 3600
+MAX_DEFAULT_WORKERS = 8
+# A worker has one core's share, and the libraries' own threads would only fight over it.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS"), "1")
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, MAX_DEFAULT_WORKERS)
+
+
+@dataclass
+class _Slot:
+    name: str = ""
+    process: subprocess.Popen[bytes] | None = None
+    start_at: float = 0
+    pause: float = 0
+
+
+class Supervisor:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.waker = Waker(store.settings)
+        wanted = store.settings.workers
+        self._slots = [_Slot() for _ in range(default_workers() if wanted is None else wanted)]
+        self._stopping = threading.Event()
+        self._changing = threading.Lock()
+
+    @property
+    def workers(self) -> int:
+        return len(self._slots)
+
+    def __enter__(self) -> Self:
+        if self.store.settings.broker_url is None:
+            check_broker(self.store.settings)
+        for chore, seconds in (
+            (self._watch, WATCH_SECONDS),
+            (self._sweep, SWEEP_SECONDS),
+            (self._tidy, TIDY_SECONDS),
+        ):
+            threading.Thread(target=self._repeat, args=(chore, seconds), daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._changing:
+            self._stopping.set()
+            running = [slot.process for slot in self._slots if slot.process]
+        for process in running:
+            _cut_lifeline(process)
+        deadline = time.monotonic() + STOP_SECONDS
+        for process in running:
+            try:
+                process.wait(max(0, deadline - time.monotonic()))
+            except subprocess.TimeoutExpired:
+                _kill(process)
+
+    def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
+        while not self._stopping.is_set():
+            try:
+                chore()
+            except Exception:
+                log.warning("A background chore failed, and will be tried again", exc_info=True)
+            self._stopping.wait(seconds)
+
+    def _watch(self) -> None:
+        for slot in self._slots:
+            with self._changing:
+                if self._stopping.is_set():
+                    return
+                if slot.process is None and time.monotonic() >= slot.start_at:
+                    self._start(slot)
+                dead = slot.process if slot.process and slot.process.poll() is not None else None
+            if dead:
+                self._bury(slot, dead)
+
+    def _start(self, slot: _Slot) -> None:
+        slot.name, slot.start_at = f"worker-{uuid.uuid4().hex[:12]}", time.monotonic()
+        scratch = self.store.settings.scratch / slot.name
+        scratch.mkdir(parents=True)
+        slot.process = subprocess.Popen(
+            # -P keeps the current folder off the import path.
+            [sys.executable, "-P", "-m", "worker.jobs.process", slot.name],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            bufsize=0,
+            env={**os.environ, **ONE_THREAD, "C_FORCE_ROOT": "1", "TMPDIR": str(scratch)},
+            start_new_session=True,
+        )
+        assert slot.process.stdin
+        settings = self.store.settings.model_copy(update={"admin_token": None})
+        slot.process.stdin.write(settings.model_dump_json().encode() + b"\n")
+        log.debug("Worker started", extra={"worker": slot.name, "worker_pid": slot.process.pid})
+
+    def _bury(self, slot: _Slot, process: subprocess.Popen[bytes]) -> None:
+        log.warning("A worker died, and will be restarted", extra={"exit_code": process.returncode})
+        _cut_lifeline(process)
+        _kill(process)
+        # One that dies again and again must not keep a core busy with starting.
+        died_young = time.monotonic() - slot.start_at < 10
+        slot.pause = min(5, slot.pause * 2 + 0.25) if died_young else 0
+        slot.process, slot.start_at = None, time.monotonic() + slot.pause
+        shutil.rmtree(self.store.settings.scratch / slot.name, ignore_errors=True)
+        recovery.after_death(self.store, slot.name)
+
+    def _sweep(self) -> None:
+        recovery.reclaim_expired(self.store)
+        with self.store.db.read() as session:
+            waiting = queue.has_waiting(session)
+        if waiting:
+            self.waker.wake()
+        batches.delete_expired(self.store)
+        garbage.collect(self.store)
+
+    def _tidy(self) -> None:
+        with self.store.db.write() as session:
+            credentials.forget_expired(session)
+        drop_delivered(self.store.settings)
+        # A folder that a live worker uses is touched, so that only those of killed processes grow old.
+        for slot in self._slots:
+            if slot.process:
+                with suppress(FileNotFoundError):
+                    os.utime(self.store.settings.scratch / slot.name)
+        for leftover in self.store.settings.scratch.iterdir():
+            with suppress(FileNotFoundError):
+                if time.time() - leftover.stat().st_mtime > LEFTOVER_SECONDS:
+                    shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _cut_lifeline(process: subprocess.Popen[bytes]) -> None:
+    if process.stdin:
+        process.stdin.close()
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    """Ends a worker together with the programs that it started."""
+    if os.name == "posix":
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
+    process.wait()
