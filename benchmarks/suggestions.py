@@ -53,7 +53,7 @@ def score(source: str | Path) -> float:
     missed = missed_fields(template, suggested)
     found, count = len(template.fields) - len(missed), len(template.fields)
     print(
-        f"{template.name:20} {found:3}/{count:<3} {found / count:4.0%}  {len(suggested['fields']):3} suggested"
+        f"{template.name:20} {found:3}/{count:<3} {found / count:4.0%}  {len(suggested['fields']):3} made"
         f"  {seconds:4.1f} s  missed: {', '.join(missed[:8]) or 'none'}{', ...' if missed[8:] else ''}"
     )
     return found / count

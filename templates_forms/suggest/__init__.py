@@ -1,13 +1,15 @@
 """Suggests a template for a blank form: its fields with names and likely types, and its anchors."""
 
 import json
+from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from templates_forms.blanks import decode_blank
-from templates_forms.limits import template_limits
+from templates_forms.errors import TemplateError
+from templates_forms.limits import PREFIX, template_limits
 from templates_forms.suggest.fillable import declared_fields
 from templates_forms.suggest.naming import unique_name
 from templates_forms.suggest.printed import study_page
@@ -16,25 +18,35 @@ from templates_forms.suggest.shapes import Suggestion
 
 def suggest_template(content: bytes, file_name: str) -> dict[str, Any]:
     """A template.json as plain data. Its `fields` are empty where nothing was found."""
-    return suggest_for_pages(content, file_name, decode_blank(content, file_name))
+    return suggest_from_files({file_name: content})[0]
 
 
-def suggest_for_pages(content: bytes, file_name: str, blanks: list[np.ndarray]) -> dict[str, Any]:
-    is_pdf = b"%PDF-" in content[:1024]
-    declared = declared_fields(content, blanks) if is_pdf else [[] for _ in blanks]
+def suggest_from_files(files: Mapping[str, bytes]) -> tuple[dict[str, Any], list[np.ndarray]]:
+    """The same for a blank whose pages lie in several files, together with those pages."""
+    limits = template_limits()
+    blanks: list[np.ndarray] = []
+    declared: list[list[Suggestion]] = []
+    for name, content in files.items():
+        pages = decode_blank(content, name, limits)
+        blanks += pages
+        if len(blanks) > limits.pages:
+            raise TemplateError(f"The blank is over the limit of {limits.pages} pages ({PREFIX}PAGES).")
+        declared += declared_fields(content, pages) if b"%PDF-" in content[:1024] else [[] for _ in pages]
     fields, anchors = [], []
     names: set[str] = set()
-    for number, blank in enumerate(blanks, 1):
+    for number, (blank, own_fields) in enumerate(zip(blanks, declared, strict=True), 1):
         printed = study_page(blank)
         page = {"page": number} if number > 1 else {}
         anchors += [{"text": anchor.text, "box": list(anchor.box), **page} for anchor in printed.anchors]
-        fields += [_field(found, names) | page for found in declared[number - 1] or printed.fields]
-    return {
-        "name": unique_name(PurePath(file_name).stem, "form", set()),
-        "image": file_name,
+        fields += [_field(found, names) | page for found in own_fields or printed.fields]
+    first, *others = files
+    template = {
+        "name": unique_name(PurePath(first).stem, "form", set()),
+        "image": list(files) if others else first,
         "anchors": anchors,
-        "fields": fields[: template_limits().fields],
+        "fields": fields[: limits.fields],
     }
+    return template, blanks
 
 
 def _field(found: Suggestion, names: set[str]) -> dict[str, Any]:

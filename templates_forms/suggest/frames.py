@@ -1,5 +1,6 @@
 """Finds closed shapes (boxes, table cells, check boxes) and decides which are there to be filled in."""
 
+import re
 from dataclasses import dataclass
 from functools import reduce
 
@@ -7,9 +8,10 @@ import cv2
 import numpy as np
 
 from templates_forms.suggest.combs import count_cells, join_cells
-from templates_forms.suggest.layers import Layers, blobs
+from templates_forms.suggest.layers import Layers, blobs, small_parts
 from templates_forms.suggest.shapes import Phrase, Rect, Space
 
+STUCK_ON = re.compile(r"photo|sticker|bar ?code|\bQR\b", re.IGNORECASE)
 LARGEST_CHECKBOX = 2.3
 """In units: 7 mm on A4."""
 
@@ -23,13 +25,10 @@ class Frame:
 
 
 def find_frames(layers: Layers) -> list[Frame]:
-    walls = _walls(layers)
-    contours, hierarchy = cv2.findContours(walls, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     boxes, rings = [], []
-    for contour, links in zip(contours, hierarchy[0] if contours else (), strict=True):
+    for contour in _holes(_walls(layers)):
         box = Rect(*cv2.boundingRect(contour))
-        is_hole = links[3] >= 0
-        if not is_hole or min(box.width, box.height) < 0.4 * layers.unit or box.width < 0.6 * layers.unit:
+        if min(box.width, box.height) < 0.4 * layers.unit or box.width < 0.6 * layers.unit:
             continue
         fill = cv2.contourArea(contour) / ((box.width - 1) * (box.height - 1))
         if fill > 0.9 and not _is_part_of_letter(layers, box):
@@ -38,7 +37,26 @@ def find_frames(layers: Layers) -> list[Frame]:
             rings.append(box.grown(1))
     # One ring is a letter O or part of a logo; bubbles come in groups.
     boxes += [ring for ring in rings if sum(abs(ring.width - other.width) <= 2 for other in rings) > 1]
+    boxes += _dashed_boxes(layers)
     return [Frame(box, _content(layers, box)) for box in boxes]
+
+
+def _holes(walls: np.ndarray) -> list[np.ndarray]:
+    contours, hierarchy = cv2.findContours(walls, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    return [contour for index, contour in enumerate(contours) if hierarchy[0, index, 3] >= 0]
+
+
+def _dashed_boxes(layers: Layers) -> list[Rect]:
+    """Swollen until they touch, the dashes of a frame enclose a clean rectangle."""
+    reach = round(0.3 * layers.unit)
+    dashes = small_parts(layers.ink, 1.2 * layers.unit, 1.2 * layers.unit)
+    boxes = []
+    for contour in _holes(cv2.dilate(dashes, np.ones((2 * reach + 1, 2 * reach + 1), np.uint8))):
+        box = Rect(*cv2.boundingRect(contour))
+        is_square_cornered = cv2.contourArea(contour) > 0.92 * box.width * box.height
+        if is_square_cornered and min(box.width, box.height) > 1.2 * layers.unit:
+            boxes.append(box.grown(reach + 1))
+    return boxes
 
 
 def _walls(layers: Layers) -> np.ndarray:
@@ -117,7 +135,7 @@ def _nests(outer: Rect, inner: Rect) -> bool:
 def captioned_spaces(
     layers: Layers, frames: list[Frame], taken: list[Space], phrases: list[Phrase]
 ) -> list[Space]:
-    """Frames with a caption inside and room to write beside it, and frames that ask for a photo."""
+    """Frames with a caption inside and room to write beside it, and frames for a photo or sticker."""
     spaces = []
     for frame in frames:
         box = frame.box
@@ -126,10 +144,10 @@ def captioned_spaces(
         if any(box.holds(space.box) for space in taken) or any(_nests(box, other.box) for other in frames):
             continue
         caption = " ".join(phrase.text for phrase in phrases if box.holds(phrase.box))
-        if "photo" in caption.lower() and box.height > 5 * layers.unit and box.width < 1.5 * box.height:
-            spaces.append(Space("box", box, caption="Photo"))
+        if STUCK_ON.search(caption) and box.height > 4 * layers.unit and len(caption) < 80:
+            spaces.append(Space("box", box, caption=caption))
             continue
-        is_tinted = np.median(box.crop(layers.ground)) < 0.93 * layers.paper
+        is_tinted = np.median(box.crop(layers.ground)) < 0.96 * layers.paper
         if is_tinted or (_labels_a_neighbour(box, taken, layers.unit) and not caption.endswith(":")):
             continue
         if any(_touches_on_right(box, space.box, layers.unit) for space in taken):

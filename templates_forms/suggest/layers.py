@@ -56,6 +56,13 @@ def blobs(mask: np.ndarray) -> list[Rect]:
     return [Rect(*row) for row in stats[1:, :4].tolist()]
 
 
+def small_parts(mask: np.ndarray, widest: float, tallest: float) -> np.ndarray:
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
+    is_small = (stats[:, cv2.CC_STAT_WIDTH] <= widest) & (stats[:, cv2.CC_STAT_HEIGHT] <= tallest)
+    is_small[0] = False
+    return is_small.astype(np.uint8)[labels]
+
+
 def skew_degrees(grey: np.ndarray) -> float:
     """The turn that levels a scanned blank: the one at which its rows of ink are sharpest."""
     scale = min(1.0, 1200 / max(grey.shape))

@@ -4,21 +4,32 @@ import re
 import unicodedata
 from typing import Any
 
-from templates_forms.schema import RESERVED_NAMES
+from templates_forms.schema import RESERVED_NAMES, WRITTEN_TYPES
 from templates_forms.suggest.shapes import Space
 
 LONGEST_NAME = 40
-FILLER = {"a", "an", "the", "please", "your", "you", "do", "is", "are", "in", "they"}
+FILLER = {"a", "an", "the", "please", "your", "you", "do", "is", "are", "in", "they", "dd", "mm", "yyyy"}
 
 # The first that matches wins, so "Phone no." is a phone and "Date of signature" a date.
 TYPE_WORDS = (
     ("email", r"e ?mail"),
     ("phone", r"phone|telephone|mobile|tel|fax|contact (no|number)"),
-    ("date", r"date|dated|dob|d o b|born|birthday"),
+    ("date", r"date|dated|dob|born|birthday"),
     ("signature", r"signature|signed|sign here"),
-    ("photo", r"^photo(graph)?$"),
+    ("photo", r"photo(graph)?"),
+    ("barcode", r"bar ?code|qr|sticker"),
     ("number", r"c?gpa|marks|score|percent(age)?|amount|total|price|quantity|qty|fee|salary|income"),
     ("digits", r"rank|year|ward|zip|pin"),
+)
+HINTS = (
+    ("text", r"devanagari|(in|name) (nepali|hindi)", {"script": "devanagari"}),
+    ("text", r"name|surname", {"content": "name"}),
+    ("text", r"no|number|code|id", {"content": "code"}),
+    ("text", r"(block|capital) letters|capitals", {"case": "upper"}),
+    ("date", r"bs|bikram", {"calendar": "bs"}),
+    ("date", r"dd mm|day month", {"date_order": "dmy"}),
+    ("date", r"mm dd|month day", {"date_order": "mdy"}),
+    ("date", r"yy(yy)? mm|year month", {"date_order": "ymd"}),
 )
 
 
@@ -42,7 +53,8 @@ def unique_name(label: str, fallback: str, taken: set[str]) -> str:
 
 def _words(label: str) -> list[str]:
     plain = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode().lower()
-    return re.findall(r"[a-z0-9]+", plain.replace("'", ""))
+    # "A.D." and "don't" are one word each.
+    return re.findall(r"[a-z0-9]+", re.sub(r"'|(?<=\b[a-z])\.(?=[a-z]\b)", "", plain))
 
 
 def likely_options(space: Space, label: str, unit: float) -> dict[str, Any]:
@@ -56,10 +68,14 @@ def likely_options(space: Space, label: str, unit: float) -> dict[str, Any]:
         is_count = kind == "text" and (space.cells <= 4 or re.search(r"\b(no|number)\b", words))
         if is_count or (kind == "date" and space.cells < 6):
             kind = "digits"
-        return {"type": "text" if kind in ("signature", "photo") else kind, "cells": space.cells}
+        kind = kind if kind in WRITTEN_TYPES else "text"
     options: dict[str, Any] = {"type": kind}
-    if kind == "text" and re.search(r"\b(devanagari|(in|name) (nepali|hindi))\b", words):
-        options["script"] = "devanagari"
-    if kind == "text" and space.box.height >= 6 * unit:
-        options["lines"] = min(20, int(space.box.height / (2.8 * unit)))
+    for suited, pattern, hinted in HINTS:
+        if kind == suited and re.search(rf"\b({pattern})\b", words):
+            options |= hinted
+    lines = space.lines if space.lines > 1 else int(space.box.height / (2.8 * unit))
+    if space.cells:
+        options["cells"] = min(space.cells, 200)
+    elif kind == "text" and lines > 1:
+        options["lines"] = min(lines, 50)
     return options

@@ -2,27 +2,34 @@
 
 import os
 import shutil
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 import pytesseract
 
 from templates_forms.suggest.layers import Layers
-from templates_forms.suggest.shapes import Phrase, Rect
+from templates_forms.suggest.shapes import Phrase, Rect, runs
 
 LEAST_CONFIDENCE = 45
 READING_UNIT = 24
 """Tesseract reads best at about this height of capitals, in pixels."""
 
 
+class Print(NamedTuple):
+    phrases: list[Phrase]
+    is_devanagari: bool
+    """Whether most of the page is. Such words are left out, since the English model makes nonsense of them."""
+
+
 def can_read_labels() -> bool:
     return shutil.which("tesseract") is not None
 
 
-def read_phrases(layers: Layers, erase: list[Rect]) -> list[Phrase]:
+def read_print(layers: Layers, erase: list[Rect]) -> Print:
     """`erase` are the check boxes and lines, which Tesseract would take for letters."""
     if not can_read_labels():
-        return []
+        return Print([], False)
     page = cv2.divide(layers.grey, layers.ground, scale=255)
     # Light letters on a dark band are left as they are; Tesseract inverts them by itself.
     page = np.where(layers.ground < 0.45 * layers.paper, layers.grey, page)
@@ -37,15 +44,23 @@ def read_phrases(layers: Layers, erase: list[Rect]) -> list[Phrase]:
         )
     except RuntimeError:
         # Tesseract failed or ran out of time. The boxes are still worth having without names.
-        return []
+        return Print([], False)
     words = [
         Phrase(text.strip(), Rect(*(round(size / scale) for size in box)), float(confidence))
         for text, confidence, *box in zip(
             *(table[key] for key in ("text", "conf", "left", "top", "width", "height")), strict=True
         )
-        if text.strip(" |_—") and float(confidence) >= LEAST_CONFIDENCE
+        if text.strip(" |_—")
     ]
-    return _join_words(words, erase)
+    latin = [word for word in words if word.confidence > 92 or not _has_headline(layers, word.box)]
+    clear = [word for word in latin if word.confidence >= LEAST_CONFIDENCE]
+    return Print(_join_words(clear, erase), is_devanagari=len(words) - len(latin) > max(3, len(clear)))
+
+
+def _has_headline(layers: Layers, box: Rect) -> bool:
+    top = box._replace(height=round(0.55 * box.height)).crop(layers.ink)
+    longest = max((end - start for row in top for start, end in runs(row)), default=0)
+    return longest > 1.2 * box.height or (longest > 0.85 * box.width and box.width > box.height)
 
 
 def _join_words(words: list[Phrase], dividers: list[Rect]) -> list[Phrase]:

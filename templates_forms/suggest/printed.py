@@ -1,6 +1,6 @@
 """Suggests the fields and anchors of one page from its print alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -10,8 +10,8 @@ from templates_forms.suggest.frames import captioned_spaces, empty_spaces, find_
 from templates_forms.suggest.labels import find_labels
 from templates_forms.suggest.layers import skew_degrees, split_layers
 from templates_forms.suggest.naming import likely_options
-from templates_forms.suggest.phrases import read_phrases
-from templates_forms.suggest.shapes import Phrase, Rect, Suggestion, reading_order
+from templates_forms.suggest.phrases import read_print
+from templates_forms.suggest.shapes import Phrase, Rect, Space, Suggestion, reading_order
 from templates_forms.suggest.underlines import find_lines, writing_spaces
 
 LONGEST_SIDE = 2400
@@ -31,7 +31,9 @@ def study_page(blank: np.ndarray) -> PrintedPage:
     spaces = empty_spaces(layers, frames)
     lines = find_lines(layers, frames)
     outlines = [side for frame in frames for side in frame.box.sides(3)]
-    phrases = read_phrases(layers, erase=[space.box.grown(2) for space in spaces] + lines + outlines)
+    phrases, is_devanagari = read_print(
+        layers, erase=[space.box.grown(2) for space in spaces] + lines + outlines
+    )
     boxed = [space.box for space in spaces]
     spaces += [
         space
@@ -40,15 +42,34 @@ def study_page(blank: np.ndarray) -> PrintedPage:
     ]
     spaces += captioned_spaces(layers, frames, spaces, phrases)
     spaces = reading_order(spaces)
-    fields = [
-        Suggestion(label, _on_blank(space.box, to_blank, blank), likely_options(space, label, layers.unit))
-        for space, label in zip(spaces, find_labels(spaces, phrases, layers.unit), strict=True)
-    ]
+    labelled = list(zip(spaces, find_labels(spaces, phrases, layers.unit), strict=True))
+    fields = []
+    for space, label in _join_ruled_boxes(labelled, layers.unit):
+        keys = likely_options(space, label, layers.unit)
+        if is_devanagari and keys["type"] == "text":
+            keys["script"] = "devanagari"
+        fields.append(Suggestion(label, _on_blank(space.box, to_blank, blank), keys))
     anchors = [
         anchor._replace(box=_on_blank(anchor.box.grown(round(0.25 * layers.unit)), to_blank, blank))
         for anchor in choose_anchors(phrases, grey.shape[0])
     ]
     return PrintedPage(fields, anchors)
+
+
+def _join_ruled_boxes(labelled: list[tuple[Space, str]], unit: float) -> list[tuple[Space, str]]:
+    """A box with lines across it is one field. The rows of a table have neighbours, or labels of their own."""
+    joined: list[tuple[Space, str]] = []
+    for space, label in labelled:
+        box = space.box
+        stands_alone = sum(other.box.level_with(box) for other, _ in labelled) == 1
+        if joined and stands_alone and space.kind == "box" and not space.cells and label == joined[-1][1]:
+            above = joined[-1][0]
+            is_flush = max(abs(above.box.x - box.x), abs(above.box.right - box.right)) < 0.3 * unit
+            if is_flush and abs(box.y - above.box.bottom) < 0.3 * unit and not above.cells:
+                joined[-1] = replace(above, box=above.box.joined(box), lines=above.lines + 1), label
+                continue
+        joined.append((space, label))
+    return joined
 
 
 def _level(blank: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

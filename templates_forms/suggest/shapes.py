@@ -80,6 +80,7 @@ class Space:
     kind: Literal["box", "underline", "checkbox"]
     box: Rect
     cells: int | None = None
+    lines: int = 1
     caption: str = ""
     """Words printed inside its frame."""
 

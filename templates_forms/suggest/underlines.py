@@ -5,7 +5,7 @@ import numpy as np
 
 from templates_forms.suggest.combs import count_cells
 from templates_forms.suggest.frames import Frame
-from templates_forms.suggest.layers import Layers, blobs
+from templates_forms.suggest.layers import Layers, blobs, small_parts
 from templates_forms.suggest.shapes import Phrase, Rect, Space, runs
 
 WRITING_HEIGHT = 2.2
@@ -24,15 +24,24 @@ def find_lines(layers: Layers, frames: list[Frame]) -> list[Rect]:
             edge.crop(solid)[:] = 0
             edge.crop(dotted)[:] = 0
     lines = [line for line in blobs(solid | dotted) if line.width >= SHORTEST * unit]
-    return [line for line in lines if line.height <= 0.4 * unit and not _joins_boxes(line, frames, unit)]
+    return [
+        line
+        for line in lines
+        if line.height <= 0.4 * unit
+        and not _joins_boxes(line, frames, unit)
+        and not _is_headline(layers, line)
+    ]
+
+
+def _is_headline(layers: Layers, line: Rect) -> bool:
+    """The line along the top of a Devanagari word has letters hanging from it."""
+    hanging = Rect(line.x, line.bottom, line.width, 3).crop(layers.ink)
+    return hanging.size > 0 and hanging.all(axis=0).mean() > 0.12
 
 
 def _dotted_lines(layers: Layers) -> np.ndarray:
     unit = layers.unit
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(layers.ink)
-    is_dot = (stats[:, cv2.CC_STAT_HEIGHT] <= 0.3 * unit) & (stats[:, cv2.CC_STAT_WIDTH] <= 1.4 * unit)
-    is_dot[0] = False
-    dots = is_dot.astype(np.uint8)[labels]
+    dots = small_parts(layers.ink, 1.4 * unit, 0.3 * unit)
     joined = cv2.morphologyEx(dots, cv2.MORPH_CLOSE, np.ones((1, int(0.8 * unit) | 1), np.uint8))
     lines = np.zeros_like(dots)
     for line in blobs(joined):
@@ -63,7 +72,7 @@ def writing_spaces(
             continue
         for part in _free_parts(layers, line):
             box = _space_above(obstacles, part, layers.unit)
-            if box.height >= 1.1 * layers.unit:
+            if box.height >= 1.1 * layers.unit and box.crop(layers.ink).mean() < 0.25:
                 cells = count_cells(layers, box)
                 spaces.append(Space("underline", box if cells else _own_frame(box, frames, lines), cells))
     return spaces
@@ -116,12 +125,12 @@ def _is_decoration(layers: Layers, line: Rect, lines: list[Rect], phrases: list[
         corner = Rect(x - 4, line.y - round(4 * unit), 8, round(8 * unit)).crop(layers.down)
         if corner.any(axis=1).sum() > 3.5 * unit:
             return True
-    if line.width < 0.75 * layers.grey.shape[1]:
+    if line.width < 0.6 * layers.grey.shape[1]:
         return False
     is_ruled = any(
         unit < abs(other.y - line.y) < 4 * unit and other.shared_width(line) > 0.5 * line.width
         for other in lines
-        if abs(other.right - line.right) < unit
+        if abs(other.width - line.width) < 0.2 * line.width and abs(other.height - line.height) <= 1
     )
     is_asked_for = any(
         0 < line.bottom - phrase.box.y < 5 * unit

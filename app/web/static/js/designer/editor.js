@@ -1,0 +1,117 @@
+// The designer's page: toolbar, canvas and side panel around one draft.
+
+import { formData, getAll, path, post } from "../api.js";
+import { fill, h } from "../dom.js";
+import { go } from "../router.js";
+import { action, heading, kbd, select } from "../ui/controls.js";
+import { confirmed } from "../ui/dialog.js";
+import { pickButton } from "../ui/files.js";
+import { errorLine, toast } from "../ui/states.js";
+import { designCanvas } from "./canvas.js";
+import { columnList } from "./columns.js";
+import { addAnchor, addField } from "./edits.js";
+import { inspector } from "./inspector.js";
+import { rulesPanel } from "./rules.js";
+import { tryOn } from "./trial.js";
+
+const PANELS = { Fields: columnList, Template: rulesPanel };
+const KEYS = [
+  [["Drag"], "Draw"], [["Shift", "Drag"], "Select several"], [["←↑↓→"], "Move"], [["Alt", "←↑↓→"], "Resize"],
+  [["[", "]"], "Previous, next"], [["Ctrl", "D"], "Duplicate"], [["Del"], "Delete"],
+];
+
+function sidePanel(draft) {
+  const [tabs, body] = [h("div.tabs"), h("div.panel-body.stack")];
+  let tab = "Fields";
+  let shown = null;
+  const scrolled = {};
+
+  function draw() {
+    const hadFocus = element.contains(document.activeElement) && (document.activeElement.dataset.key ?? "none");
+    scrolled[shown] = body.scrollTop;
+    shown = draft.selection.size ? "Selection" : tab;
+    const open = (name) => () => {
+      tab = name;
+      draft.select([]);
+    };
+    fill(tabs, Object.keys(PANELS).map((name) => h("button", { "aria-pressed": name === shown, "data-key": `tab ${name}`, onclick: open(name) }, name)));
+    fill(body, (PANELS[shown] ?? inspector)(draft));
+    body.scrollTop = scrolled[shown] ?? 0;
+    if (!hadFocus) return;
+    const controls = [...element.querySelectorAll("[data-key]")];
+    (controls.find(({ dataset }) => dataset.key === hadFocus) ?? body.querySelector("input") ?? controls[0]).focus();
+  }
+
+  const element = h("section.card.panel", { "aria-label": "Settings" }, tabs, body);
+  draft.addEventListener("change", (event) => event.detail || draw());
+  draw();
+  return element;
+}
+
+function toolbar(draft, canvas) {
+  const add = (put) => () => {
+    put(draft, canvas.freshBox());
+    canvas.element.focus();
+  };
+  const [undo, redo] = [action("Undo", () => draft.undo(), "quiet"), action("Redo", () => draft.redo(), "quiet")];
+  const pages = select(draft.pages.map((_, index) => [index + 1, `Page ${index + 1} of ${draft.pages.length}`]), 1,
+    { "aria-label": "Page", onchange: () => draft.select([], Number(pages.value)) });
+  const update = () => ([undo.disabled, redo.disabled, pages.value] = [!draft.undoable.length, !draft.redoable.length, draft.page]);
+  draft.addEventListener("change", update);
+  update();
+  return h("div.row.toolbar",
+    action("Add field", add(addField)), action("Add anchor", add(addAnchor)), undo, redo,
+    draft.pages.length > 1 && pages,
+    h("span.row.zooming",
+      action("−", () => canvas.zoomBy(-1), "quiet", { "aria-label": "Zoom out" }), canvas.zoomText,
+      action("+", () => canvas.zoomBy(1), "quiet", { "aria-label": "Zoom in" })));
+}
+
+/** `savedName` is the name under which the template is registered, if it is. */
+export function editor(view, draft, savedName, ...notes) {
+  const canvas = designCanvas(draft);
+  const problem = errorLine();
+  const title = h("span");
+  const retitle = () => (title.textContent = draft.definition.name ?? "No name yet");
+  draft.addEventListener("change", retitle);
+  retitle();
+
+  async function save() {
+    problem.textContent = "";
+    const name = draft.definition.name?.trim();
+    const isTaken = name !== savedName && (await getAll("/templates")).some((other) => other.name === name);
+    const warning = "Saving makes this its next version. To keep both, change the name under “Template”.";
+    if (isTaken && !(await confirmed(`There is already a template called ${name}`, warning, "Save as its next version"))) return;
+    try {
+      const template = await post("/templates", formData(draft.uploads));
+      draft.saved = draft.json;
+      toast(`Saved as version ${template.version}.`);
+      go(path`/templates/${template.name}`);
+    } catch (error) {
+      problem.textContent = error.message;
+    }
+  }
+
+  let sample = null;
+  const again = action("Try again", () => tryOn(draft, sample), "", { hidden: true });
+  const tryFile = ([{ file }]) => {
+    [sample, again.hidden] = [file, false];
+    return tryOn(draft, file);
+  };
+  addEventListener("keydown", (event) => {
+    const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+    if ((key !== "z" && key !== "y") || event.target.closest("input, textarea, dialog")) return;
+    event.preventDefault();
+    if (key === "y" || event.shiftKey) draft.redo();
+    else draft.undo();
+  }, { signal: view.signal });
+  view.unsaved = () => draft.json !== draft.saved && "The changes to this template have not been saved.";
+  return [
+    heading(title, { back: ["#/templates", "Templates"], actions: [again, pickButton("Try on a filled page", tryFile), action("Save template", save, "primary")] }),
+    notes,
+    problem,
+    h("div.designer",
+      h("div.workbench", toolbar(draft, canvas), canvas.element, h("p.keys.mouse-only", KEYS.map(([names, text]) => h("span", kbd(...names), text)))),
+      sidePanel(draft)),
+  ];
+}

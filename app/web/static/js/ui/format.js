@@ -1,0 +1,34 @@
+// Words and numbers as people read them.
+
+import { h } from "../dom.js";
+
+export const STATUS_NAMES = {
+  ok: "Ready",
+  needs_review: "To review",
+  rejected: "Rejected",
+  failed: "Failed",
+  blank: "Blank",
+};
+export const MARK_NAMES = {
+  checkbox: ["Not ticked", "Ticked"],
+  signature: ["Not signed", "Signed"],
+  photo: ["No photo", "Has a photo"],
+};
+
+export const badge = (text, tone) => h("span.badge", { class: tone }, text);
+export const statusBadge = (status) => badge(STATUS_NAMES[status], status);
+export const number = (count) => count.toLocaleString("en");
+export const counted = (count, noun, plural = `${noun}s`) => `${number(count)} ${count === 1 ? noun : plural}`;
+export const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
+export const when = (time) =>
+  time ? new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" }) : "Never";
+export const source = ({ file, page }) => (page > 1 || /\.(pdf|tiff?)$/i.test(file) ? `${file}, page ${page}` : file);
+export const batchName = (batch) => batch.name || `Batch of ${when(batch.created_at)}`;
+export const sentence = (text) => (text ? text[0].toUpperCase() + text.slice(1) : "");
+export const caption = (field) => field.label ?? sentence(field.name.replaceAll("_", " "));
+export const shownValue = (field, value) => MARK_NAMES[field?.type]?.[value] ?? value;
+
+export function bytes(size) {
+  if (size < 1e6) return `${Math.ceil(size / 1e3)} kB`;
+  return size < 1e9 ? `${Number((size / 1e6).toFixed(1))} MB` : `${Number((size / 1e9).toFixed(1))} GB`;
+}
