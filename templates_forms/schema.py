@@ -49,7 +49,7 @@ KEY_TYPES: dict[str, frozenset[str]] = {
 
 
 def _tidy(text: str) -> str:
-    return unicodedata.normalize("NFC", text.strip())
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def _check_name(name: str) -> str:
@@ -63,7 +63,7 @@ def _check_name(name: str) -> str:
 
 def _check_words(text: str) -> str:
     text = _tidy(text)
-    if not 1 <= len(text) <= 500 or regex.search(r"[\x00-\x08\p{Cs}]", text):
+    if not 1 <= len(text) <= 500 or regex.search(r"[\p{Cc}\p{Cs}]", text):
         raise ValueError("must be 1 to 500 printable characters")
     return text
 

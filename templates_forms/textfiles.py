@@ -7,6 +7,8 @@ import unicodedata
 
 from templates_forms.errors import InkrowError
 
+_CONTROLS = {code: None for code in (*range(32), 127) if not chr(code).isspace()}
+
 
 class TextFileError(InkrowError):
     code = "invalid_text_file"
@@ -29,7 +31,7 @@ def decode_text(content: bytes, name: str) -> str:
 
 def table_rows(content: bytes, name: str) -> list[list[str]]:
     """The trimmed cells of each row; an empty row is []. Only a .csv is split at commas or semicolons."""
-    text = unicodedata.normalize("NFC", decode_text(content, name))
+    text = unicodedata.normalize("NFC", decode_text(content, name)).translate(_CONTROLS)
     first, _, rest = text.partition("\n")
     if len(declared := first.strip('"')) == 5 and declared.lower().startswith("sep="):
         text, delimiters = rest, declared[4]

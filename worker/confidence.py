@@ -23,7 +23,7 @@ class Calibration(BaseModel):
     """The default: below it, a field is flagged."""
     empty: float
     """How often a field with no ink, and no doubt about that, was empty indeed."""
-    fitted_on: dict[str, float] = {}
+    fitted_on: dict[str, int | float] = {}
 
     def chance(self, evidence: Mapping[str, float]) -> float:
         odds = self.bias + sum(weight * evidence[name] for name, weight in self.weights.items())

@@ -1,6 +1,7 @@
 """`inkrow evaluate`: scores labelled form folders and line sets."""
 
 import json
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -99,9 +100,10 @@ def evaluate(
                 from app.evaluation.forms import evaluate_forms
 
                 evaluations.append(evaluate_forms(path, device, html is not None))
-        print(_as_json(evaluations) if as_json else _as_text(evaluations))
+        shown = _as_json(evaluations) if as_json else _as_text(evaluations)
+        print(shown.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding))
         if html:
-            html.write_text(html_report(evaluations), encoding="utf-8")
+            html.write_text(html_report(evaluations), encoding="utf-8", errors="replace")
     except OSError as error:
         raise EvaluationError(f"{error.filename}: {error.strerror}.") from None
 

@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from worker.assemble import assemble_forms
-from worker.pipeline import PreparedTemplate, prepare_template, read_page
-
 from app.evaluation.report import as_picture
-from app.evaluation.scoring import Evaluation, EvaluationError, Item, as_on_forms, count_errors
+from app.evaluation.scoring import Evaluation, EvaluationError, Item, count_errors
 from app.evaluation.truth import TRUTH, TruthRow, read_truth
 from app.terminal import progress
 from model.recognizer import Device
 from templates_forms.loading import load_template
 from templates_forms.schema import WRITTEN_TYPES, Field
 from templates_forms.values import clean_value
+from templates_forms.values.writing import comparable
+from worker.assemble import assemble_forms
 from worker.pages import Limits, UnreadableFile, find_files, list_pages, load_page
+from worker.pipeline import PreparedTemplate, prepare_template, read_page
 from worker.results import FormResult, PageResult
 
 _MARGIN = 10
@@ -94,10 +94,10 @@ def _score(row: TruthRow, field: Field, form: FormResult) -> Item:
     text = result.text if result else ""
     is_mark = field.type not in WRITTEN_TYPES and field.type != "barcode"
     if is_mark:
-        same = as_on_forms(clean_value(field, truth).value) == as_on_forms(clean_value(field, text).value)
+        same = comparable(clean_value(field, truth).value) == comparable(clean_value(field, text).value)
         counts = {"characters": 0, "errors": int(not same)}
     else:
-        counts = count_errors(as_on_forms(truth), as_on_forms(text))
+        counts = count_errors(comparable(truth), comparable(text))
     if result is None:
         # A refused page counts as all wrong, even in its empty fields.
         counts["errors"] = max(counts["errors"], 1)

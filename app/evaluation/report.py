@@ -90,9 +90,8 @@ def _rows(evaluation: Evaluation) -> str:
 
 
 def _row(item: Item, crop: bytes | None) -> str:
-    picture = (
-        f'<img alt="Crop" src="data:image/jpeg;base64,{base64.b64encode(crop).decode()}">' if crop else ""
-    )
+    source = "data:image/jpeg;base64," + base64.b64encode(crop or b"").decode()
+    picture = f'<img alt="The writing" src="{source}">' if crop else ""
     verdict = ("Wrong" if item.errors else "Right") + {True: ", flagged", False: ", passed", None: ""}[
         item.flagged
     ]
@@ -100,5 +99,6 @@ def _row(item: Item, crop: bytes | None) -> str:
     return (
         f'<tr class="{shade}"><td>{escape(item.field)}<br><small>{escape(item.source)}</small></td>'
         f"<td>{picture}</td><td>{escape(item.truth)}</td><td>{escape(item.text)}</td>"
-        f"<td>{item.confidence:.3f}</td><td>{verdict}<br><small>{escape(item.reason or '')}</small></td></tr>\n"
+        f"<td>{item.confidence:.3f}</td>"
+        f"<td>{verdict}<br><small>{escape(item.reason or '')}</small></td></tr>\n"
     )

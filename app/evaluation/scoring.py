@@ -1,6 +1,5 @@
 """Compares readings with their labels, and sums up."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,7 +7,6 @@ from pydantic import BaseModel
 from rapidfuzz.distance import Levenshtein
 
 from templates_forms.errors import InkrowError
-from templates_forms.values.writing import fold
 
 
 class EvaluationError(InkrowError):
@@ -61,11 +59,6 @@ class Summary(BaseModel):
     unflagged: int
     """Fields of every kind, empty ones and boxes too."""
     unflagged_wrong: int
-
-
-def as_on_forms(text: str) -> str:
-    """Forms are compared without regard to case or spaces, and with comma and point as equal."""
-    return fold(unicodedata.normalize("NFC", text)).replace(",", ".")
 
 
 def count_errors(truth: str, text: str) -> dict[str, int]:

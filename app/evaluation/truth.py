@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from app.evaluation.scoring import EvaluationError
+from app.terminal import say
 from templates_forms.schema import Template
 from templates_forms.textfiles import table_rows
 
@@ -29,15 +30,16 @@ def read_truth(path: Path, template: Template) -> list[TruthRow]:
         raise EvaluationError(f'{path} needs a header row with "file" and the names of fields.')
     known = {name.casefold(): name for name in ["file", "page", *(field.name for field in template.fields)]}
     header = rows[start][1]
-    if unknown := [cell for cell in header if cell and cell.casefold() not in known]:
-        raise EvaluationError(f'{path} has a column "{unknown[0]}", but the template has no such field.')
+    for cell in header:
+        if cell and cell.casefold() not in known:
+            say(f'{path}: the column "{cell}" is not scored, since the template has no such field.')
     columns = [known.get(cell.casefold(), "") for cell in header]
     if repeated := [name for name in columns if name and columns.count(name) > 1]:
         raise EvaluationError(f'{path} has two columns "{repeated[0]}".')
 
     found: dict[tuple[str, int], TruthRow] = {}
     for number, cells in rows[start + 1 :]:
-        if any(cell and not name for name, cell in zip(columns + [""] * len(cells), cells, strict=False)):
+        if any(cells[len(columns) :]):
             raise EvaluationError(f"{path}, row {number}: a cell stands under no heading.")
         record = {
             name: cell for name, cell in zip(columns, cells + [""] * len(columns), strict=False) if name

@@ -21,3 +21,8 @@ def plain_digits(text: str) -> str:
 def fold(text: str) -> str:
     """Without case and spaces, which handwriting does not show reliably."""
     return "".join(text.casefold().split())
+
+
+def comparable(text: str) -> str:
+    """Two readings are the same where this is: case and spaces do not count, and a comma equals a point."""
+    return fold(tidy(text)).replace(",", ".")

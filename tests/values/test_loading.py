@@ -168,7 +168,7 @@ def choices_in(name, content, **keys):
         ("a.txt", "Birgunj, East\r\n\r\n धरान \r\n".encode("utf-8-sig"), {}),
         ("a.txt", 'Town\tCode\r\n"Birgunj, East"\t1\r\nधरान\t2\r\n'.encode("utf-16"), {}),
         ("a.csv", 'Our list\n\n"Birgunj, East"\nधरान\n'.encode(), {}),
-        ("a.csv", "Towns;\n;\nid;town\n1;Birgunj, East\n2;धरान\n;\n".encode(), {}),
+        ("a.csv", "Towns;\n;\nid;town\n1;Birgunj, East\0\n2;धरान\n;\n".encode(), {}),
         ("a.csv", "sep=;\nid;Name\n1;Birgunj, East\n2;धरान\n".encode(), {"choices_column": "name"}),
     ],
 )

@@ -11,7 +11,7 @@ import numpy as np
 from model.lattice import Lattice, Reading
 from templates_forms.schema import Field
 from templates_forms.values import SLOW_PATTERN, Cleaned, clean_value
-from templates_forms.values.writing import fold, tidy
+from templates_forms.values.writing import comparable, fold, tidy
 from worker.decoding import expectations
 
 FITS_THE_COMB = 3.0
@@ -46,7 +46,7 @@ class Candidate:
     @property
     def meaning(self) -> str:
         """Equal for readings that give the same value."""
-        return fold(self.cleaned.value).replace(",", ".")
+        return comparable(self.cleaned.value)
 
 
 def rank_candidates(

@@ -1,11 +1,11 @@
 """Settles on one line's reading, and gathers the evidence for how far to trust it."""
 
-import difflib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from model.lattice import Lattice, Reading
 from templates_forms.values.writing import fold
@@ -61,18 +61,13 @@ def _character_confidences(best: Candidate, rivals: list[Candidate], readings: l
     letters = "".join(character.text for character in reading.characters)
     known = [character.confidence for character in reading.characters for _ in character.text]
     confidences = np.full(len(best.text), 0.5)
-    for block in difflib.SequenceMatcher(None, best.text, letters, autojunk=False).get_matching_blocks():
+    for block in Levenshtein.opcodes(best.text, letters).as_matching_blocks():
         confidences[block.a : block.a + block.size] = known[block.b : block.b + block.size]
     for rival in rivals[:_ALTERNATIVES]:
         share = 1 / (1 + math.exp(rival.score - best.score))
-        if share > 0.99:
-            break
-        for kind, start, end, _, _ in difflib.SequenceMatcher(None, best.text, rival.text).get_opcodes():
-            if kind != "equal":
-                start = max(0, min(start, len(best.text) - 1))
-                confidences[start : max(end, start + 1)].clip(
-                    max=share, out=confidences[start : max(end, start + 1)]
-                )
+        for edit in Levenshtein.editops(best.text.lower(), rival.text.lower()) if best.text else ():
+            place = min(edit.src_pos, len(best.text) - 1)
+            confidences[place] = min(confidences[place], share)
     return [round(float(confidence), 3) for confidence in confidences]
 
 

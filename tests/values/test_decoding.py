@@ -1,0 +1,121 @@
+"""The choice among readings, on lattices made by hand so that the network's doubts are known."""
+
+import numpy as np
+import pytest
+
+from model.lattice import Lattice
+from model.scripts import ALPHABETS
+from templates_forms.values import clean_value
+from tests.values.helpers import make_field
+from worker.confidence import load_calibration
+from worker.decoding.lines import read_line
+from worker.ink import FieldInk
+
+ALPHABET = ALPHABETS["latin"]
+
+
+def lattice(*parts):
+    """Each part is certain text, or one character's chances as a dict in which "" is no character."""
+    frames = [{"": 1}]
+    for part in parts:
+        for chances in [part] if isinstance(part, dict) else [{letter: 1} for letter in part]:
+            frames += [chances, {"": 1}]
+    probs = np.full((len(frames), len(ALPHABET) + 1), 1e-9)
+    for row, chances in zip(probs, frames, strict=True):
+        for letter, chance in chances.items():
+            row[ALPHABET.index(letter) + 1 if letter else 0] = chance
+    return Lattice(np.log(probs), np.arange(len(frames), dtype=float), ALPHABET, "latin")
+
+
+def read(field, *parts, cells=None):
+    return read_line(FieldInk(field, field.box), [lattice(*parts)], cells)
+
+
+def chance(line):
+    return load_calibration("latin").chance(line.evidence)
+
+
+DISTRICT = make_field(choices_list="nepal_districts")
+WARD = make_field("digits", max=35)
+
+
+@pytest.mark.parametrize(
+    ("field", "parts", "text"),
+    [
+        (make_field("digits"), ["4", {"S": 0.9, "5": 0.1}], "45"),
+        (make_field("digits"), ["lO"], "10"),
+        (make_field("number"), ["7", {" ": 0.6, "": 0.4}, "8"], "78"),
+        (make_field("date"), ["l Oct 2O24"], "1 Oct 2024"),
+        (make_field("date"), ["5 J", {"a": 0.9, "u": 0.1}, "ne 2024"], "5 June 2024"),
+        (make_field("email"), ["sita@gma", {"l": 0.7, "i": 0.3}, "l.com"], "sita@gmail.com"),
+        (make_field(pattern="[0-9]{3}-[A-Z]{3}"), ["O77-B0X"], "077-BOX"),
+        (DISTRICT, ["Kathmand", {"n": 0.9, "u": 0.1}], "Kathmandu"),
+    ],
+)
+def test_the_template_settles_what_the_image_leaves_open(field, parts, text):
+    line = read(field, *parts)
+    assert (line.text, line.doubt) == (text, None)
+    assert len(line.character_confidences) == len(text)
+
+
+@pytest.mark.parametrize(
+    ("field", "parts", "text"),
+    [
+        (make_field("digits"), ["N/A"], "N/A"),
+        (WARD, [{"4": 0.95, "1": 0.05}, "5"], "45"),
+        (make_field("date"), ["4 Mech 2017"], "4 Mech 2017"),
+        (make_field("date"), [{"0": 0.9, "2": 0.1}, "1/02/2024"], "01/02/2024"),
+        (make_field(choices=["Sita", "Rita"]), ["Gita"], "Gita"),
+        (DISTRICT, ["Darjeeling"], "Darjeeling"),
+    ],
+)
+def test_clear_writing_is_never_bent_into_a_valid_value(field, parts, text):
+    assert read(field, *parts).text == text
+    assert clean_value(field, text).problem
+
+
+@pytest.mark.parametrize(
+    ("field", "parts", "text", "other"),
+    [
+        (WARD, [{"4": 0.7, "1": 0.3}, "5"], "15", "45"),
+        (DISTRICT, ["Kathmand", {"a": 0.999, "u": 0.001}], "Kathmandu", "Kathmanda"),
+    ],
+)
+def test_a_valid_value_that_wins_only_by_being_valid_is_doubted(field, parts, text, other):
+    line = read(field, *parts)
+    assert (line.text, line.alternatives[0]) == (text, other)
+    assert line.doubt
+
+
+def test_the_count_of_filled_cells_is_evidence():
+    parts = ["2", {"1": 0.7, "": 0.3}, "5"]
+    assert read(make_field("digits"), *parts).text == "215"
+    assert read(make_field("digits", cells=3), *parts, cells=2).text == "25"
+
+
+def test_a_code_gets_no_language_model():
+    parts = ["th", {"c": 0.55, "e": 0.45}, " house"]
+    assert read(make_field(), *parts).text == "the house"
+    assert read(make_field(content="code"), *parts).text == "thc house"
+
+
+def test_a_close_rival_lowers_the_confidence_and_marks_its_character():
+    sure, unsure = (
+        read(make_field("digits"), "271"),
+        read(make_field("digits"), "2", {"7": 0.6, "1": 0.4}, "1"),
+    )
+    assert chance(unsure) < 0.7 < 0.9 < chance(sure)
+    assert unsure.alternatives == ["211"]
+    assert unsure.character_confidences == pytest.approx([1, 0.6, 1], abs=0.01)
+
+
+def test_views_that_disagree_lower_the_confidence():
+    field = make_field("digits")
+    views = [lattice("17"), lattice("1", {"7": 0.05, "1": 0.95})]
+    assert chance(read_line(FieldInk(field, field.box), views, None)) < chance(read(field, "17")) - 0.1
+
+
+def test_a_pattern_that_backtracks_without_end_flags_the_field():
+    field = make_field(pattern="(l|ll)+")
+    text = "l" * 70 + "!"
+    assert "too long" in clean_value(field, read(field, text).text).problem
