@@ -55,7 +55,7 @@ def read(
     use_one_thread()
 
     from app.exports import export_chunks
-    from app.reading.forms import FormJob, read_pages, template_at
+    from app.reading.forms import read_pages, template_at
     from app.reading.output import choose_format, make_folder, open_output, write_chunks
     from app.reading.run import start_run
     from app.reading.summary import Tally
@@ -76,6 +76,6 @@ def read(
     ):
         if debug is not None:
             make_folder(debug)
-        results = read_pages(FormJob(sources, run.limits, run.device, debug), run.pages, run.pool)
+        results = read_pages(run, sources, debug)
         write_chunks(stream, export_chunks(format, tally.count(assemble_forms(results, templates)), columns))
     tally.finish(len(run.pages), output)

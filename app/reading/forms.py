@@ -2,15 +2,13 @@
 
 import functools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from app.reading.output import OutputError
-from app.reading.pool import Lost, Pool
-from app.reading.run import InputPage
-from app.terminal import progress
+from app.reading.run import InputPage, Run
 from templates_forms.loading import load_template
 from worker.pages import Limits, load_page
 from worker.results import PageResult
@@ -23,7 +21,7 @@ template_at = functools.cache(load_template)
 
 
 @dataclass(frozen=True)
-class FormJob:
+class _Job:
     templates: tuple[str, ...]
     """Each as the user named it."""
     limits: Limits
@@ -31,15 +29,14 @@ class FormJob:
     debug_folder: Path | None
 
 
-def read_pages(job: FormJob, pages: Sequence[InputPage], pool: Pool) -> Iterator[PageResult]:
+def read_pages(run: Run, templates: tuple[str, ...], debug_folder: Path | None) -> Iterator[PageResult]:
     """One result for each page, in order."""
-    with progress("Reading", len(pages)) as advance:
-        for page, result in zip(pages, pool.map(functools.partial(_read, job), pages), strict=True):
-            advance()
-            yield _failed(page, result.reason) if isinstance(result, Lost) else result
+    return run.read(
+        functools.partial(_read, _Job(templates, run.limits, run.device, debug_folder)), PageResult
+    )
 
 
-def _read(job: FormJob, page: InputPage) -> PageResult:
+def _read(job: _Job, page: InputPage) -> PageResult:
     from worker.pipeline import read_page  # OpenCV and the recognizers start only after the fork
 
     image = load_page(page.path, page.ref, job.limits)
@@ -61,10 +58,6 @@ def _prepared(sources: tuple[str, ...]) -> "list[PreparedTemplate]":
     from worker.pipeline import prepare_template
 
     return [prepare_template(template_at(source)) for source in sources]
-
-
-def _failed(page: InputPage, reason: str) -> PageResult:
-    return PageResult(file=page.ref.file, page=page.ref.page, status="failed", reason=reason)
 
 
 def _picture_name(page: InputPage) -> str:

@@ -4,24 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Literal
 
-from app.reading.pool import Lost
 from app.reading.run import InputPage, Run
-from app.terminal import progress
 from worker.freehand.records import FreePage, ScriptChoice
 from worker.pages import Limits, load_page
 
 
 def read_free_pages(run: Run, script: ScriptChoice, one_line: bool) -> Iterator[FreePage]:
     """One result for each page, in order."""
-    results = run.pool.map(partial(_read, run.limits, run.device, script, one_line), run.pages)
-    with progress("Reading", len(run.pages)) as advance:
-        for page, result in zip(run.pages, results, strict=True):
-            advance()
-            if isinstance(result, Lost):
-                result = FreePage(
-                    file=page.ref.file, page=page.ref.page, status="failed", reason=result.reason
-                )
-            yield result
+    return run.read(partial(_read, run.limits, run.device, script, one_line), FreePage)
 
 
 def _read(

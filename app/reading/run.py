@@ -1,13 +1,13 @@
 """The start of a run: from a command line to its settings, its processes and the list of its pages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from app.reading.pool import Lost, Pool, usable_cores
+from app.reading.pool import Lost, Pool, Result, usable_cores
 from app.terminal import progress
 from store.settings import load_settings
 from templates_forms.errors import InkrowError
@@ -33,6 +33,18 @@ class Run:
     pages: list[InputPage]
     limits: Limits
     device: Literal["auto", "cpu", "cuda"]
+
+    def read(self, work: Callable[[InputPage], Result], failure: Callable[..., Result]) -> Iterator[Result]:
+        """One result for each page, in order. `failure` is the record for a page that could not be read."""
+        with progress("Reading", len(self.pages)) as advance:
+            for page, result in zip(self.pages, self.pool.map(work, self.pages), strict=True):
+                advance()
+                if isinstance(result, Lost):
+                    yield failure(
+                        file=page.ref.file, page=page.ref.page, status="failed", reason=result.reason
+                    )
+                else:
+                    yield result
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Decodes one listed page, at the size that reading needs."""
 
+import atexit
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,12 +54,17 @@ def _open_document(path: Path, ref: PageRef, limits: Limits) -> Iterator[IO[byte
         yield entry
     finally:
         with _kept_lock:
-            while _kept:
-                _kept.popitem()[1].close()
+            _close_kept()
             if ref.page > 1:
                 _kept[key] = entry
             else:
                 entry.close()
+
+
+@atexit.register
+def _close_kept() -> None:
+    while _kept:
+        _kept.popitem()[1].close()
 
 
 def _unpack(stream: IO[bytes], members: list[int], limits: Limits) -> IO[bytes]:
