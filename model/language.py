@@ -1,0 +1,100 @@
+"""Character n-gram language models, which tip the beam search between readings that look alike."""
+
+import zlib
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from model.scripts import Language, Script
+
+LANGUAGE_FORMAT = 1
+COST_STEP = 0.08  # nats for each step of a stored byte
+EDGE = " "
+"""A line starts and ends as a word does: fields and cut lines are rarely whole sentences."""
+_DIGITS = str.maketrans("123456789०१२३४५६७८९", "0" * 19)
+_UNSEEN = 14.0
+_COSTLIEST = 9.0
+
+
+def folded(text: str) -> str:
+    """Digits count as one, so that no number is ever preferred to another."""
+    return text.translate(_DIGITS)
+
+
+def key_of(gram: str) -> int:
+    return zlib.crc32(gram.encode("utf-16-le"))
+
+
+@dataclass(frozen=True, eq=False)
+class LanguageModel:
+    keys: np.ndarray
+    """The sorted hashes of all n-grams."""
+    costs: np.ndarray
+    """For each, -log P(last character | the others), in COST_STEPs."""
+    backoffs: np.ndarray
+    """For each, the cost of leaving it as a context for a shorter one."""
+    order: int
+    weight: float
+    reward: float
+    """Added for each character, so that the model does not simply favour short readings."""
+
+    def bonus(self, text: str, character: str) -> float:
+        """What to add to a reading's score when `character` follows `text`."""
+        gram = folded((EDGE + text)[1 - self.order :] + character)
+        # A cap on the cost lets a clearly written rare name or code win against any common word.
+        return self.reward - self.weight * min(_cost(self, gram), _COSTLIEST)
+
+    def end_bonus(self, text: str) -> float:
+        return self.bonus(text, EDGE) if text else 0.0
+
+
+@lru_cache(maxsize=200_000)
+def _cost(model: LanguageModel, gram: str) -> float:
+    if (index := _find(model, gram)) is not None:
+        return COST_STEP * int(model.costs[index])
+    if len(gram) == 1:
+        return _UNSEEN
+    context = _find(model, gram[:-1])
+    return _cost(model, gram[1:]) + (0.0 if context is None else COST_STEP * int(model.backoffs[context]))
+
+
+def _find(model: LanguageModel, gram: str) -> int | None:
+    key = np.uint32(key_of(gram))
+    index = int(model.keys.searchsorted(key))
+    return index if index < len(model.keys) and model.keys[index] == key else None
+
+
+def language_path(folder: Path, script: Script, language: Language) -> Path:
+    return folder / f"{script}-{language}.npz"
+
+
+@cache
+def load_language_model(script: Script, language: Language) -> LanguageModel:
+    return read_language_model(language_path(Path(__file__).parent / "weights", script, language))
+
+
+def read_language_model(path: Path) -> LanguageModel:
+    with np.load(path) as stored:
+        return LanguageModel(
+            np.cumsum(stored["key_steps"], dtype=np.uint32),
+            stored["costs"],
+            stored["backoffs"],
+            int(stored["order"]),
+            float(stored["weight"]),
+            float(stored["reward"]),
+        )
+
+
+def write_language_model(model: LanguageModel, path: Path) -> None:
+    np.savez_compressed(
+        path,
+        format=LANGUAGE_FORMAT,
+        key_steps=np.diff(model.keys, prepend=np.uint32(0)),  # small numbers compress; hashes do not
+        costs=model.costs,
+        backoffs=model.backoffs,
+        order=model.order,
+        weight=model.weight,
+        reward=model.reward,
+    )

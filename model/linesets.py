@@ -1,0 +1,95 @@
+"""Line sets: images of single lines with their labels, as Parquet or as a folder with `labels.tsv`."""
+
+import codecs
+import csv
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from model.errors import ModelError
+
+LABELS_FILE = "labels.tsv"
+
+
+@dataclass(frozen=True)
+class Line:
+    image: bytes
+    """Encoded, as stored: a whole set fits in memory that way."""
+    text: str
+    writer: str = ""
+
+    def pixels(self) -> np.ndarray:
+        image = cv2.imdecode(np.frombuffer(self.image or b"?", np.uint8), cv2.IMREAD_UNCHANGED)
+        if image is None:
+            raise ModelError("The line set holds an image that cannot be read.")
+        if image.dtype == np.uint16:
+            image = (image >> 8).astype(np.uint8)
+        if image.ndim == 2:
+            return image
+        grey = cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
+        if image.shape[2] == 4:  # what is transparent is paper
+            return 255 - cv2.multiply(255 - grey, image[..., 3], scale=1 / 255)
+        return grey
+
+
+def read_line_set(path: Path) -> list[Line]:
+    if path.is_dir() or path.name == LABELS_FILE:
+        return _read_folder(path if path.is_dir() else path.parent)
+    if not path.is_file():
+        raise ModelError(f"There is no line set at {path}.")
+    return _read_parquet(path)
+
+
+def _read_parquet(path: Path) -> list[Line]:
+    import pyarrow
+    import pyarrow.parquet
+
+    try:
+        table = pyarrow.parquet.read_table(path)
+    except pyarrow.ArrowException:
+        raise ModelError(f"{path} is not a Parquet file or a folder with {LABELS_FILE}.") from None
+    if not {"image", "text"} <= set(table.column_names):
+        raise ModelError(f"{path} needs the columns `image` and `text`.")
+    # Hugging Face data sets wrap an image's bytes in a record.
+    images = [cell["bytes"] if isinstance(cell, dict) else cell for cell in table["image"].to_pylist()]
+    writers = table["writer"].to_pylist() if "writer" in table.column_names else [""] * len(images)
+    return [
+        Line(image, text or "", str(writer or ""))
+        for image, text, writer in zip(images, table["text"].to_pylist(), writers, strict=True)
+    ]
+
+
+def _read_folder(folder: Path) -> list[Line]:
+    labels = folder / LABELS_FILE
+    if not labels.is_file():
+        raise ModelError(f"{folder} has no {LABELS_FILE} (columns: file, text and, if known, writer).")
+    # Labels may start with a quotation mark (a ditto), so nothing is quoted.
+    rows = csv.reader(io.StringIO(_decode(labels), newline=""), delimiter="\t", quoting=csv.QUOTE_NONE)
+    header: list[str] = []
+    lines = []
+    for number, row in enumerate(rows, start=1):
+        cells = [cell.strip() for cell in row]
+        if not header:
+            names = [cell.lower() for cell in cells]
+            header = names if {"file", "text"} <= set(names) else []
+        elif any(cells):
+            record = dict(zip(header, cells, strict=False))
+            image = (folder / record.get("file", "").replace("\\", "/")).resolve()
+            if not (image.is_file() and image.is_relative_to(folder.resolve())):
+                raise ModelError(f"{labels}, line {number}: the folder has no image {record.get('file')!r}.")
+            lines.append(Line(image.read_bytes(), record.get("text", ""), record.get("writer", "")))
+    if not header:
+        raise ModelError(f"{labels} needs a header row with `file` and `text`, separated by tabs.")
+    return lines
+
+
+def _decode(path: Path) -> str:
+    content = path.read_bytes()
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise ModelError(f"{path} is not UTF-8 or UTF-16. Save it again as UTF-8.") from None

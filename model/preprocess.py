@@ -1,0 +1,155 @@
+"""Turns the picture of a line into what the network sees. Training and reading share it."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+MAX_WIDTH = 4096
+_WORKING_HEIGHT = 160
+_WIDTH_SCALE = 26 / 32  # gives a character about four frames
+_FAINTEST_INK = 24  # grey levels; anything fainter is not stretched to full black
+_SOLID = 90  # of 255: what counts as ink when the line is measured
+
+
+@dataclass(frozen=True)
+class PreparedLine:
+    ink: np.ndarray
+    """(height, width) uint8, 0 for paper, padded to the width of its bucket."""
+    columns: np.ndarray
+    """For each column of `ink`, its x in the picture."""
+
+
+def prepare_line(image: np.ndarray, height: int) -> PreparedLine:
+    """Crops a grey picture to its writing and scales that to `height`."""
+    if min(image.shape) == 0:
+        image = np.full((1, 1), 255, np.uint8)
+    shrink = min(1.0, _WORKING_HEIGHT / image.shape[0])
+    if shrink < 1:
+        image = _resize(image, image.shape[1] * shrink, _WORKING_HEIGHT)
+    ink = ink_levels(image)
+    solid = _solid(ink)
+    if not solid.any():
+        return PreparedLine(np.zeros((height, bucket_width(1)), np.uint8), np.zeros(bucket_width(1)))
+
+    top, bottom = main_band(solid)
+    ink, solid = _level(ink[top:bottom], solid[top:bottom])
+    top, bottom, size = _extent(solid, image.shape[0])
+    columns = _kept_columns(solid[max(top, 0) : bottom].any(axis=0), size)
+    ink = cv2.copyMakeBorder(
+        ink[max(top, 0) : bottom, columns], max(-top, 0), max(bottom - len(ink), 0), 0, 0, cv2.BORDER_CONSTANT
+    )
+    ink = _resize(ink, min(len(columns) * _WIDTH_SCALE * height / size, MAX_WIDTH - 8), height - 2)
+
+    width = ink.shape[1]
+    padded = np.zeros((height, bucket_width(width + 6)), np.uint8)
+    padded[1:-1, 3 : 3 + width] = ink
+    source = (np.arange(padded.shape[1]) - 3) * len(columns) / width
+    return PreparedLine(padded, np.interp(source, np.arange(len(columns)), columns) / shrink)
+
+
+def bucket_width(width: int) -> int:
+    """Lines are padded by their own width alone, so a reading never depends on what shares its batch."""
+    step = 16 if width <= 128 else 32 if width <= 384 else 64 if width <= 768 else 128
+    return max(32, -(-width // step) * step)
+
+
+def ink_levels(image: np.ndarray) -> np.ndarray:
+    """How dark each pixel is against the paper around it: 0 for paper, 255 for the pen's full stroke."""
+    side = max(image.shape[0], 25) | 1
+    paper = cv2.morphologyEx(image, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    dark = cv2.subtract(cv2.blur(paper, (side // 2, side // 2)), image)
+    counts = np.cumsum(cv2.calcHist([dark], [0], None, [256], [0, 256]).ravel())
+    split = int(cv2.threshold(dark, 0, 255, cv2.THRESH_OTSU)[0])
+    ground = np.searchsorted(counts, 0.6 * counts[split])
+    stroke = np.searchsorted(counts, counts[split] + 0.7 * (counts[-1] - counts[split]))
+    levels = (np.arange(256) - ground) * 255 / max(stroke - ground, _FAINTEST_INK)
+    return cv2.LUT(dark, np.clip(levels, 0, 255).astype(np.uint8))
+
+
+def main_band(solid: np.ndarray) -> tuple[int, int]:
+    """The rows of the line itself, without captions or neighbouring lines that stand clear of it."""
+    profile = solid.sum(axis=1)
+    rows, columns = np.flatnonzero(profile), np.flatnonzero(solid.any(axis=0))
+    first, last = int(rows[0]), int(rows[-1]) + 1
+    bands = runs(profile > 0.07 * np.percentile(profile[rows], 85))
+    main = max(bands, key=lambda b: (b[1] - b[0]) ** 2 * solid[b[0] : b[1]].any(axis=0).sum() ** 0.5)
+    size, mass = main[1] - main[0], profile[main[0] : main[1]].sum()
+    if columns[-1] - columns[0] < 1.2 * (last - first) and 4 * size > last - first:
+        return first, last  # one character, perhaps in several parts
+    for top, bottom in bands:
+        gap = max(main[0] - bottom, top - main[1])
+        joined = profile[min(bottom, main[1]) : max(top, main[0])].min(initial=1) > 0
+        heavy = profile[top:bottom].sum() > 0.22 * mass
+        # Dots, accents and vowel signs are light and near.
+        if (gap > 0.9 * size and not joined) or (heavy and gap > 0.15 * size and not joined):
+            if top < main[0]:
+                first = max(first, bottom)
+            else:
+                last = min(last, top)
+    return first, last
+
+
+def runs(flags: np.ndarray) -> list[tuple[int, int]]:
+    """The start and end of each stretch of true values."""
+    edges = np.flatnonzero(np.diff(flags.astype(np.int8), prepend=0, append=0)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _solid(ink: np.ndarray) -> np.ndarray:
+    # The second test drops the grain of paper: single pixels with no ink around them.
+    return (ink > _SOLID) & (cv2.blur(ink, (3, 3)) > _SOLID // 2)
+
+
+def _level(ink: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Shears a long line that climbs or falls, so that its letters fill the height."""
+    moments = cv2.moments(solid.view(np.uint8))
+    if (
+        moments["mu20"] < 30 * moments["mu02"]
+        or moments["mu11"] ** 2 <= 0.06 * moments["mu20"] * moments["mu02"]
+    ):
+        return ink, solid
+    slope = moments["mu11"] / moments["mu20"]
+    rise = slope * ink.shape[1]
+    shear = np.array([[1, 0, 0], [-slope, 1, max(rise, 0)]])
+    level = cv2.warpAffine(ink, shear, (ink.shape[1], len(ink) + int(abs(rise)) + 1))
+    level_solid = _solid(level)
+    return (level, level_solid) if level_solid.any() else (ink, solid)
+
+
+def _extent(solid: np.ndarray, picture_height: int) -> tuple[int, int, float]:
+    """The rows to keep, which may reach past the picture, and the size of the writing in pixels."""
+    profile = solid.sum(axis=1)
+    rows = np.flatnonzero(profile)
+    centre = np.average(rows, weights=profile[rows])
+    spread = float(np.sqrt(np.average((rows - centre) ** 2, weights=profile[rows]))) + 0.3
+    # The tips of very long ascenders and descenders are not worth shrinking the rest for.
+    top, bottom = max(rows[0], int(centre - 3.4 * spread)), min(rows[-1], int(centre + 3.4 * spread)) + 1
+    # A dash or a dot must stay small, or it would fill the height as a blot.
+    outline = np.count_nonzero(solid[1:] != solid[:-1]) + np.count_nonzero(solid[:, 1:] != solid[:, :-1])
+    stroke = 2.5 * profile.sum() / max(outline, 1)
+    missing = max(0, int(min(5 * stroke, picture_height)) - (bottom - top))
+    top, bottom = top - missing // 2, bottom + missing - missing // 2
+    return int(top), int(bottom), max(4.0 * spread, 0.62 * (bottom - top))
+
+
+def _kept_columns(inked: np.ndarray, size: float) -> np.ndarray:
+    """The columns from the first ink to the last, with wide gaps narrowed: blank paper costs time."""
+    keep = np.ones(len(inked), bool)
+    for start, end in runs(~inked):
+        if start == 0:
+            keep[: max(end - 1, 0)] = end == len(inked)
+        elif end == len(inked):
+            keep[start + 1 :] = False
+        elif (excess := end - start - 0.8 * size) > 0:
+            kept = int(0.8 * size + min(excess / 3, size))
+            keep[start + kept // 2 : end - kept // 2] = False
+    return np.flatnonzero(keep)
+
+
+def _resize(image: np.ndarray, width: float, height: int) -> np.ndarray:
+    # Area averaging keeps thin strokes when shrinking, but turns blocky when enlarging.
+    size = (max(1, round(width)), height)
+    if size[0] < image.shape[1] and height < image.shape[0]:
+        return cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+    return cv2.resize(image, size, interpolation=cv2.INTER_LINEAR)

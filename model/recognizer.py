@@ -1,0 +1,89 @@
+"""Runs an exported network with ONNX Runtime."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import onnxruntime
+
+from model.errors import ModelError
+from model.lattice import Lattice
+from model.preprocess import prepare_line
+from model.scripts import Script
+
+Device = Literal["auto", "cpu", "cuda"]
+
+MODEL_FORMAT = 1
+SHIPPED = Path(__file__).parent / "weights"
+_FRAME_WIDTH = 4
+_CUDA, _CPU = "CUDAExecutionProvider", "CPUExecutionProvider"
+# Columns in one batch: a CPU is fastest while the activations fit its cache.
+_BATCH_COLUMNS = {_CPU: 2048, _CUDA: 65536}
+
+
+class Recognizer:
+    def __init__(self, path: Path, device: Device = "auto") -> None:
+        self._session = _open_session(path, device)
+        about = self._session.get_modelmeta().custom_metadata_map
+        if "alphabet" not in about or not about.get("format", "").isdigit():
+            raise ModelError(f"{path} is not an Inkrow model.")
+        if int(about["format"]) > MODEL_FORMAT:
+            raise ModelError(f"{path} was made by a newer Inkrow. Upgrade Inkrow to use it.")
+        self.script: Script = about["script"]
+        self.alphabet: str = about["alphabet"]
+        self.version: str = about["version"]
+        self.height: int = self._session.get_inputs()[0].shape[2]
+
+    def run(self, images: Sequence[np.ndarray]) -> list[Lattice]:
+        """Reads grey pictures of one line each, of any size and with any margins."""
+        lines = [prepare_line(image, self.height) for image in images]
+        by_width: dict[int, list[int]] = defaultdict(list)
+        for index, line in enumerate(lines):
+            by_width[line.ink.shape[1]].append(index)
+        lattices: dict[int, Lattice] = {}
+        columns = _BATCH_COLUMNS[self._session.get_providers()[0]]
+        for width, indices in by_width.items():
+            size = max(1, columns // width)
+            for start in range(0, len(indices), size):
+                batch = indices[start : start + size]
+                ink = np.stack([lines[index].ink for index in batch])[:, None].astype(np.float32) / 255
+                for index, log_probs in zip(batch, self._session.run(None, {"ink": ink})[0], strict=True):
+                    positions = lines[index].columns[_FRAME_WIDTH // 2 :: _FRAME_WIDTH]
+                    lattices[index] = Lattice(log_probs, positions, self.alphabet, self.script)
+        return [lattices[index] for index in range(len(lines))]
+
+
+@cache
+def load_recognizer(script: Script, device: Device = "auto") -> Recognizer:
+    """The recognizer of a script. Call it only after a fork: a session does not survive one."""
+    path = SHIPPED / f"{script}.onnx"
+    if not path.is_file():
+        raise ModelError(f"This installation has no model for the {script} script.")
+    return Recognizer(path, device)
+
+
+def _open_session(path: Path, device: Device) -> onnxruntime.InferenceSession:
+    no_cuda = ModelError(
+        "The device is set to cuda, but ONNX Runtime finds no CUDA GPU. "
+        "Install onnxruntime-gpu with the NVIDIA driver, or set INKROW_DEVICE=cpu."
+    )
+    if device not in ("auto", "cpu", "cuda"):
+        raise ModelError(f"The device {device!r} is not known. Use auto, cpu or cuda.")
+    offered = device != "cpu" and _CUDA in onnxruntime.get_available_providers()
+    if device == "cuda" and not offered:
+        raise no_cuda
+    options = onnxruntime.SessionOptions()
+    # Pages are spread over processes, so more threads in each would only get in each other's way.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 3
+    try:
+        session = onnxruntime.InferenceSession(path, options, providers=[_CUDA, _CPU] if offered else [_CPU])
+    except Exception as error:  # ONNX Runtime's errors share no narrower base
+        raise ModelError(f"The model {path} cannot be loaded: it is missing or damaged.") from error
+    # A GPU build with no usable GPU falls back to the CPU by itself.
+    if device == "cuda" and session.get_providers()[0] != _CUDA:
+        raise no_cuda
+    return session

@@ -1,0 +1,219 @@
+"""Writes Devanagari syllable by syllable, from pupils' consonants, font skeletons and drawn signs."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+from random import Random
+
+import cv2
+import numpy as np
+
+from model.linesets import Line
+from model.preprocess import ink_levels
+from model.scripts import (
+    DEVANAGARI_CONSONANTS,
+    DEVANAGARI_DIGITS,
+    DEVANAGARI_MODIFIERS,
+    DEVANAGARI_VOWEL_SIGNS,
+    DEVANAGARI_VOWELS,
+    NUKTA,
+    VIRAMA,
+)
+from model.training import devanagari_signs as signs
+from model.training.fonts import Font
+from model.training.latin_glyphs import GlyphWriter
+from model.training.strokes import bend, centre_lines, curve, draw
+
+LETTER_HEIGHT = 44
+"""Pixels from baseline to headline, for the fonts that are given to the writer."""
+
+_CONSONANT = f"[{DEVANAGARI_CONSONANTS}]{NUKTA}?"
+_SYLLABLE = re.compile(
+    f"(?P<reph>र{VIRAMA}(?={_CONSONANT}))?"
+    f"(?P<base>(?:{_CONSONANT}{VIRAMA})*{_CONSONANT}|[{DEVANAGARI_VOWELS}])"
+    f"(?P<sign>[{DEVANAGARI_VOWEL_SIGNS}{VIRAMA}])?(?P<modifier>[{DEVANAGARI_MODIFIERS}])?|."
+)
+# Vowels that are written as a simpler one with a sign.
+_COMPOSED_VOWELS = {"आ": "अा", "ओ": "अो", "औ": "अौ", "ऑ": "अॉ", "ऐ": "एे"}
+_RIGHT_STEMMED = "खगघचजञणतथधनपबभमयलवशषस"
+_OWN_LIGATURES = ("क्ष", "त्र", "ज्ञ", "त्त", "श्व", "श्च", "न्न")
+
+
+@dataclass(frozen=True)
+class _Hand:
+    font: Font
+    real_share: float
+    drawn_share: float
+    width: float
+    gap: float
+    unrest: float
+    headline: float
+    """The chance that a word gets its headline."""
+
+
+class SyllableWriter:
+    def __init__(self, characters: list[Line], fonts: list[Font], latin: GlyphWriter) -> None:
+        self._real: dict[str, list[Line]] = defaultdict(list)
+        for line in characters:
+            self._real[line.text].append(line)
+        self._fonts, self._latin = fonts, latin
+        self._clouds: dict[Line | tuple[Font, str], np.ndarray] = {}
+
+    def write(self, text: str, random: Random) -> np.ndarray:
+        hand = _Hand(
+            font=random.choice(self._fonts),
+            real_share=random.choice((0.0, 0.6, 0.9, 1.0)),
+            drawn_share=random.choice((0.3, 1.0, 1.0)),
+            width=random.uniform(0.75, 1.25),
+            gap=random.uniform(0.04, 0.3),
+            unrest=random.uniform(0.02, 0.08),
+            headline=random.choices((1.0, 0.0), (9, 1))[0],
+        )
+        strokes: list[np.ndarray] = []
+        x, word_start = 0.0, None
+        for match in _SYLLABLE.finditer(text + " "):
+            if match["base"]:
+                cloud, width = self._syllable(match, hand, random)
+                word_start = x if word_start is None else word_start
+            else:
+                if word_start is not None and random.random() < hand.headline:
+                    strokes += _headline(word_start, x - hand.gap, random)
+                word_start = None
+                if match[0] == " ":
+                    x += random.uniform(0.5, 1.2)
+                    continue
+                cloud = self._mark(match[0], hand, random)
+                x, width = x + 0.12, float(cloud[:, 0].max())
+            cloud = bend(cloud, random, hand.unrest * 0.55, 1.0)
+            # Letters hang from the headline, so they differ in how far down they reach.
+            scale = np.array([hand.width, 1], np.float32) * np.exp(
+                [random.gauss(0, 1.3 * hand.unrest) for _ in "xy"]
+            )
+            strokes.append((cloud - [0, -1]) * scale + [x, -1 + random.gauss(0, hand.unrest / 2.5)])
+            x += width * scale[0] + hand.gap + random.gauss(0, 0.03)
+        size = random.uniform(24, 32)
+        return draw(np.concatenate(strokes), size, size * random.uniform(0.04, 0.14))
+
+    def _mark(self, character: str, hand: _Hand, random: Random) -> np.ndarray:
+        if character in DEVANAGARI_DIGITS:
+            size = random.uniform(0.5, 0.9) if character == "०" else 1.05
+            return self._pupils(character, random) * [size * random.uniform(0.6, 0.95), size] - [
+                0,
+                (1 - size) / 2,
+            ]
+        if character == "।":
+            return signs.stem(0.1, random)[0]
+        if character.isascii():
+            return self._latin.character(character, random)
+        return self._from_font(character, hand.font)
+
+    def _syllable(self, match: re.Match[str], hand: _Hand, random: Random) -> tuple[np.ndarray, float]:
+        """The cloud of one syllable, and how far it moves the pen on."""
+        base, sign = match["base"], match["sign"] or ""
+        if base in _COMPOSED_VOWELS and not sign:
+            base, sign = _COMPOSED_VOWELS[base]
+        if random.random() > hand.drawn_share or base + sign in ("रु", "रू", "हृ"):
+            cloud = self._from_font(match[0], hand.font)
+            body = cloud[cloud[:, 1] > -0.9]
+            return cloud, float((body if len(body) else cloud)[:, 0].max())
+
+        cloud = self._base(base, hand, random)
+        lead = random.uniform(0.22, 0.42) if sign == "ि" else 0.0
+        cloud = cloud + np.array([lead, 0], np.float32)
+        width = float(cloud[:, 0].max())
+        foot = cloud[np.argmax(cloud[:, 1] + 0.25 * cloud[:, 0])]
+        top = float(foot[0]) if base[-1] in _RIGHT_STEMMED + "कफझअ" else width - 0.35
+        strokes = [cloud]
+        if sign and sign in "ाीोौॉ":
+            letter_top, top = top, width + random.uniform(0.18, 0.38)
+            width = top
+            strokes += signs.stem(top, random)
+            if sign == "ी":
+                strokes += signs.arch(top, min(letter_top, top - 0.35), random)
+        if sign == "ि":
+            strokes += signs.stem(0, random) + signs.arch(0, top, random)
+        elif sign and sign in "ेैोौ":
+            strokes += signs.flags(top, 1 if sign in "ेो" else 2, random)
+        elif sign and sign in "ॉॅ":
+            strokes += signs.moon(top, random)
+        elif sign and sign in "ुूृ" + VIRAMA:
+            strokes += signs.below(sign, float(foot[0]), float(foot[1]), random)
+        aside = 0.25 if sign and sign in "िीेैोौॉॅ" else 0.0
+        if match["reph"]:
+            strokes += signs.reph(top + aside / 2, random)
+            aside += 0.15
+        if match["modifier"] == "ः":
+            width += random.uniform(0.22, 0.4)
+            strokes += signs.dot(width, -0.68, random) + signs.dot(width, -0.22, random)
+        elif match["modifier"] == "ँ":
+            strokes += signs.moon(top + aside, random) + signs.dot(top + aside, -1.55, random)
+        elif match["modifier"]:
+            strokes += signs.dot(top + aside, -1 - random.uniform(0.25, 0.5), random)
+        return np.concatenate(strokes), width
+
+    def _base(self, base: str, hand: _Hand, random: Random) -> np.ndarray:
+        if random.random() < hand.real_share:
+            if base in self._real:
+                return self._pupils(base, random) * [
+                    random.uniform(0.75, 1.05) * (1.2 if base in "खझक्षज्ञ" else 1),
+                    1,
+                ]
+            if base[1:] == NUKTA and base[0] in self._real:
+                cloud = self._base(base[0], hand, random)
+                return np.concatenate([cloud, *signs.dot(0.3, 0.2, random)])
+            if (
+                base[0] in _RIGHT_STEMMED
+                and base[1:2] == VIRAMA
+                and base[2] != "र"
+                and base[:3] not in _OWN_LIGATURES
+            ):
+                # A half form is the letter without its stem.
+                whole = (
+                    self._from_font(base[0], hand.font)
+                    if random.random() < 0.5
+                    else self._pupils(base[0], random)
+                )
+                stem_x = whole[np.argmax(whole[:, 1] + 0.25 * whole[:, 0]), 0]
+                half = whole[whole[:, 0] < max(stem_x - 0.12, 0.35)]
+                rest = self._base(base[2:], hand, random)
+                return np.concatenate([half, rest + np.array([half[:, 0].max(), 0])])
+        return self._from_font(base, hand.font)
+
+    def _pupils(self, character: str, random: Random) -> np.ndarray:
+        line = random.choice(self._real[character])
+        if line not in self._clouds:
+            # These strokes are fat. Keeping only their dark core leaves small loops open.
+            ink = cv2.resize(ink_levels(line.pixels()), None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)
+            cloud = centre_lines(cv2.subtract(ink, 45))
+            cloud -= cloud.min(axis=0)
+            self._clouds[line] = cloud / max(cloud.max(), 1) - np.array([0, 1], np.float32)
+        return self._clouds[line]
+
+    def _from_font(self, text: str, font: Font) -> np.ndarray:
+        """The skeleton of `text` without its headline, which the hand draws afterwards."""
+        if not font.characters.issuperset(text):
+            font = next(other for other in self._fonts if other.characters.issuperset(text))
+        if (font, text) not in self._clouds:
+            ink, baseline = font.ink(text)
+            bar = cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((1, LETTER_HEIGHT // 3), np.uint8))
+            points = centre_lines(ink)
+            columns, rows = points.astype(int).T
+            cloud = (points - [0, baseline]) / (0.95 * LETTER_HEIGHT)
+            cloud = cloud[(bar[rows, columns] < 110) | (np.abs(cloud[:, 1] + 1) > 0.075)].astype(np.float32)
+            body = cloud[cloud[:, 1] > -0.92]
+            self._clouds[font, text] = cloud - np.array([body[:, 0].min(), 0], np.float32)
+        return self._clouds[font, text]
+
+
+def _headline(start: float, end: float, random: Random) -> list[np.ndarray]:
+    start, end = start + random.uniform(-0.3, 0.15), end + random.uniform(-0.1, 0.35)
+    left, right = (-1 + random.gauss(0, 0.05) for _ in range(2))
+    # In pieces, so that a long line has enough points, and now and then a break.
+    knots = np.linspace((start, left), (end, right), int(end - start) + 2)
+    return [
+        curve(tuple(a), tuple((a + b) / 2 + [0, random.gauss(0, 0.02)]), tuple(b), random=random)[
+            : random.choice((64,) * 9 + (45,))
+        ]
+        for a, b in pairwise(knots)
+    ]

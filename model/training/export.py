@@ -1,0 +1,130 @@
+"""The Keras network as an ONNX file, and back.
+
+The graph is written node by node, not by a converter: that gives ONNX Runtime its own LSTM operator, and
+keeps each weight under its name, so that a shipped model can be trained further. Weights are stored as
+16-bit floats, which halves the file; the arithmetic stays 32-bit.
+"""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import keras
+import numpy as np
+import onnx
+from onnx import TensorProto, helper, numpy_helper
+
+from model.errors import ModelError
+from model.recognizer import MODEL_FORMAT
+from model.training.network import CONVOLUTIONS, FEATURES, LSTM_UNITS, NORM_EPSILON, RECURRENT_LAYERS
+
+
+class _Graph:
+    def __init__(self, network: keras.Model) -> None:
+        self.nodes: list[Any] = []
+        self.initializers: list[Any] = []
+        self._network = network
+
+    def add(self, operator: str, *inputs: str, **attributes: Any) -> str:
+        output = f"{operator}_{len(self.nodes)}"
+        self.nodes.append(helper.make_node(operator, list(inputs), [output], **attributes))
+        return output
+
+    def weights(self, layer: str) -> list[str]:
+        """A layer's weights in Keras's order and layout. ONNX Runtime folds the casts when it loads."""
+        names = []
+        for index, values in enumerate(self._network.get_layer(layer).get_weights()):
+            stored = values.astype(np.float16 if values.ndim > 1 else np.float32)
+            self.initializers.append(numpy_helper.from_array(stored, f"{layer}.{index}"))
+            names.append(self.add("Cast", f"{layer}.{index}", to=TensorProto.FLOAT))
+        return names
+
+    def integers(self, *values: int) -> str:
+        return self.add("Constant", value=numpy_helper.from_array(np.array(values, np.int64)))
+
+    def reshape(self, x: str, *shape: int) -> str:
+        return self.add("Reshape", x, self.integers(*shape))
+
+    def dense(self, x: str, layer: str) -> str:
+        kernel, bias = self.weights(layer)
+        return self.add("Add", self.add("MatMul", x, kernel), bias)
+
+    def blstm(self, x: str, layer: str) -> str:
+        """(time, batch, features) in and out."""
+        weights = self.weights(layer)
+
+        def both_directions(index: int) -> str:
+            # Keras orders the gates i, f, c, o in columns; ONNX wants i, o, f, c in rows.
+            pair = [self.reshape(weights[start + index], 1, -1, 4, LSTM_UNITS) for start in (0, 3)]
+            gates = self.add("Gather", self.add("Concat", *pair, axis=0), self.integers(0, 3, 1, 2), axis=2)
+            return self.add("Transpose", self.reshape(gates, 2, -1, 4 * LSTM_UNITS), perm=(0, 2, 1))
+
+        bias = self.add(
+            "Pad", self.reshape(both_directions(2), 2, -1), self.integers(0, 0, 0, 4 * LSTM_UNITS)
+        )
+        y = self.add(
+            "LSTM",
+            x,
+            both_directions(0),
+            both_directions(1),
+            bias,
+            direction="bidirectional",
+            hidden_size=LSTM_UNITS,
+        )
+        return self.reshape(self.add("Transpose", y, perm=(0, 2, 1, 3)), 0, 0, -1)
+
+
+def export_network(network: keras.Model, path: Path, *, script: str, alphabet: str) -> str:
+    """Writes ink (batch, 1, height, width) -> log_probs (batch, width / 4, classes). Gives the version."""
+    graph = _Graph(network)
+    x = "ink"
+    for index, spec in enumerate(CONVOLUTIONS):
+        kernel = graph.add("Transpose", *graph.weights(f"conv{index}"), perm=(3, 2, 0, 1))
+        y = graph.add("Conv", x, kernel, strides=spec.strides, auto_pad="SAME_UPPER")
+        y = graph.add("BatchNormalization", y, *graph.weights(f"norm{index}"), epsilon=NORM_EPSILON)
+        x = graph.add("Relu", graph.add("Add", x, y) if spec.residual else y)
+    x = graph.reshape(graph.add("Transpose", x, perm=(0, 3, 2, 1)), 0, 0, -1)
+    features = graph.add("Relu", graph.dense(x, "features"))
+    context = graph.add(
+        "Transpose", graph.dense(graph.reshape(features, 0, -1, 2 * FEATURES), "pairs"), perm=(1, 0, 2)
+    )
+    for index in range(RECURRENT_LAYERS):
+        context = graph.add("Add", context, graph.blstm(context, f"blstm{index}"))
+    context = graph.dense(graph.add("Transpose", context, perm=(1, 0, 2)), "frames")
+    x = graph.add("Relu", graph.add("Add", features, graph.reshape(context, 0, -1, FEATURES)))
+    graph.nodes.append(helper.make_node("LogSoftmax", [graph.dense(x, "reading")], ["log_probs"], axis=-1))
+    graph.weights("early")  # not used for reading, but further training starts from it
+
+    height = network.input_shape[1]
+    inputs = [helper.make_tensor_value_info("ink", TensorProto.FLOAT, ["batch", 1, height, "width"])]
+    outputs = [
+        helper.make_tensor_value_info("log_probs", TensorProto.FLOAT, ["batch", "frames", len(alphabet) + 1])
+    ]
+    model = helper.make_model(
+        helper.make_graph(graph.nodes, "inkrow", inputs, outputs, graph.initializers),
+        opset_imports=[helper.make_opsetid("", 17)],
+        ir_version=8,
+    )
+    version = f"{script}-{hashlib.sha256(model.SerializeToString()).hexdigest()[:8]}"
+    helper.set_model_props(
+        model, {"format": str(MODEL_FORMAT), "script": script, "alphabet": alphabet, "version": version}
+    )
+    partial = path.with_suffix(".partial")
+    partial.write_bytes(model.SerializeToString())
+    partial.replace(path)
+    return version
+
+
+def load_weights(network: keras.Model, path: Path) -> None:
+    """Starts `network` from an exported one. Layers of another shape, as for another script, stay new."""
+    try:
+        stored = {tensor.name: numpy_helper.to_array(tensor) for tensor in onnx.load(path).graph.initializer}
+    except Exception as error:  # protobuf's errors share no base with OSError
+        raise ModelError(f"{path} cannot be read as an Inkrow model.") from error
+    if "reading.0" not in stored:
+        raise ModelError(f"{path} is not an Inkrow model.")
+    for layer in network.layers:
+        values = [stored.get(f"{layer.name}.{index}") for index in range(len(layer.weights))]
+        pairs = zip(values, layer.weights, strict=True)
+        if all(value is not None and value.shape == tuple(weight.shape) for value, weight in pairs):
+            layer.set_weights([np.asarray(value, np.float32) for value in values])

@@ -1,0 +1,124 @@
+"""The mixture of real and synthetic writing that the Latin model learns from."""
+
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
+from random import Random
+
+import cv2
+import numpy as np
+
+from model.linesets import Line
+from model.training.captions import CaptionFinder
+from model.training.degrade import tight
+from model.training.field_texts import entry
+from model.training.fonts import Font, load_fonts
+from model.training.latin_glyphs import WRITABLE, GlyphWriter, place_of
+from model.training.lexicon import Lexicon
+from model.training.samples import Source, Writing, scanned_ink
+
+# Shares of the samples. Whole lines are several times wider than words, and cost as much more.
+_SCANS = {
+    "unipen-words": 15,
+    "unipen-lines": 6,
+    "copiste-lines": 6.5,
+    "dhsd-words": 4.5,
+    "poilus-lines": 2,
+    "lectaurep-lines": 1.6,
+    "lyon-tables-lines": 0.4,
+}
+_CAPITAL_HEIGHT = 28
+
+
+class LatinWriting:
+    def __init__(self, sets: dict[str, list[Line]], lexicon: Lexicon, cache: Path) -> None:
+        self._sets, self._lexicon = sets, lexicon
+        self._glyphs = GlyphWriter(sets)
+        self._hand_fonts = load_fonts(cache, "hand", "H", _CAPITAL_HEIGHT)
+        self._print_fonts = load_fonts(cache, "print", "H", _CAPITAL_HEIGHT)
+        self._captions = CaptionFinder(
+            next(font.face for font in self._print_fonts if "arimo-latin-700" in str(font.face.path))
+        )
+        self._words_by_writer: dict[str, list[Line]] = defaultdict(list)
+        for line in sets["unipen-words"]:
+            self._words_by_writer[line.writer].append(line)
+        self._sources: dict[Source, float] = {
+            **{partial(self._scan, name): share for name, share in _SCANS.items()},
+            self._school_name: 7,
+            self._joined_words: 5,
+            self.composed: 32,
+            self._font_hand: 15,
+            self._typed: 3.5,
+            Writing.nothing: 1,
+        }
+
+    def __call__(self, random: Random) -> Writing:
+        return random.choices(list(self._sources), list(self._sources.values()))[0](random)
+
+    def composed(self, random: Random) -> Writing:
+        text = entry(random, self._lexicon, "latin")
+        if not WRITABLE.issuperset(text):
+            return self._set_in_font(text, self._hand_fonts, random, 1.3)
+        comb = len(text) < 20 and random.random() < (0.25 if text.upper() == text else 0.03)
+        ink, pitch = self._glyphs.write(text, random, comb=comb)
+        return Writing(ink, text, pitch, variation=0.8)
+
+    def _scan(self, name: str, random: Random) -> Writing:
+        line = random.choice(self._sets[name])
+        return Writing(scanned_ink(line.pixels()), line.text, on_paper=not name.startswith("unipen"))
+
+    def _school_name(self, random: Random) -> Writing:
+        line = random.choice(self._sets["school-names"])
+        image, text = line.pixels(), line.text
+        caption, end = self._captions.find(image)
+        # Print must be cut away or labelled, or the network would learn to skip typed text.
+        if caption and random.random() < 0.3:
+            text = f"{caption} {text}"
+        else:
+            image = image[:, end:]
+        ink = cv2.resize(scanned_ink(image), None, fx=1.2, fy=1.2)
+        return Writing(ink, text, variation=0.6, on_paper=True)
+
+    def _joined_words(self, random: Random) -> Writing:
+        """Words of one writer, with numbers and marks between them, as an address or a date has."""
+        own = self._words_by_writer[random.choice(self._sets["unipen-words"]).writer]
+        parts: list[tuple[np.ndarray, str]] = []
+        for line in random.choices(own, k=random.randint(2, 3)):
+            if random.random() < 0.25:
+                number = str(random.randint(1, random.choice((31, 2100))))
+                parts.append((self._glyphs.write(number, random)[0], number))
+            parts.append((scanned_ink(line.pixels()), line.text))
+            if random.random() < 0.4:
+                mark = random.choice(",,,...:;-")
+                parts.append((self._glyphs.write(mark, random)[0], mark))
+        pieces, text = [], ""
+        for ink, part in parts:
+            space = " " if text and part not in ",.:;-" and text[-1] != "-" else ""
+            gap = random.randint(11, 28) if space else random.randint(2, 7)
+            pieces += [np.zeros((3 * _CAPITAL_HEIGHT, gap), np.uint8), _on_baseline(tight(ink), part, random)]
+            text += space + part
+        return Writing(tight(np.hstack(pieces)), text)
+
+    def _font_hand(self, random: Random) -> Writing:
+        return self._set_in_font(entry(random, self._lexicon, "latin"), self._hand_fonts, random, 1.3)
+
+    def _typed(self, random: Random) -> Writing:
+        return self._set_in_font(entry(random, self._lexicon, "latin"), self._print_fonts, random, 0.25)
+
+    def _set_in_font(self, text: str, fonts: list[Font], random: Random, variation: float) -> Writing:
+        font = random.choice([font for font in fonts if font.characters.issuperset(text)])
+        return Writing(font.ink(text)[0], text, variation=variation)
+
+
+def _on_baseline(ink: np.ndarray, text: str, random: Random) -> np.ndarray:
+    """Scales and places a word by the ascenders and descenders that its letters should have."""
+    top = min(place_of(character)[0] for character in text)
+    bottom = max(place_of(character)[1] for character in text)
+    zoom = (
+        1.0 if text in ",.:;-" else (bottom - top) * _CAPITAL_HEIGHT * random.uniform(0.92, 1.12) / len(ink)
+    )
+    ink = cv2.resize(
+        ink, (max(1, round(ink.shape[1] * zoom)), round(len(ink) * zoom)), interpolation=cv2.INTER_AREA
+    )
+    below = round((1 - bottom) * _CAPITAL_HEIGHT + random.uniform(-1.5, 1.5))
+    return np.pad(ink, ((3 * _CAPITAL_HEIGHT - len(ink) - below, below), (0, 0)))

@@ -1,0 +1,192 @@
+"""The training loop: seeded, resumable after a kill, and stopped by a time budget."""
+
+import json
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import keras
+import numpy as np
+import tensorflow as tf
+
+from model.errors import ModelError
+from model.scripts import ALPHABETS, HEIGHTS, Script
+from model.training.export import export_network, load_weights
+from model.training.network import build_network
+from model.training.optimizer import Optimizer
+from model.training.samples import Batch, Source, batches
+
+_EARLY_HEAD_WEIGHT = 0.2
+_WARM_UP_STEPS = 150
+_DECAY_SHARE = 0.45
+_FROZEN_NORM_SHARE = 0.08
+_CHECKPOINT_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Plan:
+    script: Script
+    steps: int
+    """The length of the schedule. A resumed run may lengthen or shorten it."""
+    seed: int = 1
+    rate: float = 0.003
+    columns: int = 5120
+    """Pixel columns in a batch."""
+    validate_every: int = 2000
+    start_from: Path | None = None
+    freeze_norm: bool = False
+    """Keep the batch statistics of `start_from`, as a run on few samples must."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    step: int
+    loss: float
+    best_cer: float | None
+
+
+@dataclass
+class _Record:
+    script: str
+    best_cer: float | None = None
+    cpu_seconds: float = 0.0
+
+
+Validator = Callable[[Path], dict[str, float]]
+"""Gives the CER of an exported model on each validation set."""
+
+
+def learning_rate(plan: Plan, step: int) -> float:
+    """Warm-up, a plateau, and a straight descent."""
+    warm_up = (step + 1) / min(_WARM_UP_STEPS, plan.steps / 5)
+    return plan.rate * min(1.0, warm_up, 0.02 + (1 - step / plan.steps) / _DECAY_SHARE)
+
+
+def train(
+    plan: Plan,
+    source_at: Callable[[int], Source],
+    validate: Validator,
+    run: Path,
+    *,
+    seconds: float | None = None,
+    report: Callable[[Progress], None] = lambda _: None,
+) -> Progress:
+    """Trains in the folder `run`, or goes on with what is there. Leaves `best.onnx` and `latest.onnx`."""
+    deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
+    run.mkdir(parents=True, exist_ok=True)
+    record = _read_record(run, plan.script)
+    alphabet, height = ALPHABETS[plan.script], HEIGHTS[plan.script]
+    keras.utils.set_random_seed(plan.seed)
+    network = build_network(height, len(alphabet) + 1)
+    if plan.start_from:
+        load_weights(network, plan.start_from)
+    optimizer = Optimizer(network)
+    checkpoint = tf.train.Checkpoint(optimizer=optimizer)
+    checkpoints = tf.train.CheckpointManager(checkpoint, str(run / "checkpoints"), max_to_keep=2)
+    if checkpoints.latest_checkpoint:
+        checkpoint.restore(checkpoints.latest_checkpoint).assert_consumed()
+    log = tf.summary.create_file_writer(str(run / "tensorboard"))
+    step, loss = int(optimizer.step), float("nan")
+    cpu_start, saved = time.process_time() - record.cpu_seconds, time.monotonic()
+
+    def save() -> None:
+        checkpoints.save(step)
+        record.cpu_seconds = round(time.process_time() - cpu_start)
+        (run / "run.partial").write_text(json.dumps(asdict(record)))
+        (run / "run.partial").replace(run / "run.json")
+
+    def keep_if_best() -> None:
+        averaged = build_network(height, len(alphabet) + 1)
+        averaged.set_weights([average.numpy() for average in optimizer.averages])
+        export_network(averaged, run / "latest.onnx", script=plan.script, alphabet=alphabet)
+        scores = validate(run / "latest.onnx")
+        cer = float(np.mean(list(scores.values())))
+        with log.as_default(step):
+            for name, score in {**scores, "mean": cer}.items():
+                tf.summary.scalar(f"cer/{name}", score)
+        if record.best_cer is None or cer <= record.best_cer:
+            record.best_cer = cer
+            export_network(averaged, run / "best.onnx", script=plan.script, alphabet=alphabet)
+
+    learn = _compile_step(network, optimizer)
+    label_of = {letter: label for label, letter in enumerate(alphabet, start=1)}
+    # Seeded by the step too, so that a resumed run does not see its first samples again.
+    stream = batches(
+        lambda random: source_at(step)(random), height, plan.columns, Random(f"{plan.seed}/{step}")
+    )
+    while step < plan.steps:
+        rate = learning_rate(plan, step)
+        # Batches hold lines of one width, so their statistics differ. The last steps use those of reading.
+        adapt_norm = not plan.freeze_norm and step < plan.steps * (1 - _FROZEN_NORM_SHARE)
+        memory = 1 - 1 / min(300, 1 + step / 12)
+        arguments = (*_tensors(next(stream), label_of), tf.constant(rate), tf.constant(memory))
+        latest = float(learn[adapt_norm](*arguments))
+        loss = latest if np.isnan(loss) else 0.98 * loss + 0.02 * latest
+        step += 1
+        if step % 50 == 0:
+            with log.as_default(step):
+                tf.summary.scalar("loss", loss)
+                tf.summary.scalar("learning_rate", rate)
+        stopping = step == plan.steps or time.monotonic() > deadline
+        if stopping or step % plan.validate_every == 0:
+            keep_if_best()
+        if stopping or step % plan.validate_every == 0 or time.monotonic() - saved > _CHECKPOINT_SECONDS:
+            save()
+            saved = time.monotonic()
+        report(Progress(step, loss, record.best_cer))
+        if stopping:
+            break
+    log.close()
+    return Progress(step, loss, record.best_cer)
+
+
+def _read_record(run: Path, script: Script) -> _Record:
+    path = run / "run.json"
+    record = _Record(**json.loads(path.read_text())) if path.exists() else _Record(script)
+    if record.script != script:
+        raise ModelError(f"{run} holds a run for the {record.script} script. Name another folder with --run.")
+    return record
+
+
+def _tensors(batch: Batch, label_of: dict[str, int]) -> Sequence[Any]:
+    # TensorFlow's CTC refuses an empty label. A lone space is read as nothing.
+    texts = [text or " " for text in batch.texts]
+    places = [(row, column) for row, text in enumerate(texts) for column in range(len(text))]
+    labels = [label_of[letter] for text in texts for letter in text]
+    return batch.ink[..., None], np.array(places, np.int64), np.array(labels, np.int32)
+
+
+def _compile_step(network: keras.Model, optimizer: Optimizer) -> dict[bool, Any]:
+    """One step that learns the batch statistics (True), and one that keeps them."""
+
+    def step(ink: Any, places: Any, labels: Any, rate: Any, memory: Any, *, adapt_norm: bool) -> Any:
+        lines, frames = tf.shape(ink)[0], tf.shape(ink)[2] // 4
+        truth = tf.SparseTensor(places, labels, tf.cast([lines, frames], tf.int64))
+        characters = tf.cast(tf.size(labels) + lines, tf.float32)
+        with tf.GradientTape() as tape:
+            reading, early = (
+                tf.reduce_sum(
+                    tf.nn.ctc_loss(truth, logits, None, tf.fill([lines], frames), False, blank_index=0)
+                )
+                / characters
+                for logits in network(tf.cast(ink, tf.float32) / 255, training=adapt_norm)
+            )
+            loss = reading + _EARLY_HEAD_WEIGHT * early
+        optimizer.apply(tape.gradient(loss, list(optimizer.trained)), rate, memory)
+        return reading
+
+    signature = [
+        tf.TensorSpec(network.input_shape, tf.uint8),
+        tf.TensorSpec((None, 2), tf.int64),
+        tf.TensorSpec((None,), tf.int32),
+        tf.TensorSpec(()),
+        tf.TensorSpec(()),
+    ]
+    return {
+        adapt: tf.function(partial(step, adapt_norm=adapt), input_signature=signature, autograph=False)
+        for adapt in (True, False)
+    }

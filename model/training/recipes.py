@@ -1,0 +1,84 @@
+"""What each script's model is trained and validated on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+
+from model.scripts import Script
+from model.training.corpus import training_lines, validation_lines
+from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
+from model.training.latin import LatinWriting
+from model.training.latin_glyphs import GlyphWriter
+from model.training.lexicon import load_lexicon
+from model.training.samples import Source, Writing, field_picture, scanned_ink
+from model.training.validation import Labelled
+
+_SHORT_FIRST_STEPS = 500
+_LATIN_VALIDATION = {"unipen-words": 400, "unipen-lines": 120, "copiste-lines": 100, "dhsd-words": 150}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    source: Source
+    validation: dict[str, list[Labelled]]
+
+    def short_first(self, step: int) -> Source:
+        """A new network finds the alignment of short texts much sooner."""
+        if step >= _SHORT_FIRST_STEPS:
+            return self.source
+
+        def short(random: Random) -> Writing:
+            while len((writing := self.source(random)).text) > 6 + step / 30:
+                pass
+            return writing
+
+        return short
+
+
+def load_recipe(script: Script, data_dir: Path, cache: Path) -> Recipe:
+    return _RECIPES[script](data_dir, cache)
+
+
+def _latin(data_dir: Path, cache: Path) -> Recipe:
+    lexicon = load_lexicon(data_dir, cache, "latin")
+    held_out = validation_lines(data_dir, "latin")
+    random = Random(0)
+    validation = {
+        name: [
+            (line.pixels(), line.text)
+            for line in random.sample(held_out[name], min(count, len(held_out[name])))
+        ]
+        for name, count in _LATIN_VALIDATION.items()
+    }
+    words = [
+        Writing(scanned_ink(image), text)
+        for name in ("unipen-words", "dhsd-words")
+        for image, text in validation[name][:150]
+    ]
+    strangers = LatinWriting(held_out, lexicon, cache)
+    entries = [strangers.composed(random) for _ in range(300)]
+    for name, writings in (("words-in-fields", words), ("entries-in-fields", entries)):
+        validation[name] = [(field_picture(writing, random), writing.text) for writing in writings]
+    return Recipe(LatinWriting(training_lines(data_dir, "latin"), lexicon, cache), validation)
+
+
+def _devanagari(data_dir: Path, cache: Path) -> Recipe:
+    lexicon, fonts = load_lexicon(data_dir, cache, "devanagari"), load_devanagari_fonts(cache)
+    latin = GlyphWriter(training_lines(data_dir, "latin"))
+    held_out = validation_lines(data_dir, "devanagari")["dhcd-chars"]
+    random = Random(0)
+    strangers = DevanagariWriting(held_out, latin, fonts, lexicon)
+    validation = {
+        "dhcd-chars": [
+            (line.pixels(), line.text) for line in random.sample(held_out, min(800, len(held_out)))
+        ]
+    }
+    for name, write in (("entries-in-fields", strangers.entry), ("syllables-in-fields", strangers.syllable)):
+        writings = [write(random) for _ in range(300)]
+        validation[name] = [(field_picture(writing, random), writing.text) for writing in writings]
+    characters = training_lines(data_dir, "devanagari")["dhcd-chars"]
+    return Recipe(DevanagariWriting(characters, latin, fonts, lexicon), validation)
+
+
+_RECIPES: dict[Script, Callable[[Path, Path], Recipe]] = {"latin": _latin, "devanagari": _devanagari}

@@ -1,0 +1,81 @@
+"""From a source of writing to batches for the network."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from random import Random
+
+import cv2
+import numpy as np
+
+from model.preprocess import ink_levels, prepare_line
+from model.training.degrade import photograph, put_in_field, tight, vary_hand
+
+_WIDEST = 1152
+
+
+@dataclass(frozen=True)
+class Writing:
+    ink: np.ndarray
+    text: str
+    pitch: float = 0.0
+    """The width of a cell in pixels, for writing in a comb."""
+    variation: float = 1.0
+    """How far the hand may be changed: less for typed text, more for a font that imitates a hand."""
+    on_paper: bool = False
+    """A scan that already has its own lines and neighbours."""
+
+    @staticmethod
+    def nothing(random: Random) -> "Writing":
+        return Writing(np.zeros((36, random.randint(30, 160)), np.uint8), "")
+
+
+Source = Callable[[Random], Writing]
+
+
+@dataclass(frozen=True)
+class Batch:
+    ink: np.ndarray
+    """(lines, height, width) uint8"""
+    texts: list[str]
+
+
+def scanned_ink(image: np.ndarray) -> np.ndarray:
+    """A real sample as ink, small enough to change cheaply and large enough to keep its detail."""
+    ink = tight(ink_levels(image))
+    zoom = float(np.clip(len(ink), 30, 52)) / len(ink) if len(ink) > 8 else 1.0
+    if zoom == 1:
+        return ink
+    size = (max(1, round(ink.shape[1] * zoom)), round(len(ink) * zoom))
+    return cv2.resize(ink, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC)
+
+
+def field_picture(writing: Writing, random: Random) -> np.ndarray:
+    """One of the many ways in which this writing might reach the recognizer."""
+    ink = writing.ink
+    if not writing.text:
+        return photograph(put_in_field(np.zeros_like(ink), random, np.zeros_like(ink)), random)
+    # Slant and stretch would move the writing against the comb's dividers.
+    ink = tight(ink) if writing.pitch else vary_hand(ink, random, writing.variation)
+    if random.random() < (0.6 if writing.pitch else 0.12 if writing.on_paper else 0.33):
+        ink = put_in_field(ink, random, ink[:, ::-1], writing.pitch)
+    return photograph(ink, random) if random.random() < 0.75 else np.pad(255 - ink, 2, constant_values=255)
+
+
+def batches(source: Source, height: int, columns: int, random: Random) -> Iterator[Batch]:
+    """Endless batches of lines of one width, each holding about `columns` columns in all."""
+    waiting: dict[int, list[tuple[np.ndarray, str]]] = defaultdict(list)
+    while True:
+        writing = source(random)
+        ink = prepare_line(field_picture(writing, random), height).ink
+        width = ink.shape[1]
+        # CTC needs a frame for each character, and one more between two that are alike.
+        frames_needed = len(writing.text) + sum(a == b for a, b in pairwise(writing.text))
+        if width > _WIDEST or 1.15 * frames_needed > width // 4:
+            continue
+        bucket = waiting[width]
+        bucket.append((ink, writing.text))
+        if len(bucket) * width >= columns or len(bucket) >= 64:
+            del waiting[width]
+            yield Batch(np.stack([ink for ink, _ in bucket]), [text for _, text in bucket])

@@ -1,0 +1,45 @@
+"""Pen strokes as clouds of points on their centre lines, so that any glyph can be drawn with any pen.
+
+A cloud is (points, 2) float32 of x and y, with y downwards.
+"""
+
+from random import Random
+
+import cv2
+import numpy as np
+
+
+def centre_lines(ink: np.ndarray) -> np.ndarray:
+    """The skeleton of an ink picture, in its pixels. Empty when there is no ink."""
+    solid = cv2.copyMakeBorder((ink > 110).astype(np.uint8) * 255, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
+    thin = cv2.ximgproc.thinning(solid, thinningType=cv2.ximgproc.THINNING_GUOHALL)
+    return np.argwhere(thin)[:, ::-1].astype(np.float32) - 1
+
+
+def curve(*knots: tuple[float, float], random: Random, shake: float = 0.0) -> np.ndarray:
+    """A smooth stroke from the first knot to the last, pulled towards the others (a Bézier curve)."""
+    points = np.array([(x + random.gauss(0, shake), y + random.gauss(0, shake)) for x, y in knots])[None]
+    along = np.linspace(0, 1, 64)[:, None, None]
+    while points.shape[1] > 1:
+        points = points[:, :-1] * (1 - along) + points[:, 1:] * along
+    return points[:, 0].astype(np.float32)
+
+
+def bend(points: np.ndarray, random: Random, amount: float, wavelength: float) -> np.ndarray:
+    """Moves points by smooth random waves, as no two letters of one hand are alike."""
+    waves = np.array([[random.gauss(0, 4 / wavelength) for _ in range(4)] for _ in range(2)], np.float32)
+    phases = np.array([random.uniform(0, 6.3) for _ in range(4)], np.float32)
+    swing = np.sin(points @ waves + phases)
+    return points + amount * (swing[:, :2] + swing[:, 2:])
+
+
+def draw(points: np.ndarray, size: float, pen: float) -> np.ndarray:
+    """Ink (uint8) of a cloud whose unit is `size` pixels, in strokes `pen` pixels wide."""
+    # Drawn at double size and averaged down, which gives the strokes soft edges.
+    width = max(2, round(2 * pen))
+    pixels = ((points - points.min(axis=0)) * 2 * size).round().astype(np.int32) + width + 2
+    columns, rows = (pixels.max(axis=0) + width + 4) // 2 * 2
+    canvas = np.zeros((rows, columns), np.uint8)
+    canvas[pixels[:, 1], pixels[:, 0]] = 255
+    canvas = cv2.dilate(canvas, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (width, width)))
+    return cv2.resize(canvas, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)

@@ -1,0 +1,28 @@
+"""Scores an exported model on pictures that it was not trained on."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from model.recognizer import Recognizer
+
+Labelled = tuple[np.ndarray, str]
+
+
+def error_rate(readings: Sequence[str], truths: Sequence[str]) -> float:
+    errors = sum(map(Levenshtein.distance, readings, truths))
+    return errors / max(1, sum(map(len, truths)))
+
+
+def validate(sets: dict[str, list[Labelled]], model: Path) -> dict[str, float]:
+    """The CER of each set, by the best path: no language model hides the network's faults."""
+    recognizer = Recognizer(model, "cpu")
+    return {
+        name: error_rate(
+            [lattice.best_path() for lattice in recognizer.run([image for image, _ in samples])],
+            [text for _, text in samples],
+        )
+        for name, samples in sets.items()
+    }
