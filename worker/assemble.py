@@ -58,6 +58,8 @@ class _Waiting:
             parted = placed.result.status != "blank" and (template is None or name != template.name)
             if isinstance(pages, PagesInOrder) and (opens_stack or parted):
                 self._finish(pages.close())
+        if opens_stack:
+            self._open = {name: pages for name, pages in self._open.items() if isinstance(pages, KeyedPages)}
         if template is None or max(_needed_pages(template) | {placed.result.template_page}) == 1:
             self._finish([Group([placed])])
             return

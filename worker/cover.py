@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from worker.imaging import above, grow, kernel, level_at, paper_level, runs
+from worker.imaging import above, grow, kernel, paper_level, runs
 from worker.pieces import Edges
 from worker.quality import AlignedPage
 from worker.warp import Region, corners
@@ -44,7 +44,7 @@ def inspect_frame(seen: np.ndarray, printed: np.ndarray, box: Edges, line: float
     darkness = int(printed[window].max())
     if darkness < 40:
         return Frame(0, 0.0, False)
-    expected = above(printed[window], 0.5 * level_at(printed[window], 0.75, above(printed[window], 39)))
+    expected = above(printed[window], 0.5 * darkness)
     shown = cv2.bitwise_and(expected, grow(above(seen[window], faintest), 3))
     lost, broken = [], False
     bands = max(1, round((bottom - top) / (1.5 * line)))

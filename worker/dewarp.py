@@ -52,11 +52,11 @@ class Fit:
 
 
 def coarse_patches(blank: Pyramid) -> Patches:
-    return _choose_patches(blank, long_side=400, side=32, reach=14, spacing=40)
+    return _choose_patches(blank, long_side=400, side=32, reach=14, spacing=46)
 
 
 def fine_patches(blank: Pyramid) -> Patches:
-    return _choose_patches(blank, long_side=1000, side=32, reach=8, spacing=52)
+    return _choose_patches(blank, long_side=1000, side=32, reach=8, spacing=58)
 
 
 def _strokes(view: np.ndarray) -> np.ndarray:

@@ -73,7 +73,7 @@ class PagesInOrder:
     def close(self) -> list[Group]:
         """Ends the stack. What is still held had a page out of order, missing or doubled."""
         groups = self._as_shuffled_forms() or self._as_runs()
-        self._held, self._seen_in_order = [], False
+        self._held = []
         return groups
 
     def _as_shuffled_forms(self) -> list[Group] | None:

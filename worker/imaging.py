@@ -1,16 +1,33 @@
 """Small image operations that several stages share. Images are 2-D uint8 arrays."""
 
+import functools
+
 import cv2
 import numpy as np
+
+_LEVELS = np.arange(256)
 
 
 def kernel(width: float, height: float | None = None) -> np.ndarray:
     """A rectangle for morphology. Its sides are odd, so that using it shifts nothing."""
-    return np.ones((int(width if height is None else height) | 1, int(width) | 1), np.uint8)
+    return _rectangle(int(width) | 1, int(width if height is None else height) | 1)
+
+
+@functools.lru_cache(maxsize=256)
+def _rectangle(width: int, height: int) -> np.ndarray:
+    return np.ones((height, width), np.uint8)
 
 
 def grow(image: np.ndarray, reach: int) -> np.ndarray:
     return cv2.dilate(image, kernel(2 * reach + 1))
+
+
+def times(image: np.ndarray, factor: float) -> np.ndarray:
+    return cv2.convertScaleAbs(image, alpha=factor)
+
+
+def at_least(image: np.ndarray, level: int) -> np.ndarray:
+    return cv2.max(image, np.full_like(image, level))
 
 
 def halve(image: np.ndarray) -> np.ndarray:
@@ -21,13 +38,16 @@ def halve(image: np.ndarray) -> np.ndarray:
 
 def paper_level(image: np.ndarray, stroke: float) -> np.ndarray:
     """The image without anything thinner than `stroke`: the paper, with its shadows and tinted grounds."""
-    return cv2.morphologyEx(image, cv2.MORPH_CLOSE, kernel(stroke))
+    # Without a rim, the dark side of a shadow would be filled in like a stroke where it meets the image's edge.
+    rim = int(stroke) // 2 + 1
+    padded = cv2.copyMakeBorder(image, *[rim] * 4, cv2.BORDER_REPLICATE)
+    return cv2.morphologyEx(padded, cv2.MORPH_CLOSE, kernel(stroke))[rim:-rim, rim:-rim]
 
 
 def darkness(image: np.ndarray, paper: np.ndarray) -> np.ndarray:
     """How much of the paper's light each pixel takes away, from 0 to 255. It is the same in sun and shade."""
     # The floor keeps the noise of a black table from counting as strokes.
-    return cv2.divide(cv2.subtract(paper, image), cv2.max(paper, 24), scale=255)
+    return cv2.divide(cv2.subtract(paper, image), at_least(paper, 24), scale=255)
 
 
 def stroke_darkness(image: np.ndarray, stroke: float) -> np.ndarray:
@@ -36,13 +56,15 @@ def stroke_darkness(image: np.ndarray, stroke: float) -> np.ndarray:
 
 def level_at(image: np.ndarray, share: float, mask: np.ndarray | None = None) -> int:
     """The grey level that `share` of the pixels do not exceed: a quantile, without the cost of sorting."""
+    if mask is None and image.size > 20_000:
+        image = image[::3]
     counts = cv2.calcHist([image], [0], mask, [256], [0, 256]).ravel().cumsum()
     return int(np.searchsorted(counts, share * counts[-1]))
 
 
 def stretch(image: np.ndarray, low: float, high: float) -> np.ndarray:
     """Spreads the levels from `low` to `high` over the whole range."""
-    table = np.clip((np.arange(256) - low) * (255 / max(high - low, 1)), 0, 255)
+    table = ((_LEVELS - low) * (255 / max(high - low, 1))).clip(0, 255)
     return cv2.LUT(image, table.astype(np.uint8))
 
 
@@ -53,7 +75,8 @@ def above(image: np.ndarray, level: float) -> np.ndarray:
 
 def runs(flags: np.ndarray) -> list[tuple[int, int]]:
     """The start and end (exclusive) of each run of true values."""
-    edges = np.flatnonzero(np.diff(flags.astype(bool), prepend=False, append=False))
+    padded = np.concatenate([[False], flags, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 

@@ -10,12 +10,13 @@ import numpy as np
 
 from templates_forms.schema import WRITTEN_TYPES, Field
 from worker import cover
+from worker.claim import claim_pieces
 from worker.imaging import Pyramid, above, darkness, level_at, paper_level, stretch
 from worker.ink import Box, FieldInk
 from worker.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
-from worker.pieces import Edges, Piece, bounds, claim_pieces, find_pieces, paint
+from worker.pieces import Edges, Piece, bounds, find_pieces, paint
 from worker.quality import AlignedPage
-from worker.shapes import is_struck_out, plain_mark
+from worker.shapes import find_scribbles, has_line_through, plain_mark
 from worker.unprint import LINE, WIDEST_STROKE, Print, Writing, remove_print, split_print
 from worker.warp import Region, Warp, widen
 
@@ -129,7 +130,7 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
             ink.doubts = [cover.CUT_OFF]
         elif cover.is_hidden(frame, frames):
             ink.doubts = [cover.HIDDEN]
-        elif ink.lines and ink.contrast < max(0.35 * statistics.median(contrasts), 0.12):
+        elif ink.lines and ink.contrast < 0.35 * statistics.median(contrasts) and FAINT not in ink.doubts:
             # Much paler than the rest of the page: rubbed out, or showing through from the back.
             ink.doubts.append(FAINT)
     return [ink for ink, _ in lifted]
@@ -149,7 +150,9 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     frame = cover.inspect_frame(seen, window.printed.strokes, window.box, window.line, 0.6 * faintest)
     if cover.is_patched(paper, window.printed.paper, window.box, window.line):
         ink.doubts.append(cover.BLOTTED)
-    writing = remove_print(seen, window.printed, blur, page.gain, faintest)
+    writing = remove_print(
+        seen, window.printed, slice(window.box[1], window.box[3]), blur, page.gain, faintest
+    )
     if writing is None:
         return ink, frame
     pieces, level = _find_writing(writing, window, faintest)
@@ -158,7 +161,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         return ink, frame
 
     left, top, right, bottom = edges = bounds(claim.own)
-    if min(left, view.shape[1] - right) < 0.3 * window.line:
+    if min(left, view.shape[1] - right) < 0.6 * window.line:
         if window is place.near:
             return _lift(page, place, place.wide)[0], frame
         ink.doubts.append(RUNS_ON)
@@ -166,13 +169,15 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         ink.doubts.append(STRAY)
         return ink, frame
 
-    if claim.shared:
+    if claim.shared or (claim.crowded and not place.field.cells):
         ink.doubts.append(SHARED)
     _arrange(ink, claim.own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window)
     box = window.box
     ink.box = window.to_blank((min(left, box[0]), min(top, box[1]), max(right, box[2]), max(bottom, box[3])))
     if cover.is_cut_off(page, window.to_blank((left - 2, top - 2, right + 2, bottom + 2))):
         ink.doubts.append(cover.CUT_OFF)
+    if level < 1.5 * faintest:
+        ink.doubts.append(FAINT)
     ink.contrast = level / 255
     ink.height = letter_height(claim.own) / window.scale * page.warp.steps(window.region)[1]
     mask = paint(claim.own, edges)
@@ -188,7 +193,8 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
     if inside.max() <= faintest:
         return [], 0
     level = level_at(inside, 0.9, above(inside, faintest))
-    pieces = find_pieces(above(writing.strokes, max(0.7 * faintest, 0.28 * level)))
+    mask = above(writing.strokes[:, writing.columns], max(0.7 * faintest, 0.28 * level))
+    pieces = find_pieces(mask, writing.columns.start)
     least = max(faintest, 0.4 * level)
     enough = 0.002 * LINE**2
     return [
@@ -198,14 +204,21 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
 
 def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Window) -> None:
     field = ink.field
+    lines = split_lines(pieces, window.line)
+    if field.type != "signature":
+        scribbles = [piece for line in lines for piece in find_scribbles(line, strokes, window.line)]
+        if scribbles or any(
+            has_line_through(piece, strokes, window.line) for line in lines for piece in line
+        ):
+            ink.doubts.append(STRUCK_OUT)
+        # What stands beside a scribble is the likeliest value to offer the clerk.
+        lines = [
+            kept for line in lines if (kept := [piece for piece in line if piece not in scribbles])
+        ] or lines
     if field.cells:
-        rows = fill_cells(pieces, window.box, field.lines, field.cells)
+        rows = fill_cells([piece for line in lines for piece in line], window.box, field.lines, field.cells)
         ink.cells = [with_margin(picture(cell, strokes)) if cell else None for row in rows for cell in row]
         ink.lines = [with_margin(close_up(row, strokes)) for row in rows if any(row)]
-        lines = [[piece for cell in row for piece in cell] for row in rows if any(row)]
     else:
-        lines = split_lines(pieces, window.line)
         ink.lines = [with_margin(picture(line, strokes)) for line in lines]
-        ink.mark = plain_mark(pieces, window.line)
-    if field.type != "signature" and any(is_struck_out(line, strokes, window.line) for line in lines):
-        ink.doubts.append(STRUCK_OUT)
+        ink.mark = plain_mark(pieces, window.line, numeric=field.type in ("digits", "number", "phone"))

@@ -10,7 +10,7 @@ import numpy as np
 
 from templates_forms.schema import Field
 from worker import cover
-from worker.imaging import Pyramid, above, darkness, grow, level_at, paper_level
+from worker.imaging import Pyramid, above, darkness, grow, level_at, paper_level, times
 from worker.ink import Box
 from worker.quality import AlignedPage, soften
 from worker.results import FieldResult
@@ -98,9 +98,8 @@ def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]
 def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
     slack = _SLACK / place.scale
     view = page.warp.view(page.image, widen(place.region, slack, slack), place.scale)
-    seen = darkness(view, paper_level(view, place.broadest_fill))
-    grain = level_at(seen, 0.25)
-    seen = cv2.subtract(seen, grain)
+    # Smoothing keeps noise, and the bright rim that phones draw round lines, from passing for the paper's level.
+    seen = darkness(view, paper_level(cv2.blur(view, (5, 5)), place.broadest_fill))
     blur = page.blur_at(place.region) * place.scale
     model = soften(place.printed, max(blur, 0.7))
 
@@ -110,8 +109,11 @@ def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
     left, top = cv2.minMaxLoc(scores - 0.02 * np.hypot(*steps))[3]
     seen = seen[top : top + model.shape[0], left : left + model.shape[1]]
 
-    faintest = max(20, 1.3 * grain, 38 * min(page.gain, 1) / max(1, blur / 2))
-    expected = cv2.multiply(grow(model, 1), 1.25 * max(page.gain, 0.6))
+    bare = cv2.bitwise_not(grow(above(model, 10), 1))
+    ground = level_at(seen, 0.5, bare) if cv2.countNonZero(bare) > 100 else 0
+    seen = cv2.subtract(seen, min(ground, 40))
+    faintest = max(20, 2 * min(ground, 40), 38 * min(page.gain, 1) / max(1, blur / 2))
+    expected = times(grow(model, 1), 1.25 * max(page.gain, 0.6))
     free = expected < max(60, level_at(expected[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN], 0.3) + 1)
     excess = cv2.subtract(seen, expected)
     ink = (excess > faintest) & free
@@ -165,11 +167,13 @@ def _doubt(mark: Mark) -> str | None:
     if mark.middle > 0.4 * _MARKED:
         return UNCLEAR
     crosses_frame = mark.inside > 0.5 * _MARKED and mark.around > 0.02
-    return BESIDE if crosses_frame or mark.inside > 2 * _MARKED or mark.around > 0.12 else None
+    return BESIDE if crosses_frame or mark.inside > 2 * _MARKED or mark.around > 0.045 else None
 
 
 def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
-    doubt = next((mark.doubt for mark in marks if mark.doubt), None)
+    doubts = [mark.doubt for mark in marks if mark.doubt]
+    unseen = next((doubt for doubt in doubts if doubt in (cover.CUT_OFF, cover.HIDDEN)), None)
+    doubt = unseen or next(iter(doubts), None)
     alternatives: list[str] = []
     if field.type == "checkbox":
         text = "1" if marks[0].marked else "0"
@@ -181,7 +185,7 @@ def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
         kept = [value for value, mark in made if not mark.scribbled] or [value for value, _ in made]
         text = "; ".join(kept)
         if len(kept) > 1 and not field.multiple:
-            doubt = SEVERAL
+            doubt = unseen or SEVERAL
         if doubt:
             touched = zip(field.options, marks, strict=True)
             alternatives = [o.value for o, mark in touched if (mark.marked or mark.doubt) and o.value != text]

@@ -13,7 +13,8 @@ from worker.warp import Warp, widen
 _LONG_SIDE = 2000
 _SIDE = 48
 _SLACK = 3
-_SAMPLES = 9
+_WIDEST_STROKE = 33
+_SAMPLES = 7
 _BLURS = (0.0, 0.8, 1.3, 2.0, 3.0, 4.5, 6.5)
 
 
@@ -45,7 +46,7 @@ def measure_page(page: Pyramid, blank: Pyramid, fit: Fit) -> AlignedPage:
     blurs, gains = [], []
     for x, y in fit.landmarks[chosen].tolist():
         half = (_SIDE / 2 + _SLACK) / scale
-        seen = stroke_darkness(fit.warp.view(page, widen((x, y, 0, 0), half, half), scale), 21)
+        seen = stroke_darkness(fit.warp.view(page, widen((x, y, 0, 0), half, half), scale), _WIDEST_STROKE)
         seen = cv2.subtract(seen, level_at(seen, 0.2))
         printed = _blurred_samples(blank, x, y)
         _, _, _, (left, top) = cv2.minMaxLoc(cv2.matchTemplate(seen, printed[2], cv2.TM_CCOEFF_NORMED))
@@ -64,5 +65,5 @@ def _blurred_samples(blank: Pyramid, x: float, y: float) -> np.ndarray:
     scale, rim = _LONG_SIDE / blank.long_side, 16
     half = (_SIDE / 2 + rim) / scale
     view = Warp.identity((blank.width, blank.height)).view(blank, widen((x, y, 0, 0), half, half), scale, 255)
-    strokes = stroke_darkness(view, 21)
+    strokes = stroke_darkness(view, _WIDEST_STROKE)
     return np.stack([soften(strokes, blur)[rim:-rim, rim:-rim] for blur in _BLURS])

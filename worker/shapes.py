@@ -5,34 +5,38 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from worker.imaging import kernel
+from worker.imaging import above, kernel
 from worker.lines import letter_height
 from worker.pieces import Piece, bounds, paint
 
-
-def stroke_width(mask: np.ndarray) -> float:
-    outlines = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
-    return 2 * cv2.countNonZero(mask) / max(sum(cv2.arcLength(outline, True) for outline in outlines), 1)
+_DENSE = 0.8 * 255
 
 
-def is_struck_out(pieces: Sequence[Piece], strokes: np.ndarray, line: float) -> bool:
-    """Whether a line runs through the writing or a scribble covers part of it. `strokes` is at full contrast."""
+def _core(piece: Piece, strokes: np.ndarray) -> np.ndarray:
+    """The piece without its soft rim. `strokes` is at full contrast."""
+    return above(strokes[piece.window], 120) * piece.mask
+
+
+def find_scribbles(pieces: Sequence[Piece], strokes: np.ndarray, line: float) -> list[Piece]:
+    """The pieces of a line that are inked over an area several strokes wide."""
     edges = left, top, right, bottom = bounds(pieces)
-    cores = cv2.bitwise_and(paint(pieces, edges), cv2.inRange(strokes[top:bottom, left:right], 120, 255))
-    width = stroke_width(cores)
-    letter = max(min(letter_height(pieces), line), 0.3 * line)
-    side = int(max(4 * width, 0.55 * letter))
-    if cv2.blur(cores, (side, side), borderType=cv2.BORDER_CONSTANT).max() > 0.8 * 255:
-        return True
-    return any(
-        _has_line_through(cores[piece.top - top : piece.bottom - top, piece.left - left : piece.right - left])
-        for piece in pieces
-        if piece.height > 0.25 * line and piece.width > max(1.3 * piece.height, 0.8 * line)
-    )
+    cores = cv2.bitwise_and(paint(pieces, edges), above(strokes[top:bottom, left:right], 120))
+    outlines = cv2.findContours(cores, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    pen = 2 * cv2.countNonZero(cores) / max(sum(cv2.arcLength(outline, True) for outline in outlines), 1)
+    side = int(max(4 * pen, 0.55 * min(letter_height(pieces), line), 0.17 * line))
+    dense = cv2.blur(cores, (side, side), borderType=cv2.BORDER_CONSTANT)
+    if dense.max() <= _DENSE:
+        return []
+    whole = np.zeros_like(strokes)
+    whole[top:bottom, left:right] = dense
+    return [piece for piece in pieces if piece.values(whole).max() > _DENSE]
 
 
-def _has_line_through(mask: np.ndarray) -> bool:
+def has_line_through(piece: Piece, strokes: np.ndarray, line: float) -> bool:
     """A long straight stroke with writing on both sides. A Devanagari headline has it nearly all below."""
+    if piece.height < 0.25 * line or piece.width < max(1.3 * piece.height, 0.8 * line):
+        return False
+    mask = _core(piece, strokes)
     height, width = mask.shape
     length = int(max(min(0.8 * width, 2.5 * height), 1.2 * height))
     steep = cv2.erode(cv2.dilate(mask, kernel(1, 0.2 * length)), kernel(length, 1), borderValue=0)
@@ -52,8 +56,8 @@ def _has_line_through(mask: np.ndarray) -> bool:
     return False
 
 
-def plain_mark(pieces: Sequence[Piece], line: float) -> str | None:
-    """ "-" for a lone dash, and '"' for each pair of short upright ticks, where there is nothing else."""
+def plain_mark(pieces: Sequence[Piece], line: float, numeric: bool) -> str | None:
+    """The text of a field that holds only a dash or ditto marks. Where 11 is a likely value, ticks must be shorter."""
     if len(pieces) == 1:
         dash = pieces[0]
         flat = dash.height < 0.25 * line and dash.width > max(2.5 * dash.height, 0.25 * line)
@@ -65,12 +69,12 @@ def plain_mark(pieces: Sequence[Piece], line: float) -> str | None:
             groups[-1].append(piece)
         else:
             groups.append([piece])
-    marks = [_small_mark(group, line) for group in groups]
+    marks = [_small_mark(group, line, (0.3 if numeric else 0.5) * line) for group in groups]
     return " ".join(marks) if all(marks) and '"' in marks else None
 
 
-def _small_mark(group: Sequence[Piece], line: float) -> str:
-    if len(group) != 2 or any(piece.size > 0.4 * line for piece in group):
+def _small_mark(group: Sequence[Piece], line: float, tallest: float) -> str:
+    if len(group) != 2 or any(piece.size > tallest or piece.width > 0.25 * line for piece in group):
         return ""
     first, second = group
     if first.gap_to(second)[1] > 0 and abs(first.x - second.x) < 0.15 * line:

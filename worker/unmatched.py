@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from worker.imaging import Pyramid, above, darkness, grow, kernel, level_at, paper_level
+from worker.imaging import Pyramid, above, darkness, kernel, level_at, paper_level
 from worker.results import Status
 from worker.sheet import find_sheet
 from worker.warp import Warp, corners
@@ -64,13 +64,10 @@ def _marks(view: np.ndarray) -> np.ndarray:
 def _is_blank(marks: np.ndarray) -> bool:
     """Dust, punch holes, a scanner's streak and print showing through leave a page blank. One word does not."""
     mask = above(marks, 42)
-    for streak in (kernel(1, len(mask) / 2), kernel(mask.shape[1] / 2, 1)):
-        straight = cv2.morphologyEx(mask, cv2.MORPH_OPEN, streak)
-        if cv2.countNonZero(straight) < 0.006 * mask.size:
-            mask = cv2.subtract(mask, grow(straight, 2))
     _, _, stats, middles = cv2.connectedComponentsWithStats(mask)
     width, height, area = stats[1:, 2], stats[1:, 3], stats[1:, 4]
     from_edge = np.minimum(middles[1:] / mask.shape[::-1], 1 - middles[1:] / mask.shape[::-1]).min(axis=1)
     size = np.maximum(width, height)
     holes = (from_edge < 0.07) & (size > 12) & (size < 45) & (np.minimum(width, height) > 0.4 * size)
-    return bool(area[(size >= 6) & ~holes].sum() < 100)
+    streaks = np.minimum(width, height) <= 2 + 0.03 * size
+    return bool(area[(size >= 6) & ~holes & ~streaks].sum() < 100)

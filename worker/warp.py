@@ -4,6 +4,7 @@ Points are continuous: (0, 0) is the outer corner of the first pixel, as in a te
 """
 
 import dataclasses
+import functools
 import itertools
 import math
 
@@ -15,7 +16,7 @@ from worker.imaging import Pyramid
 Region = tuple[float, float, float, float]
 """x, y, width and height in pixels of the blank."""
 
-TILES_ALONG_PAGE = 20
+TILES_ALONG_PAGE = 16
 """A bent page is sampled in tiles that are each flat. That is twice as fast as a map of every pixel."""
 
 
@@ -31,6 +32,17 @@ def corners(region: Region) -> np.ndarray:
 def widen(region: Region, across: float, down: float) -> Region:
     x, y, width, height = region
     return x - across, y - down, width + 2 * across, height + 2 * down
+
+
+def _divide(length: int, tile: float) -> list[int]:
+    count = math.ceil(length / tile)
+    return [round(index * length / count) for index in range(count + 1)]
+
+
+@functools.lru_cache(maxsize=1024)
+def _pixel_corners(size: tuple[int, int]) -> np.ndarray:
+    """OpenCV counts from the middle of the first pixel."""
+    return corners((-0.5, -0.5, *size))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -58,8 +70,10 @@ class Warp:
     def steps(self, region: Region) -> tuple[float, float]:
         """Page pixels for each pixel of the blank, across and down, in the middle of the region."""
         x, y = region[0] + region[2] / 2, region[1] + region[3] / 2
-        middle, right, below = transform(self.homography, np.array([[x, y], [x + 1, y], [x, y + 1]]))
-        return math.dist(middle, right), math.dist(middle, below)
+        (a, b, c), (d, e, f), (g, h, i) = self.homography.tolist()
+        depth = g * x + h * y + i
+        u, v = (a * x + b * y + c) / depth, (d * x + e * y + f) / depth
+        return math.hypot(a - g * u, d - g * v) / abs(depth), math.hypot(b - h * u, e - h * v) / abs(depth)
 
     def on_page(self, page: Pyramid, points: np.ndarray) -> np.ndarray:
         """Which of the blank's points the picture holds."""
@@ -71,19 +85,18 @@ class Warp:
         width, height = max(1, round(region[2] * scale)), max(1, round(region[3] * scale))
         source, factor = page.level_for(math.sqrt(math.prod(self.steps(region))) / scale)
         tile = max(width, height) if self.bend is None else max(self.size) * scale / TILES_ALONG_PAGE
-        xs, ys = (np.linspace(0, n, math.ceil(n / tile) + 1).round().astype(int) for n in (width, height))
-        nodes = np.stack(np.meshgrid(xs, ys), axis=-1)
-        places = self.to_page(nodes.reshape(-1, 2) / scale + region[:2]) / factor - 0.5
-        grid = places.reshape(nodes.shape).astype(np.float32)
-        quads = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2)
+        xs, ys = _divide(width, tile), _divide(height, tile)
+        nodes = np.array([(x, y) for y in ys for x in xs]) / scale + region[:2]
+        places = (self.to_page(nodes) / factor - 0.5).astype(np.float32)
 
         view = np.empty((height, width), np.uint8)
-        for row, (top, bottom) in enumerate(itertools.pairwise(ys.tolist())):
-            for column, (left, right) in enumerate(itertools.pairwise(xs.tolist())):
-                size = (right - left, bottom - top)
+        for row, (top, bottom) in enumerate(itertools.pairwise(ys)):
+            for column, (left, right) in enumerate(itertools.pairwise(xs)):
+                size, first = (right - left, bottom - top), row * len(xs) + column
+                quad = places.take((first, first + 1, first + len(xs) + 1, first + len(xs)), axis=0)
                 view[top:bottom, left:right] = cv2.warpPerspective(
                     source,
-                    cv2.getPerspectiveTransform(corners((-0.5, -0.5, *size)), quads[row, column]),
+                    cv2.getPerspectiveTransform(_pixel_corners(size), quad),
                     size,
                     flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
                     borderValue=outside,
