@@ -48,9 +48,7 @@ class ClaimRequest(Body):
     order: review.Order = "form"
     field: Text | None = None
     """Only fields of this name."""
-    skip: Annotated[
-        list[Annotated[int, pydantic.Field(ge=0, le=2**53)]], pydantic.Field(max_length=1000)
-    ] = []
+    skip: list[Annotated[int, pydantic.Field(ge=0, le=2**53)]] = pydantic.Field([], max_length=1000)
     """The `id`s to leave to others."""
     limit: Annotated[int, pydantic.Field(ge=1, le=50)] = 5
 

@@ -136,6 +136,7 @@ def captioned_spaces(
     layers: Layers, frames: list[Frame], taken: list[Space], phrases: list[Phrase]
 ) -> list[Space]:
     """Frames with a caption inside and room to write beside it, and frames for a photo or sticker."""
+    headings = [f.box for f in frames if f.content and _labels_a_neighbour(f.box, taken, layers.unit)]
     spaces = []
     for frame in frames:
         box = frame.box
@@ -148,7 +149,8 @@ def captioned_spaces(
             spaces.append(Space("box", box, caption=caption))
             continue
         is_tinted = np.median(box.crop(layers.ground)) < 0.96 * layers.paper
-        if is_tinted or (_labels_a_neighbour(box, taken, layers.unit) and not caption.endswith(":")):
+        is_heading = any(abs(other.y - box.y) < 0.5 * layers.unit for other in headings)
+        if is_tinted or (is_heading and not caption.endswith(":")):
             continue
         if any(_touches_on_right(box, space.box, layers.unit) for space in taken):
             continue

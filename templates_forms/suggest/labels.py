@@ -92,7 +92,7 @@ class _Page:
         return nearest
 
     def _right_of(self, box: Rect) -> Phrase | None:
-        reach = box.right + 1.6 * self.unit
+        reach = box.right + 2 * self.unit
         row = [p for p in self.phrases if p.box.level_with(box) and box.centre_x < p.box.x < reach]
         return min(row, key=lambda phrase: phrase.box.x, default=None)
 

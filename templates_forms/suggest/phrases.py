@@ -19,7 +19,7 @@ READING_UNIT = 24
 class Print(NamedTuple):
     phrases: list[Phrase]
     is_devanagari: bool
-    """Whether most of the page is. Such words are left out, since the English model makes nonsense of them."""
+    """Whether most of the page is. Such words are left out, as the English model garbles them."""
 
 
 def can_read_labels() -> bool:
@@ -58,9 +58,10 @@ def read_print(layers: Layers, erase: list[Rect]) -> Print:
 
 
 def _has_headline(layers: Layers, box: Rect) -> bool:
-    top = box._replace(height=round(0.55 * box.height)).crop(layers.ink)
+    darkness = box._replace(height=round(0.55 * box.height)).crop(layers.darkness)
+    top = darkness > 0.6 * darkness.max(initial=0)
     longest = max((end - start for row in top for start, end in runs(row)), default=0)
-    return longest > 1.2 * box.height or (longest > 0.85 * box.width and box.width > box.height)
+    return longest > 1.5 * box.height or (longest > 0.85 * box.width and box.width > box.height)
 
 
 def _join_words(words: list[Phrase], dividers: list[Rect]) -> list[Phrase]:

@@ -57,7 +57,7 @@ def study_page(blank: np.ndarray) -> PrintedPage:
 
 
 def _join_ruled_boxes(labelled: list[tuple[Space, str]], unit: float) -> list[tuple[Space, str]]:
-    """A box with lines across it is one field. The rows of a table have neighbours, or labels of their own."""
+    """A box with lines across it is one field. The rows of a table have neighbours, or their own labels."""
     joined: list[tuple[Space, str]] = []
     for space, label in labelled:
         box = space.box

@@ -62,7 +62,7 @@ export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved
       onSaved();
     } catch (error) {
       refused = error.code === "invalid_value" ? value : null;
-      problem.textContent = error.message + (refused === null ? "" : " If the paper really says so, press Enter again.");
+      problem.textContent = refused === null ? error.message : `${error.problem.problem} If the paper really says so, press Enter again.`;
     } finally {
       isSaving = false;
     }
