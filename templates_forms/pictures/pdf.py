@@ -59,8 +59,10 @@ def render_page(
             scale = min(scale, _LONGEST_SIDE / max(width, height))
         check_megapixels(math.ceil(width * scale), math.ceil(height * scale), megapixels)
         # PDFium rounds the size up, so that a Letter page would be 1701 pixels wide by a float's error.
-        with closing(page.render(scale=scale * (1 - 1e-6), grayscale=True)) as bitmap:
-            return np.array(bitmap.to_numpy()).reshape(bitmap.height, bitmap.width)
+        scale *= 1 - 1e-6
+        # In colour, since PDFium draws in grey more slowly than Pillow converts.
+        with closing(page.render(scale=scale, prefer_bgrx=True, rev_byteorder=True)) as bitmap:
+            return np.array(bitmap.to_pil().convert("L"))
 
 
 def _check_whole(stream: IO[bytes]) -> None:

@@ -11,6 +11,7 @@ from worker.sheet import find_sheet
 _LONGEST_SIDE = 3600
 _FAINTEST_INK = 30
 _MOST_POINTS = 30_000
+_SHORTEST_LINE = 120  # pen widths
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,11 @@ def flatten(image: np.ndarray) -> FlatPage:
     soft = cv2.blur(image, (3, 3))
     paper = paper_level(soft, max(21, max(image.shape) / 25))
     # Once the pen's width is known, a closer look at the paper takes out narrow shadows and smudges too.
-    ink = darkness(image, paper_level(soft, max(15, 5 * _pen_width(darkness(image, paper)))))
+    pen = _pen_width(darkness(image, paper))
+    ink = darkness(image, paper_level(soft, max(15, 5 * pen)))
     ink = stretch(ink, min(level_at(ink, 0.5), 40), 255)
 
-    corners = find_sheet(Pyramid(image))
+    corners = find_sheet(Pyramid(image)) if min(image.shape) > 300 else None
     if corners is not None and _is_whole_sheet(corners, ink, paper):
         ink[grow(_outside(corners, paper), 4) > 0] = 0
         square, size = _square_on(corners)
@@ -55,7 +57,9 @@ def flatten(image: np.ndarray) -> FlatPage:
         square, size = np.eye(3), image.shape[::-1]
 
     points = _ink_points(ink)
-    angle = _skew(cv2.perspectiveTransform(points[None], square)[0]) if len(points) > 50 else 0
+    # A word or a character has no lines to go by, only the slant of its strokes.
+    lined = len(points) > 50 and np.ptp(points, axis=0).max() > _SHORTEST_LINE * pen
+    angle = _skew(cv2.perspectiveTransform(points[None], square)[0]) if lined else 0
     turn, size = _turned(size, angle)
     if not np.allclose(turn @ square, np.eye(3)):
         ink = cv2.warpPerspective(ink, turn @ square, size, flags=cv2.INTER_CUBIC)
@@ -80,6 +84,8 @@ def _outside(corners: np.ndarray, paper: np.ndarray) -> np.ndarray:
 def _is_whole_sheet(corners: np.ndarray, ink: np.ndarray, paper: np.ndarray) -> bool:
     """A shadow's edge can pass for the sheet's. Then there is paper with writing on both sides of it."""
     inside = cv2.fillConvexPoly(np.zeros(ink.shape, np.uint8), corners.astype(np.int32), 255)
+    if level_at(paper, 0.5, ~inside) > 0.9 * level_at(paper, 0.5, inside):
+        return False
     strokes = above(ink, max(ink_threshold(ink), 0.6 * level_at(ink, 0.998, inside)))
     beyond = strokes & ~grow(inside, max(ink.shape) // 50) & above(paper, 0.3 * level_at(paper, 0.5, inside))
     return cv2.countNonZero(beyond) < 0.02 * cv2.countNonZero(strokes & inside)
@@ -119,25 +125,10 @@ def _skew(points: np.ndarray) -> float:
 
     scores = {angle: sharpness(angle) for angle in range(-45, 46)}
     rough = max(scores, key=scores.__getitem__)
-    # A word or a character has no lines to go by, only the slant of its strokes.
-    if scores[rough] < 3 * np.median(list(scores.values())) or _is_one_shape(points):
+    if scores[rough] < 3 * np.median(list(scores.values())):
         return 0
     angle = float(max(rough + np.linspace(-1, 1, 21), key=sharpness))
     return angle if abs(angle) > 0.25 else 0
-
-
-def _is_one_shape(points: np.ndarray) -> bool:
-    """Whether the ink is a few strokes: at a coarse scale they keep most of their length."""
-    low, size = points.min(axis=0), float(np.ptp(points, axis=0).max()) + 1e-3
-    narrow, wide = np.linalg.eigvalsh(np.cov(points.T))
-    cells = np.unique(((points - low) / size * 48).astype(int) @ (1, 64))
-    return bool(len(cells) < 500 and wide < 12 * narrow and _pieces(cells) <= 4)
-
-
-def _pieces(cells: np.ndarray) -> int:
-    grid = np.zeros(64 * 64, np.uint8)
-    grid[cells] = 1
-    return cv2.connectedComponents(grid.reshape(64, 64))[0] - 1
 
 
 def _turned(size: tuple[int, ...], angle: float) -> tuple[np.ndarray, tuple[int, int]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from worker.freehand.flatten import ink_threshold
 from worker.freehand.ridges import Ridge, find_ridges
-from worker.imaging import above, grow, runs
+from worker.imaging import above, grow, kernel, runs
 
 _MOST_ROUNDS = 6
 
@@ -35,25 +35,24 @@ class _Strokes:
 
 def find_lines(ink: np.ndarray) -> list[TextLine]:
     """The lines in reading order: column by column, each from the top."""
-    strokes, heights, size = _writing(ink)
+    strokes, sizes, size = _writing(ink)
     if not strokes.x.size:
         return []
-    if np.ptp(strokes.y) < 2.2 * size and np.ptp(strokes.x) < 3 * size:  # one character, perhaps in parts
+    if _is_one_word(strokes, sizes):
         return [_cut(ink, strokes, size, True)]
     lines = []
     for column in _columns(strokes, size):
         ridges = find_ridges(column.x, column.y, size)
-        groups = sorted(
-            _share_out(column, ridges, heights, size), key=lambda group: float(np.median(group.y))
-        )
+        groups = sorted(_share_out(column, ridges, sizes, size), key=lambda group: float(np.median(group.y)))
+        groups = [_without_strays(group, ink, sizes, size) for group in groups]
         steps = np.diff([np.median(group.y) for group in groups])
         starts = [True, *(steps > 1.6 * np.percentile(steps, 40))] if len(steps) else [True] * len(groups)
         lines += [_cut(ink, group, size, bool(start)) for group, start in zip(groups, starts, strict=True)]
     return lines
 
 
-def _writing(ink: np.ndarray) -> tuple[_Strokes, np.ndarray, float]:
-    """The strokes without specks and edges, each piece's height, and the usual height of a piece."""
+def _writing(ink: np.ndarray, cut_uprights: bool = True) -> tuple[_Strokes, np.ndarray, float]:
+    """The strokes without specks and edges, each piece's width and height, and a piece's usual height."""
     threshold = ink_threshold(ink)
     count, labels, stats, _ = cv2.connectedComponentsWithStats(above(ink, threshold))
     y, x = np.nonzero(labels)
@@ -67,14 +66,28 @@ def _writing(ink: np.ndarray) -> tuple[_Strokes, np.ndarray, float]:
     sliver |= (rim < min(ink.shape) // 100 - 4) & (np.maximum(width, height) > 5 * np.minimum(width, height))
     letters = firm & ~sliver & (height >= 6) & (area >= 15)
     if not letters.any():
-        return strokes.where(np.zeros(len(x), bool)), height, 0
+        return strokes.where(np.zeros(len(x), bool)), stats[:, 2:4], 0
     # Weighted by width, so that dots count little, and a drawing no more than a few words.
     order = np.flatnonzero(letters)[np.argsort(height[letters])]
     weight = np.cumsum(np.minimum(width, 3 * height)[order])
     size = float(height[order[np.searchsorted(weight, 0.55 * weight[-1])]])
+    if cut_uprights and (height[1:] > 5 * size).any():  # words may hang on a margin line or a frame
+        tall = (height > 5 * size)[labels] & (labels > 0)
+        uprights = cv2.morphologyEx(grow(tall.view(np.uint8), 1), cv2.MORPH_OPEN, kernel(1, 3 * size))
+        return _writing(np.where(uprights, 0, ink), cut_uprights=False)
     edge = ((height > 3 * size) & (height > 8 * width)) | ((width > 8 * size) & (height < 0.4 * size))
     keep = (firm | (area > size / 2)) & ~edge & ~(sliver & (rim < size)) & (height < 8 * size) & (area >= 3)
-    return strokes.where(keep[strokes.piece]), height, size
+    return strokes.where(keep[strokes.piece]), stats[:, 2:4], size
+
+
+def _is_one_word(strokes: _Strokes, sizes: np.ndarray) -> bool:
+    """A character or a short word, whose loose headline and signs must not be taken for lines."""
+    heights = np.sort(sizes[np.unique(strokes.piece), 1])
+    if len(heights) > 10:
+        return False
+    spread = np.ptp(strokes.y) / heights[-1]
+    one_body = np.count_nonzero(heights > 0.75 * heights[-1]) == 1
+    return bool(spread < 1.9 or (spread < 2.6 and one_body and np.ptp(strokes.x) < 1.3 * np.ptp(strokes.y)))
 
 
 def _columns(strokes: _Strokes, size: float) -> list[_Strokes]:
@@ -91,11 +104,13 @@ def _columns(strokes: _Strokes, size: float) -> list[_Strokes]:
     return [strokes]
 
 
-def _share_out(strokes: _Strokes, ridges: list[Ridge], heights: np.ndarray, size: float) -> list[_Strokes]:
+def _share_out(strokes: _Strokes, ridges: list[Ridge], sizes: np.ndarray, size: float) -> list[_Strokes]:
     """Gives each piece to its nearest ridge; a piece that joins two lines is cut between them."""
     if not ridges:
         return []
     pieces, piece = np.unique(strokes.piece, return_inverse=True)
+    widths, heights = sizes[pieces].T
+    more_than_a_mark = ((heights > 0.4 * size) & (widths > 0.35 * size)) | (heights > 0.8 * size)
     for _ in range(_MOST_ROUNDS):
         nearest, distance = _nearest_ridge(strokes, ridges, size)
         near, on_ridge = (
@@ -106,27 +121,37 @@ def _share_out(strokes: _Strokes, ridges: list[Ridge], heights: np.ndarray, size
         )
         owner = np.where(on_ridge.any(axis=1), on_ridge.argmax(axis=1), near.argmax(axis=1))
         shared = (on_ridge > np.maximum(0.15 * on_ridge.max(axis=1, keepdims=True), size / 2)).sum(axis=1) > 1
-        letter = ~shared & (heights[pieces] > 0.4 * size)
-        support = np.bincount(owner, near.sum(axis=1) * letter, len(ridges)) / np.maximum(near.sum(axis=0), 1)
-        kept = _supported(ridges, support, size)
+        own = np.bincount(owner, near.sum(axis=1) * (more_than_a_mark & ~shared), len(ridges))
+        kept = _supported(ridges, own, near.sum(axis=0), size)
         if len(kept) in (0, len(ridges)):
             break
         ridges = kept
     line = np.where(shared[piece], nearest, owner[piece])
     closest = np.full(len(pieces), np.inf, np.float32)
     np.minimum.at(closest, piece, distance)
-    line[((closest > 1.1 * size) & (heights[pieces] < 0.5 * size))[piece]] = -1  # stray specks
+    line[((closest > 1.1 * size) & (np.minimum(widths, heights) < 0.5 * size))[piece]] = -1  # stray specks
     return [strokes.where(line == number) for number in np.unique(line[line >= 0])]
 
 
-def _supported(ridges: list[Ridge], support: np.ndarray, size: float) -> list[Ridge]:
+def _without_strays(line: _Strokes, ink: np.ndarray, sizes: np.ndarray, size: float) -> _Strokes:
+    """Drops thin, faint marks before and after the writing: bits of rules and of the paper's edge."""
+    levels = ink[line.y, line.x]
+    dark = np.bincount(line.piece, levels >= 0.55 * np.percentile(levels, 90))[line.piece] > 0
+    writing = line.x[dark | (sizes[line.piece].min(axis=1) > 0.35 * size)]
+    return line.where((line.x > writing.min() - size / 2) & (line.x < writing.max() + size / 2))
+
+
+def _supported(ridges: list[Ridge], own: np.ndarray, near: np.ndarray, size: float) -> list[Ridge]:
     """Dots, vowel signs and the tops of big letters make a ridge too, but one with no letters to itself.
 
     Of neighbours, only the weakest goes in one round: its letters may make the other a good line.
     """
+    levels = np.array([np.median(ridge.y) for ridge in ridges])
+    overshadowed = ((np.abs(levels - levels[:, None]) < 1.15 * size) & (near > 5 * near[:, None])).any(axis=1)
+    support = np.where(overshadowed, 0, own / np.maximum(near, 1))
     dropped: dict[int, float] = {}
     for number in np.argsort(support)[: np.count_nonzero(support < 0.2)]:
-        level = float(np.median(ridges[number].y))
+        level = levels[number]
         if all(abs(level - other) > 3 * size for other in dropped.values()):
             dropped[number] = level
     return [ridge for number, ridge in enumerate(ridges) if number not in dropped]

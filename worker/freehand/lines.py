@@ -14,6 +14,7 @@ from worker.freehand.records import Candidate, ScriptChoice
 from worker.freehand.script import headline_share
 from worker.freehand.syllables import likeliest_syllables, syllable_count
 
+# 95 in 100 Latin training lines have less headline than this.
 _EVEN_HEADLINE = 0.3
 _SURE = 0.9
 _HEADLINE_WEIGHT = 0.4

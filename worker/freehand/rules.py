@@ -43,20 +43,19 @@ def remove_rules(ink: np.ndarray) -> np.ndarray:
 def _remove_level_rules(ink: np.ndarray) -> np.ndarray:
     width = ink.shape[1]
     ink = np.pad(np.ascontiguousarray(ink), ((2 * _REACH, 2 * _REACH), (0, 0)))
-    rules = [rule for track in _tracks(ink, max(6, width // _STRIP // 7)) if (rule := _measure(ink, track))]
+    rules = [rule for track in _tracks(ink, max(6, width // _STRIP // 7)) for rule in _measure(ink, track)]
     ruled = sum(rule.runs_bare for rule in rules) >= 3
     for rule in rules:
         if (
             rule.length > 200 * rule.thickness
             or (ruled and (rule.runs_bare or rule.length > 0.5 * width))
-            or (rule.runs_bare and rule.length > 0.85 * width)
+            or (rule.runs_bare and rule.length > max(0.85 * width, 80 * rule.thickness))
         ):
             _erase(ink, rule)
     if ruled:  # where writing led a track astray, a stub of the rule is left
         usual = np.median([rule.profile.max() for rule in rules])
-        for track in _tracks(ink, 2):
-            stub = _measure(ink, track)
-            if stub and stub.profile.max() < 1.3 * usual and stub.longest_bare > 0.9 * np.ptp(track[:, 0]):
+        for stub in [stub for track in _tracks(ink, 2) for stub in _measure(ink, track)]:
+            if stub.profile.max() < 1.3 * usual and stub.longest_bare > 0.9 * (stub.length - 4 * _STRIP):
                 _erase(ink, stub)
     return ink[2 * _REACH : -2 * _REACH]
 
@@ -91,7 +90,8 @@ def _tracks(ink: np.ndarray, shortest: int) -> list[np.ndarray]:
     return [np.array(track) * (_STRIP, 1) + (_STRIP // 2, 0) for track in sorted(long, key=len, reverse=True)]
 
 
-def _measure(ink: np.ndarray, track: np.ndarray) -> _Rule | None:
+def _measure(ink: np.ndarray, track: np.ndarray, parts: bool = True) -> list[_Rule]:
+    """The rule along a track or, where it has gaps, along its long unbroken parts."""
     x, y = track.T
     degree = min(5, 1 + len(track) // 8)
     curve = np.polynomial.Polynomial.fit(x, y, degree)
@@ -104,16 +104,17 @@ def _measure(ink: np.ndarray, track: np.ndarray) -> _Rule | None:
     band = ink[rows, columns][:, inner].astype(np.float32)
 
     core = band[_REACH - 2 : _REACH + 3].max(axis=0)
-    level = np.percentile(core, 15)
-    if level < _FAINTEST_RULE or np.mean(core < 0.35 * level) > 0.025:
-        return None
+    gaps = core < max(0.35 * np.percentile(core, 30), _FAINTEST_RULE / 2)
+    if gaps.mean() > 0.025:
+        stretches = [track[(x >= x[0] + start) & (x < x[0] + end)] for start, end in runs(~gaps) if parts]
+        return [rule for part in stretches if len(part) >= 12 for rule in _measure(ink, part, parts=False)]
     totals = band.sum(axis=0)
     bare = totals <= 1.6 * np.percentile(totals, 10)
     thickness = max(1.5, float(np.median(totals[bare] / np.maximum(core[bare], 1))))
     if thickness > _REACH:
-        return None
+        return []
     longest_bare = max(end - start for start, end in runs(cv2.blur(bare[None] * 1.0, (7, 1))[0] > 0.1))
-    return _Rule(rows, columns, np.percentile(band[:, bare], 97, axis=1), thickness, longest_bare)
+    return [_Rule(rows, columns, np.percentile(band[:, bare], 97, axis=1), thickness, longest_bare)]
 
 
 def _erase(ink: np.ndarray, rule: _Rule) -> None:
