@@ -9,7 +9,7 @@ import typer
 Inputs = Annotated[
     list[Path],
     # A file that may not be read becomes a failed row, and does not stop the run.
-    typer.Argument(metavar="INPUT...", readable=False, help="Pictures, PDFs and ZIPs, or folders of them."),
+    typer.Argument(metavar="INPUT", readable=False, help="Pictures, PDFs and ZIPs, or folders of them."),
 ]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here and not to standard output.")

@@ -1,20 +1,24 @@
 """Where results go. A file appears whole or not at all, and never takes the place of a scan."""
 
+import io
 import os
 import secrets
 import shutil
 import signal
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import IO, TypeVar
 
+from app.terminal import printable
 from templates_forms.errors import InkrowError
+from templates_forms.pictures import UnreadableFile
+from templates_forms.pictures.kinds import file_kind
 
 Format = TypeVar("Format", bound=str)
 
-_BINARY_FORMATS = ("xlsx", "docx", "pdf")
+_BINARY_FORMATS = ("xlsx", "docx")
 _OTHER_FORMATS = (".xls", ".ods", ".doc", ".odt", ".pdf", ".xlsx", ".docx", ".csv", ".tsv")
 
 
@@ -48,14 +52,13 @@ def open_output(path: Path | None, format: str, inputs: Sequence[Path] = ()) -> 
     """Standard output for None or "-". Open it before the work, so that a bad path costs no time."""
     try:
         if path is None or str(path) == "-":
-            if format in _BINARY_FORMATS and sys.stdout.isatty():
-                raise OutputError(f"This format cannot be shown in a terminal. Add -o FILE.{format}.")
-            yield sys.stdout.buffer
+            with _terminal(format) if sys.stdout.isatty() else nullcontext(sys.stdout.buffer) as stream:
+                yield stream
         elif path.exists() and not path.is_file():  # a pipe or device; a folder fails here
             with path.open("wb") as stream:
                 yield stream
         else:
-            _refuse_to_replace_input(path, format, inputs)
+            _refuse_to_replace_input(path, inputs)
             with _replacing(path.resolve()) as stream:
                 yield stream
     except BrokenPipeError:
@@ -64,10 +67,21 @@ def open_output(path: Path | None, format: str, inputs: Sequence[Path] = ()) -> 
         raise OutputError(f"Cannot write {path or 'the results'}: {error.strerror}.") from error
 
 
-def _refuse_to_replace_input(path: Path, format: str, inputs: Sequence[Path]) -> None:
-    from templates_forms.pictures import UnreadableFile
-    from templates_forms.pictures.kinds import file_kind
+@contextmanager
+def _terminal(format: str) -> Iterator[IO[bytes]]:
+    """Holds the results back until the progress bar is gone."""
+    if format in _BINARY_FORMATS:
+        raise OutputError(f"This format cannot be shown in a terminal. Add -o FILE.{format}.")
+    held = io.BytesIO()
+    try:
+        yield held
+    finally:
+        for line in held.getvalue().decode("utf-8-sig").replace("\f", "").splitlines():
+            sys.stdout.buffer.write(f"{printable(line)}\n".encode())
+        sys.stdout.buffer.flush()
 
+
+def _refuse_to_replace_input(path: Path, inputs: Sequence[Path]) -> None:
     if not path.exists():
         return
     if any(given.exists() and path.samefile(given) for given in inputs):
@@ -78,7 +92,7 @@ def _refuse_to_replace_input(path: Path, format: str, inputs: Sequence[Path]) ->
     except UnreadableFile:
         return
     # Such as after "-o scans/*.jpg", with the output's name forgotten.
-    if kind != format and not (kind == "zip" and path.suffix.lower() in (".xlsx", ".docx")):
+    if kind != "zip" or path.suffix.lower()[1:] not in _BINARY_FORMATS:
         raise OutputError(f"{path} looks like a scan, so it is not replaced. Give -o another name.")
 
 

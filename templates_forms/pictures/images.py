@@ -41,7 +41,7 @@ def list_frames(stream: IO[bytes], *, pages: int, megapixels: float) -> list[int
             count = getattr(image, "n_frames", 1)
             check_page_count(count, pages)
             return list(range(count))
-        frames = []
+        frames: list[int] = []
         for frame in itertools.count():
             check_page_count(max(len(frames), frame // 4), pages)
             try:

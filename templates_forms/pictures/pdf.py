@@ -49,7 +49,8 @@ def render_page(
         pdfium_c.FPDF_SetFormFieldHighlightAlpha(document.formenv, 0)
     with closing(document[index]) as page:
         for picture in page.get_objects(filter=[pdfium_c.FPDF_PAGEOBJ_IMAGE]):
-            check_megapixels(*picture.get_px_size(), megapixels)
+            across, down = picture.get_px_size()
+            check_megapixels(across, down, megapixels)
         width, height = page.get_size()
         scale = DPI / 72
         if pixels is not None:
