@@ -7,8 +7,8 @@ import numpy as np
 
 MAX_WIDTH = 4096
 _WORKING_HEIGHT = 160
-_WIDTH_SCALE = 26 / 32  # gives a character about four frames
 _FAINTEST_INK = 24  # grey levels; anything fainter is not stretched to full black
+_FAINT = 60
 _SOLID = 90  # of 255: what counts as ink when the line is measured
 
 
@@ -28,18 +28,20 @@ def prepare_line(image: np.ndarray, height: int) -> PreparedLine:
     if shrink < 1:
         image = _resize(image, image.shape[1] * shrink, _WORKING_HEIGHT)
     ink = ink_levels(image)
+    top, bottom = main_band(ink)
+    if ink[:top].any(axis=1).sum() + ink[bottom:].any(axis=1).sum() > 3:
+        ink = ink_levels(image[top:bottom])  # by the writing's own darkness, not a caption's
     solid = _solid(ink)
     if not solid.any():
         return PreparedLine(np.zeros((height, bucket_width(1)), np.uint8), np.zeros(bucket_width(1)))
 
-    top, bottom = main_band(solid)
-    ink, solid = _level(ink[top:bottom], solid[top:bottom])
+    ink, solid = _level(ink, solid)
     top, bottom, size = _extent(solid, image.shape[0])
     columns = _kept_columns(solid[max(top, 0) : bottom].any(axis=0), size)
     ink = cv2.copyMakeBorder(
         ink[max(top, 0) : bottom, columns], max(-top, 0), max(bottom - len(ink), 0), 0, 0, cv2.BORDER_CONSTANT
     )
-    ink = _resize(ink, min(len(columns) * _WIDTH_SCALE * height / size, MAX_WIDTH - 8), height - 2)
+    ink = _resize(ink, min(height * _aspect(solid, len(columns) / size), MAX_WIDTH - 8), height - 2)
 
     width = ink.shape[1]
     padded = np.zeros((height, bucket_width(width + 6)), np.uint8)
@@ -67,26 +69,45 @@ def ink_levels(image: np.ndarray) -> np.ndarray:
     return cv2.LUT(dark, np.clip(levels, 0, 255).astype(np.uint8))
 
 
-def main_band(solid: np.ndarray) -> tuple[int, int]:
+def main_band(ink: np.ndarray) -> tuple[int, int]:
     """The rows of the line itself, without captions or neighbouring lines that stand clear of it."""
-    profile = solid.sum(axis=1)
-    rows, columns = np.flatnonzero(profile), np.flatnonzero(solid.any(axis=0))
+    # A low bar, since the writing may be much fainter than the print around it.
+    marks = _solid(ink, _FAINT)
+    profile = marks.sum(axis=1)
+    rows, columns = np.flatnonzero(profile), np.flatnonzero(marks.any(axis=0))
+    if not len(rows):
+        return 0, len(ink)
     first, last = int(rows[0]), int(rows[-1]) + 1
-    bands = runs(profile > 0.07 * np.percentile(profile[rows], 85))
-    main = max(bands, key=lambda b: (b[1] - b[0]) ** 2 * solid[b[0] : b[1]].any(axis=0).sum() ** 0.5)
+    bands = runs(profile > 0.2 * np.sort(profile[rows])[int(0.7 * len(rows))])
+    if len(bands) == 1:
+        return first, last
+
+    def claim(band: tuple[int, int]) -> float:
+        """The line is tall and long. Captions stand above it, and neighbours are cut by the edge."""
+        top, bottom = band
+        inked = np.flatnonzero(marks[top:bottom].any(axis=0))
+        place = (0.4 if top == 0 else 0.6 if bottom == len(ink) else 1) * (0.5 + bottom / len(ink))
+        return (bottom - top) ** 2 * (len(inked) * (inked[-1] - inked[0] + 1)) ** 0.25 * place
+
+    main = max(bands, key=claim)
     size, mass = main[1] - main[0], profile[main[0] : main[1]].sum()
     if columns[-1] - columns[0] < 1.2 * (last - first) and 4 * size > last - first:
         return first, last  # one character, perhaps in several parts
+    count, pieces = cv2.connectedComponents(marks.view(np.uint8))
+    apart = np.ones(count, bool)
+    apart[pieces[main[0] : main[1]]] = apart[0] = False
     for top, bottom in bands:
-        gap = max(main[0] - bottom, top - main[1])
-        joined = profile[min(bottom, main[1]) : max(top, main[0])].min(initial=1) > 0
-        heavy = profile[top:bottom].sum() > 0.22 * mass
+        loose = apart[pieces[top:bottom]]
+        if loose.sum() < 0.6 * profile[top:bottom].sum():
+            continue  # ascenders, descenders and attached signs
+        gap = max(main[0] - bottom, top - main[1]) / size
+        cut = (top == 0 or bottom == len(ink)) and loose.any(axis=0).sum() > 1.5 * size
         # Dots, accents and vowel signs are light and near.
-        if (gap > 0.9 * size and not joined) or (heavy and gap > 0.15 * size and not joined):
+        if gap > 1.1 or (gap > 0.12 and (cut or loose.sum() > 0.2 * mass)):
             if top < main[0]:
-                first = max(first, bottom)
+                first = max(first, bottom + int(profile[bottom : main[0]].argmin()))
             else:
-                last = min(last, top)
+                last = min(last, main[1] + int(profile[main[1] : top].argmin()))
     return first, last
 
 
@@ -96,9 +117,9 @@ def runs(flags: np.ndarray) -> list[tuple[int, int]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _solid(ink: np.ndarray) -> np.ndarray:
+def _solid(ink: np.ndarray, bar: int = _SOLID) -> np.ndarray:
     # The second test drops the grain of paper: single pixels with no ink around them.
-    return (ink > _SOLID) & (cv2.blur(ink, (3, 3)) > _SOLID // 2)
+    return (ink > bar) & (cv2.blur(ink, (3, 3)) > bar // 2)
 
 
 def _level(ink: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -131,6 +152,13 @@ def _extent(solid: np.ndarray, picture_height: int) -> tuple[int, int, float]:
     missing = max(0, int(min(5 * stroke, picture_height)) - (bottom - top))
     top, bottom = top - missing // 2, bottom + missing - missing // 2
     return int(top), int(bottom), max(4.0 * spread, 0.62 * (bottom - top))
+
+
+def _aspect(solid: np.ndarray, natural: float) -> float:
+    """The width over the height that gives a character about four frames, in a cramped hand or a wide one."""
+    crossings = np.count_nonzero(solid[:, 1:] > solid[:, :-1], axis=1)
+    strokes = float(np.sort(crossings)[-max(1, len(crossings) // 8) :].mean())
+    return 0.8 * natural * float(np.clip((0.33 * (strokes + 2) / natural) ** 0.6, 0.68, 1.6))
 
 
 def _kept_columns(inked: np.ndarray, size: float) -> np.ndarray:

@@ -22,7 +22,7 @@ class CaptionFinder:
     def find(self, image: np.ndarray) -> tuple[str, int]:
         """The caption that stands on the line of the writing and the x where it ends, or ("", 0)."""
         ink = ink_levels(image)
-        top, bottom = main_band(ink > 90)
+        top, bottom = main_band(ink)
         band = np.pad(cv2.blur(ink[max(top - 2, 0) : bottom + 2, :130], (2, 2)), ((7, 7), (0, 40)))
         score, right, x, y = max(
             (best, at[0] + pattern.shape[1], *at)

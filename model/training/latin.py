@@ -72,7 +72,7 @@ class LatinWriting:
         image, text = line.pixels(), line.text
         caption, end = self._captions.find(image)
         # Print must be cut away or labelled, or the network would learn to skip typed text.
-        if caption and random.random() < 0.3:
+        if caption and random.random() < 0.5:
             text = f"{caption} {text}"
         else:
             image = image[:, end:]

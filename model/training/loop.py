@@ -33,7 +33,7 @@ class Plan:
     steps: int
     """The length of the schedule. A resumed run may lengthen or shorten it."""
     seed: int = 1
-    rate: float = 0.003
+    rate: float = 0.002
     columns: int = 5120
     """Pixel columns in a batch."""
     validate_every: int = 2000
