@@ -41,7 +41,7 @@ def validation_lines(data_dir: Path, script: Script) -> dict[str, list[Line]]:
 def _split(data_dir: Path, name: str, script: Script) -> tuple[list[Line], list[Line]]:
     path = data_dir / "handwriting" / "train" / f"{name}.parquet"
     if not path.is_file():
-        raise ModelError(f"The training set {path} is missing. Name the data folder with --data.")
+        raise ModelError(f"The training set {path} is missing. Name the data folder with --corpus.")
     alphabet = set(ALPHABETS[script])
     training: list[Line] = []
     validation: list[Line] = []

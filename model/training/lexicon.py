@@ -24,7 +24,7 @@ def load_lexicon(data_dir: Path, cache: Path, script: Script) -> Lexicon:
     def column(table: str, name: str) -> list[str]:
         path = data_dir / "lexicons" / f"{table}.tsv"
         if not path.is_file():
-            raise ModelError(f"The word list {path} is missing. Name the data folder with --data.")
+            raise ModelError(f"The word list {path} is missing. Name the data folder with --corpus.")
         with path.open(encoding="utf-8", newline="") as file:
             cells = [row[name] for row in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)]
         return _writable(cells, script)

@@ -18,28 +18,12 @@ from model.scripts import ALPHABETS, HEIGHTS, Script
 from model.training.export import export_network, load_weights
 from model.training.network import build_network
 from model.training.optimizer import Optimizer
+from model.training.plan import Plan, learning_rate
 from model.training.samples import Batch, Source, batches
 
 _EARLY_HEAD_WEIGHT = 0.2
-_WARM_UP_STEPS = 150
-_DECAY_SHARE = 0.45
 _FROZEN_NORM_SHARE = 0.08
 _CHECKPOINT_SECONDS = 120
-
-
-@dataclass(frozen=True)
-class Plan:
-    script: Script
-    steps: int
-    """The length of the schedule. A resumed run may lengthen or shorten it."""
-    seed: int = 1
-    rate: float = 0.002
-    columns: int = 5120
-    """Pixel columns in a batch."""
-    validate_every: int = 2000
-    start_from: Path | None = None
-    freeze_norm: bool = False
-    """Keep the batch statistics of `start_from`, as a run on few samples must."""
 
 
 @dataclass(frozen=True)
@@ -58,12 +42,6 @@ class _Record:
 
 Validator = Callable[[Path], dict[str, float]]
 """Gives the CER of an exported model on each validation set."""
-
-
-def learning_rate(plan: Plan, step: int) -> float:
-    """Warm-up, a plateau, and a straight descent."""
-    warm_up = (step + 1) / min(_WARM_UP_STEPS, plan.steps / 5)
-    return plan.rate * min(1.0, warm_up, 0.02 + (1 - step / plan.steps) / _DECAY_SHARE)
 
 
 def train(

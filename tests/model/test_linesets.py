@@ -1,0 +1,56 @@
+import cv2
+import numpy as np
+import pyarrow
+import pyarrow.parquet
+import pytest
+
+from model.errors import ModelError
+from model.linesets import Line, read_line_set
+from tests.model.lines import picture
+
+
+@pytest.fixture
+def folder(tmp_path):
+    cv2.imwrite(str(tmp_path / "a.png"), picture("a"))
+    return tmp_path
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_labels_open_as_notepad_and_excel_save_them(folder, encoding):
+    (folder / "labels.tsv").write_bytes(
+        'My lines\t\r\n\r\nFile\tText\r\na.png\t" राम\r\n\t\r\n'.encode(encoding)
+    )
+    (line,) = read_line_set(folder)
+    assert line.text == '" राम'
+    assert np.array_equal(line.pixels(), picture("a"))
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"),
+    [
+        (b"file\ttext\nb.png\tx\n", r"line 2.*b\.png"),
+        (b"file\ttext\n../a.png\tx\n", "no image"),
+        (b"a.png\tx\n", "header row"),
+        (b"file\ttext\na.png\tcaf\xe9\n", "UTF-8"),
+    ],
+)
+def test_bad_labels_name_the_cause(folder, labels, message):
+    (folder / "set").mkdir()
+    (folder / "set" / "labels.tsv").write_bytes(labels)
+    with pytest.raises(ModelError, match=message):
+        read_line_set(folder / "set")
+
+
+def test_parquet_needs_images_and_texts(folder):
+    image = (folder / "a.png").read_bytes()
+    pyarrow.parquet.write_table(pyarrow.table({"image": [image], "text": ["a"]}), folder / "good.parquet")
+    pyarrow.parquet.write_table(pyarrow.table({"image": [image]}), folder / "bad.parquet")
+    assert read_line_set(folder / "good.parquet") == [Line(image, "a")]
+    with pytest.raises(ModelError, match="columns"):
+        read_line_set(folder / "bad.parquet")
+
+
+def test_what_is_transparent_is_paper():
+    image = np.zeros((2, 2, 4), np.uint8)
+    image[0, 0, 3] = 255
+    assert Line(cv2.imencode(".png", image)[1].tobytes(), "").pixels().tolist() == [[0, 255], [255, 255]]

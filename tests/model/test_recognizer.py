@@ -1,0 +1,90 @@
+import cv2
+import numpy as np
+import onnxruntime
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image, ImageDraw, ImageFont
+
+from model.errors import ModelError
+from model.preprocess import prepare_line
+from model.recognizer import SHIPPED, Recognizer, load_recognizer
+from tests.model.lines import picture
+
+
+def read(*images, script="latin"):
+    return [seen.read().text for seen in load_recognizer(script, "cpu").run(images)]
+
+
+def test_lines_are_read_at_any_size_contrast_and_margin():
+    text = "Ward 27"
+    images = [
+        picture(text),
+        picture(text, scale=6),
+        picture(text, ink=110, paper=160),
+        picture(text, margins=(500, 60)),
+    ]
+    assert read(*images) == [text] * 4
+
+
+def test_devanagari_is_read():
+    image = Image.new("L", (330, 80), 250)
+    font = ImageFont.truetype("NotoSansDevanagari-Regular.ttf", 40)
+    ImageDraw.Draw(image).text((10, 10), "सीता कुमारी", 10, font)
+    assert read(np.asarray(image), script="devanagari") == ["सीता कुमारी"]
+
+
+def test_a_reading_does_not_depend_on_its_batch():
+    recognizer = load_recognizer("latin", "cpu")
+    images = [picture(text) for text in ("12", "a much longer line of text", "21", "Kaski")]
+    for together, image in zip(recognizer.run(images), images, strict=True):
+        np.testing.assert_allclose(together.log_probs, recognizer.run([image])[0].log_probs, atol=1e-3)
+
+
+def test_characters_are_placed_where_they_stand_across_a_wide_gap():
+    left, right = picture("48"), picture("25")
+    image = np.hstack([left, np.full((len(left), 600), 245, np.uint8), right])
+    places = {c.text: c.x for c in load_recognizer("latin", "cpu").run([image])[0].read().characters}
+    assert 0 < places["4"] < places["8"] < left.shape[1] + 20
+    assert left.shape[1] + 580 < places["2"] < places["5"] < image.shape[1]
+
+
+def test_faint_writing_is_read_and_not_the_bold_caption_above_it():
+    writing = picture("MARTHA", ink=150)
+    caption = np.full((30, writing.shape[1]), 245, np.uint8)
+    cv2.putText(caption, "NAME", (10, 22), cv2.FONT_HERSHEY_SIMPLEX, 0.7, 0, 2)
+    assert read(np.vstack([caption, writing])) == ["MARTHA"]
+
+
+@pytest.mark.parametrize("script", ["latin", "devanagari"])
+def test_bare_paper_reads_as_nothing(script):
+    grain = np.random.default_rng(0).normal(220, 2, (50, 300)).astype(np.uint8)
+    assert read(np.full((50, 300), 255, np.uint8), grain, script=script) == ["", ""]
+
+
+@given(st.integers(0, 400), st.integers(0, 700), st.integers(0, 1000), st.sampled_from([0.001, 0.05, 0.5, 1]))
+def test_any_picture_becomes_an_input_of_the_right_shape(rows, columns, seed, inked):
+    image = (255 * (np.random.default_rng(seed).random((rows, columns)) > inked)).astype(np.uint8)
+    line = prepare_line(image, 32)
+    assert line.ink.shape == (32, len(line.columns))
+    assert line.ink.shape[1] % 8 == 0
+    assert 0 <= line.columns.min() <= line.columns.max() <= max(columns, 1)
+
+
+@pytest.mark.skipif("CUDAExecutionProvider" in onnxruntime.get_available_providers(), reason="CUDA is here")
+def test_asking_for_cuda_without_one_is_a_clear_error():
+    with pytest.raises(ModelError, match=r"no CUDA GPU.*INKROW_DEVICE=cpu"):
+        load_recognizer("latin", "cuda")
+
+
+def test_a_damaged_model_is_a_clear_error(tmp_path):
+    (tmp_path / "cut.onnx").write_bytes((SHIPPED / "latin.onnx").read_bytes()[:5000])
+    with pytest.raises(ModelError, match="damaged"):
+        Recognizer(tmp_path / "cut.onnx")
+
+
+@pytest.mark.parametrize("script", ["latin", "devanagari"])
+def test_a_model_with_its_language_models_is_under_ten_megabytes(script):
+    files = list(SHIPPED.glob(f"{script}*"))
+    assert len(files) == 3
+    assert sum(path.stat().st_size for path in files) <= 10_000_000

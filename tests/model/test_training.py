@@ -1,0 +1,87 @@
+"""TensorFlow is imported inside the tests, so that collecting them stays quick."""
+
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+import numpy as np
+import onnxruntime
+import pytest
+
+from model.errors import ModelError
+from model.recognizer import SHIPPED, Recognizer, load_recognizer
+from model.scripts import ALPHABETS, HEIGHTS
+from model.training.corpus import training_lines, validation_lines
+from model.training.plan import Plan
+from model.training.samples import Writing, batches, scanned_ink
+from model.training.validation import validate
+from tests.model.lines import picture
+
+
+@pytest.mark.parametrize("script", ["latin", "devanagari"])
+def test_the_export_and_the_keras_network_agree(script, tmp_path):
+    import keras
+
+    from model.training.export import export_network, load_weights
+    from model.training.network import build_network
+
+    shape = HEIGHTS[script], len(ALPHABETS[script]) + 1
+    stock, fused = build_network(*shape, fused=False), build_network(*shape)
+    load_weights(stock, SHIPPED / f"{script}.onnx")
+    fused.set_weights(stock.get_weights())
+    version = export_network(stock, tmp_path / "again.onnx", script=script, alphabet=ALPHABETS[script])
+    assert version == load_recognizer(script, "cpu").version
+
+    ink = np.random.default_rng(0).random((3, HEIGHTS[script], 72, 1), np.float32) ** 4
+    session = onnxruntime.InferenceSession(tmp_path / "again.onnx", providers=["CPUExecutionProvider"])
+    (exported,) = session.run(None, {"ink": ink.transpose(0, 3, 1, 2)})
+    for network in (stock, fused):
+        np.testing.assert_allclose(exported, keras.ops.log_softmax(network(ink)[0]), atol=5e-3)
+
+
+def swapped(random):
+    """A task that the shipped model gets wrong: a 3 is to be called an E."""
+    return Writing(scanned_ink(picture("3")), "E") if random.random() < 0.9 else Writing.nothing(random)
+
+
+def test_a_run_stops_at_its_budget_resumes_and_learns(tmp_path):
+    from model.training.loop import train
+
+    score = partial(validate, {"swapped": [(picture("3"), "E")]})
+    plan = Plan("latin", 30, columns=256, start_from=SHIPPED / "latin.onnx", freeze_norm=True)
+    assert score(plan.start_from) == {"swapped": 1}
+
+    stopped = train(plan, lambda _: swapped, score, tmp_path, seconds=0)
+    assert stopped.step == 1
+
+    steps = []
+    # With no model to start from, only the checkpoint can make it read anything.
+    finished = train(
+        replace(plan, start_from=None),
+        lambda _: swapped,
+        score,
+        tmp_path,
+        report=lambda p: steps.append(p.step),
+    )
+    assert steps == list(range(2, 31))
+    assert finished.best_cer == 0
+    assert Recognizer(tmp_path / "best.onnx").run([picture("Ward")])[0].best_path() != ""
+    assert list((tmp_path / "tensorboard").glob("events.*"))
+    with pytest.raises(ModelError, match="latin script"):
+        train(Plan("devanagari", 5), lambda _: swapped, score, tmp_path)
+
+
+def test_batches_follow_their_seed():
+    def first(seed):
+        return next(batches(swapped, 32, 256, Random(seed))).ink.tobytes()
+
+    assert first(1) == first(1) != first(2)
+
+
+def test_validation_writers_are_in_no_training_set(shared_data):
+    def writers(sets):
+        return {line.writer for lines in sets.values() for line in lines} - {""}
+
+    held_out = writers(validation_lines(shared_data, "latin"))
+    assert len(held_out) > 50
+    assert held_out.isdisjoint(writers(training_lines(shared_data, "latin")))
