@@ -1,6 +1,7 @@
 """Suggests a template for a blank form: its fields with names and likely types, and its anchors."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
@@ -32,7 +33,8 @@ def suggest_from_files(files: Mapping[str, bytes]) -> tuple[dict[str, Any], list
         if len(blanks) > limits.pages:
             raise TemplateError(f"The blank is over the limit of {limits.pages} pages ({PREFIX}PAGES).")
         declared += declared_fields(content, pages) if b"%PDF-" in content[:1024] else [[] for _ in pages]
-    fields, anchors = [], []
+    fields: list[dict[str, Any]] = []
+    anchors: list[dict[str, Any]] = []
     names: set[str] = set()
     for number, (blank, own_fields) in enumerate(zip(blanks, declared, strict=True), 1):
         printed = study_page(blank)
@@ -41,12 +43,18 @@ def suggest_from_files(files: Mapping[str, bytes]) -> tuple[dict[str, Any], list
         fields += [_field(found, names) | page for found in own_fields or printed.fields]
     first, *others = files
     template = {
-        "name": unique_name(PurePath(first).stem, "form", set()),
+        "name": _template_name(first, [anchor["text"] for anchor in anchors]),
         "image": list(files) if others else first,
         "anchors": anchors,
         "fields": fields[: limits.fields],
     }
     return template, blanks
+
+
+def _template_name(file_name: str, headings: list[str]) -> str:
+    stem = PurePath(file_name).stem
+    says_nothing = re.fullmatch(r"(blank|empty|form|scan|page|img|image|document)?[\d _-]*", stem.lower())
+    return unique_name(headings[0] if says_nothing and headings else stem, "form", set())
 
 
 def _field(found: Suggestion, names: set[str]) -> dict[str, Any]:

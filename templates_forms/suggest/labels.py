@@ -1,6 +1,12 @@
 """Finds the printed label that belongs to each space."""
 
+import re
+
 from templates_forms.suggest.shapes import Phrase, Rect, Space
+
+INSTRUCTION = re.compile(
+    r"\(?\b(please )?((tick|check|choose|select|mark) (one|all|any)|one or more)\b.*", re.IGNORECASE
+)
 
 
 def find_labels(spaces: list[Space], phrases: list[Phrase], unit: float) -> list[str]:
@@ -16,6 +22,11 @@ def find_labels(spaces: list[Space], phrases: list[Phrase], unit: float) -> list
             label = page.writing_label(space) or _inherited(space, spaces, labels, unit)
         labels.append(label.strip(" :,;_-*"))
     return labels
+
+
+def _within(question: str, part: str) -> str:
+    question = INSTRUCTION.sub("", question).strip(" :")
+    return f"{question} {part}" if question.endswith("?") else f"{question}: {part}"
 
 
 def _inherited(space: Space, spaces: list[Space], labels: list[str], unit: float) -> str:
@@ -37,7 +48,7 @@ class _Page:
         box, unit = space.box, self.unit
         left = self.left_of(box)
         if space.kind == "box" and self._is_in_grid(space, 0.6 * unit) and (heading := self._heading(space)):
-            return f"{self._row_label(space)} {heading}"
+            return _within(self._row_label(space), heading)
         if left and box.x - left.box.right < 2.5 * unit:
             return left.text
         below = self._below(box)
@@ -53,7 +64,7 @@ class _Page:
         if own is None:
             left = self.left_of(space.box)
             heading = self._heading(space) if len(row) > 1 else ""
-            return f"{self._row_label(space)} {heading}" if heading else left.text if left else ""
+            return _within(self._row_label(space), heading) if heading else left.text if left else ""
         captions = [self._own_caption(other, row) for other in row]
         questions = [
             phrase
@@ -65,7 +76,7 @@ class _Page:
         question = max(questions, key=lambda phrase: phrase.box.x, default=None)
         first = min(other.box.x for other in row)
         if question and (question.text.endswith((":", "?")) or first - question.box.right < 6 * self.unit):
-            return f"{question.text} {own.text}"
+            return _within(question.text, own.text)
         return own.text
 
     def _own_caption(self, space: Space, row: list[Space]) -> Phrase | None:

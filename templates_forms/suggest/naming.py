@@ -18,7 +18,7 @@ TYPE_WORDS = (
     ("signature", r"signature|signed|sign here"),
     ("photo", r"photo(graph)?"),
     ("barcode", r"bar ?code|qr|sticker"),
-    ("number", r"c?gpa|marks|score|percent(age)?|amount|total|price|quantity|qty|fee|salary|income"),
+    ("number", r"c?gpa|marks|score|percent(age)?|amount|total|price|quantity|qty|fee|salary|income|out of"),
     ("digits", r"rank|year|ward|zip|pin"),
 )
 HINTS = (

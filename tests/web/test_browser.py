@@ -8,6 +8,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from templates_forms.schema import Field
 from tests.service import ballots
 from tests.service.harness import eventually
 from tests.web.blanks import club_form
@@ -163,15 +164,12 @@ def test_check_boxes_become_a_choice_that_is_answered_by_one_key(service, open_w
 
 
 def test_the_designer_has_a_control_for_every_key_of_the_schema(open_window):
-    from templates_forms.schema import Field
-
-    settings = open_window().page.evaluate(
-        "import('/static/js/designer/settings.js')"
-        ".then(m => [m.FIELD_SETTINGS, m.TYPE_NAMES].map(Object.keys))"
-    )
+    page = open_window().page
+    keys = page.evaluate("import('/static/js/designer/settings.js').then(m => Object.keys(m.FIELD_SETTINGS))")
+    types = page.evaluate("import('/static/js/ui/format.js').then(m => Object.keys(m.TYPE_NAMES))")
     with_own_controls = {"name", "type", "box", "page", "options", "choices_file"}
-    assert set(settings[0]) | with_own_controls == set(Field.model_fields)
-    assert set(settings[1]) == set(Field.model_json_schema()["properties"]["type"]["enum"])
+    assert set(keys) | with_own_controls == set(Field.model_fields)
+    assert set(types) == set(Field.model_json_schema()["properties"]["type"]["enum"])
 
 
 def test_romanized_typing(open_window):
@@ -222,6 +220,19 @@ def test_a_confirmation_that_is_lost_on_the_way_comes_up_again(service, open_win
     answer(window, "Beginner")
     window.is_at("All reviewed")
     assert service.client.forms(batch)[0]["status"] == "ok"
+
+
+def test_a_second_clerk_gets_the_fields_of_one_who_has_walked_away(service, open_window):
+    batch = read_club(service, add_club(service, "shared", ["beginner"]), "")
+    first = open_window()
+    first.page.clock.install()
+    first.page.goto(f"/#/batches/{batch}/review")
+    expect(first.page.locator(".ring")).to_be_visible()
+    second = open_window(f"/batches/{batch}/review")
+    second.sees("1 field is open in another window")
+    first.page.clock.fast_forward("04:30")
+    first.is_at("Paused")
+    at_field(second, "Beginner")
 
 
 def test_doubtful_letters_are_marked_and_other_readings_are_a_key_away(service, open_window):
@@ -283,12 +294,12 @@ def test_an_admin_lets_a_reader_in_by_link_and_shuts_them_out(service, open_wind
     assert "token" not in visitor.page.url
     expect(visitor.page.get_by_role("link", name=re.compile("New batch|Admin"))).to_have_count(0)
 
+    visitor.expects_refusal(401)
     admin.click("Edit Visitor")
     admin.control("Disabled: cannot sign in").check()
     admin.click("Save")
     expect(admin.page.get_by_role("row", name="Visitor")).to_contain_text("Disabled")
     admin.is_accessible()
-    visitor.expects_refusal(401)
     visitor.sees("Your session has ended")
 
     admin.click("Tokens", "link")

@@ -8,7 +8,10 @@ export class ApiError extends Error {
 }
 
 const unreachable = () =>
-  new ApiError(0, { code: "unreachable", detail: "Inkrow cannot be reached. Check that it is running, then try again." });
+  new ApiError(0, {
+    code: "unreachable",
+    detail: "Inkrow cannot be reached. Check that it is running, then try again.",
+  });
 
 export const session = { name: "", role: "", csrf_token: "" };
 export const isAdmin = () => session.role === "admin";
@@ -77,7 +80,8 @@ export function upload(route, body, { key, onProgress, signal }) {
     call.setRequestHeader("X-CSRF-Token", session.csrf_token);
     call.setRequestHeader("Idempotency-Key", key);
     call.upload.onprogress = (event) => onProgress(event.loaded / event.total);
-    call.onload = () => (call.status < 300 ? resolve(call.response) : reject(refusal(route, call.status, call.response)));
+    call.onload = () =>
+      call.status < 300 ? resolve(call.response) : reject(refusal(route, call.status, call.response));
     call.onerror = call.onabort = () => reject(unreachable());
     signal.addEventListener("abort", () => call.abort());
     call.send(body);

@@ -12,7 +12,12 @@ export function h(selector, ...children) {
   for (const [key, value] of Object.entries(props)) {
     if (value === undefined || value === null) continue;
     if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
-    else if (key === "class") element.classList.add(...String(value || "").split(" ").filter(Boolean));
+    else if (key === "class")
+      element.classList.add(
+        ...String(value || "")
+          .split(" ")
+          .filter(Boolean),
+      );
     else if (key === "style") Object.assign(element.style, value);
     else if (PROPERTIES.has(key)) element[key] = value;
     else if (key.startsWith("aria-")) element.setAttribute(key, String(value));

@@ -47,11 +47,14 @@ function enter(person) {
     document.getElementById("top"),
     h("button.skip", { onclick: () => document.getElementById("main").focus() }, "Skip to the page"),
     h("a.brand", { href: "#/batches" }, h("img", { src: "/static/icon.svg", alt: "" }), "Inkrow"),
-    h("nav", { "aria-label": "Main" },
+    h(
+      "nav",
+      { "aria-label": "Main" },
       link("batches", "Batches"),
       link("templates", "Templates"),
       mayEdit() && link("handwriting", "Handwriting"),
-      isAdmin() && link("admin", "Admin")),
+      isAdmin() && link("admin", "Admin"),
+    ),
     h("div.who", link("account", session.name), action("Sign out", signOut, "quiet")),
   );
   fill(gate);
@@ -71,5 +74,11 @@ try {
   enter(await findSession());
   startRouter();
 } catch (error) {
-  fill(gate, h("main", failure(error, () => location.reload())));
+  fill(
+    gate,
+    h(
+      "main",
+      failure(error, () => location.reload()),
+    ),
+  );
 }

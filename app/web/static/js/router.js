@@ -41,7 +41,7 @@ class View {
   remember(query) {
     const given = Object.entries(query).filter(([, value]) => value);
     this.hash = this.hash.split("?")[0] + (given.length ? `?${new URLSearchParams(given)}` : "");
-    if (!this.signal.aborted) history.replaceState(null, "", this.hash || "#/");
+    if (this === current) history.replaceState(null, "", this.hash || "#/");
   }
 
   /** Runs `step` again and again, with a pause between, until the view closes. */
@@ -67,9 +67,14 @@ export async function mayLeave() {
 async function content(view, address) {
   for (const [pattern, module] of ROUTES) {
     const match = address.match(pattern);
-    if (match) return (await import(module)).show(view, ...match.slice(1).filter(Boolean).map(decodeURIComponent));
+    if (match)
+      return (await import(module)).show(view, ...match.slice(1).filter(Boolean).map(decodeURIComponent));
   }
-  return empty("There is no such page", "The address may be mistyped.", h("a.button", { href: "#/" }, "Go to batches"));
+  return empty(
+    "There is no such page",
+    "The address may be mistyped.",
+    h("a.button", { href: "#/" }, "Go to batches"),
+  );
 }
 
 export async function reload() {

@@ -6,7 +6,8 @@ import { openDialog } from "../ui/dialog.js";
 import { toast } from "../ui/states.js";
 
 export const ROLES = { clerk: "Clerk", "read-only": "Read-only", admin: "Admin" };
-export const ROLE_HINT = "Clerks upload and review. Read-only can look and download. Admins also manage templates and access.";
+export const ROLE_HINT =
+  "Clerks upload and review. Read-only can look and download. Admins also manage templates and access.";
 export const roleSelect = (role, props) => select(Object.entries(ROLES), role, props);
 
 export function showSecret(title, label, secret, advice) {

@@ -12,6 +12,8 @@ const PARTS = { people: ["People", people], tokens: ["Tokens", tokens], audit: [
 
 export async function show(view, part = "people") {
   if (!isAdmin()) return empty("This page is for admins", "Ask an admin if you need something changed.");
-  const tabs = Object.entries(PARTS).map(([key, [name]]) => h("a", { href: `#/admin/${key}`, "aria-current": key === part ? "page" : null }, name));
+  const tabs = Object.entries(PARTS).map(([key, [name]]) =>
+    h("a", { href: `#/admin/${key}`, "aria-current": key === part ? "page" : null }, name),
+  );
   return [heading("Admin"), h("nav.tabs", { "aria-label": "Admin" }, tabs), await PARTS[part][1]()];
 }

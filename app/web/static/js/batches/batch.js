@@ -5,7 +5,7 @@ import { fill, h } from "../dom.js";
 import { go, reload } from "../router.js";
 import { action, heading } from "../ui/controls.js";
 import { confirmed, openDialog } from "../ui/dialog.js";
-import { batchName, counted, number, STATUS_NAMES, when } from "../ui/format.js";
+import { counted, number, STATUS_NAMES, when } from "../ui/format.js";
 import { notice } from "../ui/states.js";
 import { searchBox } from "../ui/table.js";
 import { resultsList } from "./results.js";
@@ -13,32 +13,80 @@ import { spotCheckCard } from "./spot-check.js";
 import { unreadPages } from "./unread.js";
 
 function download(batch, review, format) {
-  const link = (text, look) => h("a.button", { class: look, href: url(path`/batches/${batch.id}/export`, { format }), download: true }, text);
+  const link = (text, look) =>
+    h(
+      "a.button",
+      { class: look, href: url(path`/batches/${batch.id}/export`, { format }), download: true },
+      text,
+    );
   const warnings = [
     batch.status === "processing" && "Some pages are still being read, and will be missing.",
-    review.doubtful > 0 && `${counted(review.doubtful, "doubtful field has", "doubtful fields have")} not been reviewed and may be wrong. The “review” column names them.`,
+    review.doubtful > 0 &&
+      `${counted(review.doubtful, "doubtful field has", "doubtful fields have")} not been reviewed and may be wrong. The “review” column names them.`,
   ].filter(Boolean);
   if (!warnings.length) return link("").click();
   const anyway = link("Download anyway");
-  const dialog = openDialog("This batch is not finished", h("div.stack",
-    warnings.map((text) => h("p", text)),
-    h("div.row", mayEdit() && review.doubtful > 0 && h("a.button.primary", { href: path`#/batches/${batch.id}/review` }, "Review first"), anyway)));
+  const dialog = openDialog(
+    "This batch is not finished",
+    h(
+      "div.stack",
+      warnings.map((text) => h("p", text)),
+      h(
+        "div.row",
+        mayEdit() &&
+          review.doubtful > 0 &&
+          h("a.button.primary", { href: path`#/batches/${batch.id}/review` }, "Review first"),
+        anyway,
+      ),
+    ),
+  );
   anyway.addEventListener("click", () => dialog.close());
 }
 
 function nextStep(batch, review) {
   const { counts } = batch;
-  const start = mayEdit() && review.open > 0 && h("a.button.primary", { href: path`#/batches/${batch.id}/review` }, "Start review");
+  const start =
+    mayEdit() &&
+    review.open > 0 &&
+    h("a.button.primary", { href: path`#/batches/${batch.id}/review` }, "Start review");
   if (batch.status === "processing") {
-    const text = counts.pages ? `Reading: ${number(counts.pages_done)} of ${counted(counts.pages, "page")} done` : "Opening the files…";
-    const bar = h("progress", { "aria-label": "Pages read", max: counts.pages || 1, value: counts.pages_done || null });
-    return notice("", h("div.grow.stack.tight", h("strong", text), bar, h("span.muted", "You can leave this page; the reading goes on.")), start);
+    const text = counts.pages
+      ? `Reading: ${number(counts.pages_done)} of ${counted(counts.pages, "page")} done`
+      : "Opening the files…";
+    const bar = h("progress", {
+      "aria-label": "Pages read",
+      max: counts.pages || 1,
+      value: counts.pages_done || null,
+    });
+    return notice(
+      "",
+      h(
+        "div.grow.stack.tight",
+        h("strong", text),
+        bar,
+        h("span.muted", "You can leave this page; the reading goes on."),
+      ),
+      start,
+    );
   }
   const spots = review.open - review.doubtful;
-  const left = [review.doubtful > 0 && counted(review.doubtful, "doubtful field"), spots > 0 && counted(spots, "spot check")];
-  if (review.open) return notice("warn", h("strong", `${left.filter(Boolean).join(" and ")} to review`), start);
-  if (counts.needs_review) return notice("warn", h("strong", `${counted(counts.needs_review, "form needs", "forms need")} a look. Open each from the table.`));
-  return counts.ok > 0 && notice("good", h("strong", "Nothing is left to review. The rows are ready to download."));
+  const left = [
+    review.doubtful > 0 && counted(review.doubtful, "doubtful field"),
+    spots > 0 && counted(spots, "spot check"),
+  ];
+  if (review.open)
+    return notice("warn", h("strong", `${left.filter(Boolean).join(" and ")} to review`), start);
+  if (counts.needs_review)
+    return notice(
+      "warn",
+      h(
+        "strong",
+        `${counted(counts.needs_review, "form needs", "forms need")} a look. Open each from the table.`,
+      ),
+    );
+  return (
+    counts.ok > 0 && notice("good", h("strong", "Nothing is left to review. The rows are ready to download."))
+  );
 }
 
 export async function show(view, id) {
@@ -46,7 +94,11 @@ export async function show(view, id) {
   const fetchState = () => Promise.all([get(route), get(`${route}/review`)]);
   let [batch, review] = await fetchState();
   const filter = { status: view.query.get("status") ?? "", q: view.query.get("q") ?? "" };
-  const [summary, tiles, trust] = [h("div.stack", { "aria-live": "polite" }), h("div.tiles", { role: "group", "aria-label": "Show by status" }), h("div")];
+  const [summary, tiles, trust] = [
+    h("div.stack", { "aria-live": "polite" }),
+    h("div.tiles", { role: "group", "aria-label": "Show by status" }),
+    h("div"),
+  ];
   const results = resultsList(id, filter);
   const unread = unreadPages(id, () => refresh());
 
@@ -58,11 +110,31 @@ export async function show(view, id) {
 
   function draw() {
     const { counts } = batch;
-    fill(summary, nextStep(batch, review),
-      counts.duplicates > 0 && notice("", `${counted(counts.duplicates, "file was", "files were")} uploaded before. The rows are kept, and marked “Duplicate”.`));
-    fill(tiles, [["", "All"], ...Object.entries(STATUS_NAMES)].map(([status, name]) =>
-      h("button.tile", { value: status, class: counts[status] ? status : "", "aria-pressed": status === filter.status, onclick: () => setFilter({ status }) },
-        h("strong", number(counts[status || "forms"])), name)));
+    fill(
+      summary,
+      nextStep(batch, review),
+      counts.duplicates > 0 &&
+        notice(
+          "",
+          `${counted(counts.duplicates, "file was", "files were")} uploaded before. The rows are kept, and marked “Duplicate”.`,
+        ),
+    );
+    fill(
+      tiles,
+      [["", "All"], ...Object.entries(STATUS_NAMES)].map(([status, name]) =>
+        h(
+          "button.tile",
+          {
+            value: status,
+            class: counts[status] ? status : "",
+            "aria-pressed": status === filter.status,
+            onclick: () => setFilter({ status }),
+          },
+          h("strong", number(counts[status || "forms"])),
+          name,
+        ),
+      ),
+    );
     fill(trust, counts.ok + counts.needs_review > 0 && spotCheckCard(review.spot_check));
     return Promise.all([results.load(), unread.load()]);
   }
@@ -80,26 +152,42 @@ export async function show(view, id) {
   }
 
   async function readAgain() {
-    const text = "Every page is read with the newest template and model. Corrections made by people are kept.";
-    if (await confirmed("Read this batch again?", text, "Read again", () => post(`${route}/reread`, {}))) reload();
+    const text =
+      "Every page is read with the newest template and model. Corrections made by people are kept.";
+    if (await confirmed("Read this batch again?", text, "Read again", () => post(`${route}/reread`, {})))
+      reload();
   }
 
   await draw();
   let ticks = 0;
   view.repeat(1500, () => (batch.status === "processing" || ++ticks % 8 === 0) && refresh());
-  const save = (format) => action(`Download ${format.toUpperCase()}`, async () => {
-    await refresh();
-    download(batch, review, format);
-  });
+  const save = (format) =>
+    action(`Download ${format.toUpperCase()}`, async () => {
+      await refresh();
+      download(batch, review, format);
+    });
   return [
-    heading(batchName(batch), {
+    heading(batch.name, {
       back: ["#/batches", "Batches"],
-      detail: [batch.template, counted(batch.counts.files, "file"), `${when(batch.created_at)} by ${batch.created_by}`].filter(Boolean).join(" · "),
-      actions: [mayEdit() && [action("Delete", remove, "quiet danger"), action("Read again", readAgain, "quiet")], save("csv"), save("xlsx")],
+      detail: [
+        batch.template,
+        counted(batch.counts.files, "file"),
+        `${when(batch.created_at)} by ${batch.created_by}`,
+      ]
+        .filter(Boolean)
+        .join(" · "),
+      actions: [
+        mayEdit() && [action("Delete", remove, "quiet danger"), action("Read again", readAgain, "quiet")],
+        h("div.row", save("csv"), save("xlsx")),
+      ],
     }),
     summary,
     tiles,
-    h("div.heading", h("h2", "Results"), searchBox("Search the results", filter.q, (q) => setFilter({ q }))),
+    h(
+      "div.heading",
+      h("h2", "Results"),
+      searchBox("Search the results", filter.q, (q) => setFilter({ q })),
+    ),
     results.element,
     unread.element,
     trust,

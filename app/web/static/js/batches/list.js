@@ -3,21 +3,25 @@
 import { get, mayEdit, path, session } from "../api.js";
 import { h } from "../dom.js";
 import { heading } from "../ui/controls.js";
-import { badge, batchName, counted, number, when } from "../ui/format.js";
+import { badge, counted, number, when } from "../ui/format.js";
 import { empty, notice } from "../ui/states.js";
 import { pagedList, table } from "../ui/table.js";
 
 function state({ status, counts }) {
-  if (status === "processing") return badge(`Reading: ${number(counts.pages_done)} of ${number(counts.pages)}`, "busy");
+  if (status === "processing")
+    return badge(`Reading: ${number(counts.pages_done)} of ${number(counts.pages)}`, "busy");
   const unread = counts.rejected + counts.failed;
-  return h("span.row",
-    counts.fields_to_review > 0 && badge(`${counted(counts.fields_to_review, "field")} to review`, "needs_review"),
+  return h(
+    "span.row",
+    counts.fields_to_review > 0 &&
+      badge(`${counted(counts.fields_to_review, "field")} to review`, "needs_review"),
     unread > 0 && badge(`${counted(unread, "page")} not read`, "failed"),
-    !unread && !counts.fields_to_review && badge("Ready", "ok"));
+    !unread && !counts.fields_to_review && badge("Ready", "ok"),
+  );
 }
 
 const row = (batch) => [
-  h("a.strong", { href: path`#/batches/${batch.id}` }, batchName(batch)),
+  h("a.strong", { href: path`#/batches/${batch.id}` }, batch.name),
   batch.template ?? "Any",
   number(batch.counts.pages),
   state(batch),
@@ -28,16 +32,26 @@ export async function show(view) {
   const start = (text) => mayEdit() && h("a.button.primary", { href: "#/batches/new" }, text);
   const list = pagedList(
     (page) => get("/batches", page),
-    (batches) => batches.length
-      ? table("Batches", ["Batch", "Template", "Pages", "State", "Uploaded"], batches.map(row))
-      : empty("No batches yet", "A batch is a stack of scans or photos of filled forms. Each form becomes one row.", start("Upload your first forms")),
+    (batches) =>
+      batches.length
+        ? table("Batches", ["Batch", "Template", "Pages", "State", "Uploaded"], batches.map(row))
+        : empty(
+            "No batches yet",
+            "A batch is a stack of scans or photos of filled forms. Each form becomes one row.",
+            start("Upload your first forms"),
+          ),
   );
   await list.load();
   view.repeat(4000, () => list.load());
   return [
     heading("Batches", { actions: start("New batch") }),
-    session.person_id && !session.has_password &&
-      notice("", h("span", "Set a password, so that you can sign in again without a link."), h("a", { href: "#/account" }, "Set a password")),
+    session.person_id &&
+      !session.has_password &&
+      notice(
+        "",
+        h("span", "Set a password, so that you can sign in again without a link."),
+        h("a", { href: "#/account" }, "Set a password"),
+      ),
     list.element,
   ];
 }

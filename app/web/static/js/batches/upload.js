@@ -15,14 +15,23 @@ const totalSize = (files) => files.reduce((sum, { file }) => sum + file.size, 0)
 function checkLimits(files, limits) {
   if (!files.length) throw new Error("Add at least one file or photo first.");
   const large = files.find(({ file }) => file.size > limits.file_bytes);
-  if (large) throw new Error(`${large.name} is larger than ${bytes(limits.file_bytes)}. Split it, or scan at 200 dpi.`);
+  if (large)
+    throw new Error(
+      `${large.name} is larger than ${bytes(limits.file_bytes)}. Split it, or scan at 200 dpi.`,
+    );
   if (files.length > limits.request_files || totalSize(files) > limits.request_bytes) {
-    throw new Error(`A batch takes up to ${number(limits.request_files)} files and ${bytes(limits.request_bytes)}. Send these in parts.`);
+    throw new Error(
+      `A batch takes up to ${number(limits.request_files)} files and ${bytes(limits.request_bytes)}. Send these in parts.`,
+    );
   }
 }
 
 export async function show(view) {
-  const [templates, bundled, limits] = await Promise.all([getAll("/templates"), get("/bundled-templates"), get("/limits")]);
+  const [templates, bundled, limits] = await Promise.all([
+    getAll("/templates"),
+    get("/bundled-templates"),
+    get("/limits"),
+  ]);
   const own = templates.map(({ name }) => name);
   const options = [
     ...(own.length > 1 ? [["", "Find it for each page"]] : []),
@@ -42,12 +51,32 @@ export async function show(view) {
     if (!progress.hidden) return;
     files = next;
     renewKey();
-    const line = (entry) => h("li", h("span.cut", entry.name), h("span.muted", bytes(entry.file.size)),
-      h("button.button.quiet", { type: "button", "aria-label": `Remove ${entry.name}`, onclick: () => setFiles(files.filter((other) => other !== entry)) }, "×"));
-    fill(chosen, files.length > 0 && [
-      h("p.strong", `${counted(files.length, "file")}, ${bytes(totalSize(files))}`),
-      h("ul.files", files.slice(0, LISTED).map(line), files.length > LISTED && h("li.muted", `and ${number(files.length - LISTED)} more`)),
-    ]);
+    const line = (entry) =>
+      h(
+        "li",
+        h("span.cut", entry.name),
+        h("span.muted", bytes(entry.file.size)),
+        h(
+          "button.button.quiet",
+          {
+            type: "button",
+            "aria-label": `Remove ${entry.name}`,
+            onclick: () => setFiles(files.filter((other) => other !== entry)),
+          },
+          "×",
+        ),
+      );
+    fill(
+      chosen,
+      files.length > 0 && [
+        h("p.strong", `${counted(files.length, "file")}, ${bytes(totalSize(files))}`),
+        h(
+          "ul.files",
+          files.slice(0, LISTED).map(line),
+          files.length > LISTED && h("li.muted", `and ${number(files.length - LISTED)} more`),
+        ),
+      ],
+    );
   }
 
   const add = (more) => setFiles([...files, ...more]);
@@ -56,11 +85,18 @@ export async function show(view) {
 
   async function sendFiles() {
     checkLimits(files, limits);
-    const details = [["template", template.value], ["name", name.value.trim()]].filter(([, value]) => value);
+    const details = [
+      ["template", template.value],
+      ["name", name.value.trim()],
+    ].filter(([, value]) => value);
     const body = formData([...details, ...files.map((entry) => ["files", entry.file, entry.name])]);
     Object.assign(progress, { hidden: false, value: 0 });
     try {
-      const batch = await upload("/batches", body, { key, signal: view.signal, onProgress: (share) => (progress.value = share) });
+      const batch = await upload("/batches", body, {
+        key,
+        signal: view.signal,
+        onProgress: (share) => (progress.value = share),
+      });
       files = [];
       go(path`/batches/${batch.id}`);
     } finally {
@@ -69,13 +105,35 @@ export async function show(view) {
   }
 
   view.unsaved = () => files.length > 0 && "The files that you chose have not been sent yet.";
-  const zone = dropZone("Drop scans, photos or a folder here", "PDF, JPEG, PNG, TIFF, HEIC, or a ZIP of them", add,
+  const zone = dropZone(
+    "Drop scans, photos or a folder here",
+    "PDF, JPEG, PNG, TIFF, HEIC, or a ZIP of them",
+    add,
     pickButton("Choose files", add, { multiple: true }),
     pickButton("Choose a folder", add, { webkitdirectory: true }, "mouse-only"),
-    pickButton("Take a photo", addPhoto, { accept: "image/*", capture: "environment" }, "touch-only"));
-  return h("div.narrow",
+    pickButton("Take a photo", addPhoto, { accept: "image/*", capture: "environment" }, "touch-only"),
+  );
+  return h(
+    "div.narrow",
     heading("New batch", { back: ["#/batches", "Batches"] }),
-    !own.length && notice("", h("span", "To read a form of your own, it needs a template first."),
-      isAdmin() && h("a", { href: "#/new-template" }, "Make a template")),
-    h("div.card", form([zone, chosen, h("div.pair", labelled("Template", template), labelled("Batch name (optional)", name)), progress], "Upload and read", sendFiles)));
+    !own.length &&
+      notice(
+        "",
+        h("span", "To read a form of your own, it needs a template first."),
+        isAdmin() && h("a", { href: "#/new-template" }, "Make a template"),
+      ),
+    h(
+      "div.card",
+      form(
+        [
+          zone,
+          chosen,
+          h("div.pair", labelled("Template", template), labelled("Batch name (optional)", name)),
+          progress,
+        ],
+        "Upload and read",
+        sendFiles,
+      ),
+    ),
+  );
 }

@@ -9,12 +9,21 @@ const ZOOMS = [0.5, 0.75, 1, 1.5, 2, 3, 4];
 /** Screen pixels that a click may wander before it is a drag. */
 const SLACK = 4;
 
-const spanning = ([x1, y1], [x2, y2]) => [Math.min(x1, x2), Math.min(y1, y2), Math.abs(x1 - x2), Math.abs(y1 - y2)];
-const touches = (a, b) => [0, 1].every((axis) => a[axis] < b[axis] + b[axis + 2] && b[axis] < a[axis] + a[axis + 2]);
+const spanning = ([x1, y1], [x2, y2]) => [
+  Math.min(x1, x2),
+  Math.min(y1, y2),
+  Math.abs(x1 - x2),
+  Math.abs(y1 - y2),
+];
+const touches = (a, b) =>
+  [0, 1].every((axis) => a[axis] < b[axis] + b[axis + 2] && b[axis] < a[axis] + a[axis + 2]);
 
 function resized([x, y, width, height], handle, [pointX, pointY]) {
   const side = (letter, moved, still) => (handle.includes(letter) ? moved : still);
-  return spanning([side("w", pointX, x), side("n", pointY, y)], [side("e", pointX, x + width), side("s", pointY, y + height)]);
+  return spanning(
+    [side("w", pointX, x), side("n", pointY, y)],
+    [side("e", pointX, x + width), side("s", pointY, y + height)],
+  );
 }
 
 export function designCanvas(draft) {
@@ -22,7 +31,11 @@ export function designCanvas(draft) {
   const boxes = h("div");
   const band = h("div.band", { hidden: true });
   const sheet = h("div.sheet.board", { onpointerdown }, picture, boxes, band);
-  const element = h("div.canvas", { tabindex: 0, role: "application", "aria-label": "The blank form and its boxes", onkeydown }, sheet);
+  const element = h(
+    "div.canvas",
+    { tabindex: 0, role: "application", "aria-label": "The blank form and its boxes", onkeydown },
+    sheet,
+  );
   const items = new WeakMap();
   let zoom = 1;
   let isDragging = false;
@@ -30,9 +43,20 @@ export function designCanvas(draft) {
   function boxElement({ item, field }) {
     const isSelected = draft.selection.has(item);
     const name = field ? [field.name, item.value].filter(Boolean).join(": ") : "Anchor";
-    const box = h("div.box", { class: `${field ? "" : "anchor"} ${isSelected ? "selected" : ""}`, title: name, style: placement(item.box, draft.pageSize) },
+    const box = h(
+      "div.box",
+      {
+        class: `${field ? "" : "anchor"} ${isSelected ? "selected" : ""}`,
+        title: name,
+        style: placement(item.box, draft.pageSize),
+      },
       item.cells > 1 && h("span.cells", { style: { backgroundSize: `${100 / item.cells}% 100%` } }),
-      isSelected && draft.selection.size === 1 && [h("span.tag", name), HANDLES.map((handle) => h("span.handle", { "data-handle": handle }))]);
+      isSelected &&
+        draft.selection.size === 1 && [
+          h("span.tag", name),
+          HANDLES.map((handle) => h("span.handle", { "data-handle": handle })),
+        ],
+    );
     items.set(box, item);
     return box;
   }
@@ -41,22 +65,28 @@ export function designCanvas(draft) {
 
   function draw() {
     const { size, picture: source } = draft.pages[draft.page - 1];
-    if (picture.getAttribute("src") !== source) Object.assign(picture, { src: source, width: size[0], height: size[1] });
+    if (picture.getAttribute("src") !== source)
+      Object.assign(picture, { src: source, width: size[0], height: size[1] });
     fill(boxes, partsHere().map(boxElement));
     if (!isDragging) reveal();
   }
 
   /** Scrolls the canvas alone; scrollIntoView would move the window too. */
   function reveal() {
-    const [box, frame] = [boxes.querySelector(".selected"), element].map((each) => each?.getBoundingClientRect());
+    const [box, frame] = [boxes.querySelector(".selected"), element].map((each) =>
+      each?.getBoundingClientRect(),
+    );
     if (!box) return;
-    if (box.bottom < frame.top || box.top > frame.bottom) element.scrollTop += box.top - frame.top - frame.height / 3;
+    if (box.bottom < frame.top || box.top > frame.bottom)
+      element.scrollTop += box.top - frame.top - frame.height / 3;
     if (box.right < frame.left || box.left > frame.right) element.scrollLeft += box.left - frame.left - 40;
   }
 
   function pointAt({ clientX, clientY }) {
     const { left, top, width, height } = sheet.getBoundingClientRect();
-    return [(clientX - left) / width, (clientY - top) / height].map((share, axis) => Math.min(1, Math.max(0, share)) * draft.pageSize[axis]);
+    return [(clientX - left) / width, (clientY - top) / height].map(
+      (share, axis) => Math.min(1, Math.max(0, share)) * draft.pageSize[axis],
+    );
   }
 
   function track(down, moved, ended) {
@@ -69,10 +99,14 @@ export function designCanvas(draft) {
       if (event.type === "pointerup") ended?.(hasMoved && pointAt(event));
     };
     sheet.setPointerCapture(down.pointerId);
-    sheet.addEventListener("pointermove", (event) => {
-      hasMoved ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > SLACK;
-      if (hasMoved) moved(pointAt(event));
-    }, stop);
+    sheet.addEventListener(
+      "pointermove",
+      (event) => {
+        hasMoved ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > SLACK;
+        if (hasMoved) moved(pointAt(event));
+      },
+      stop,
+    );
     for (const type of ["pointerup", "pointercancel"]) sheet.addEventListener(type, finish, stop);
   }
 
@@ -85,7 +119,12 @@ export function designCanvas(draft) {
       if (!end) return draft.select([]);
       const area = spanning(start, end);
       if (!event.shiftKey) return addField(draft, area);
-      draft.select([...draft.selection, ...partsHere().map(({ item }) => item).filter(({ box }) => touches(box, area))]);
+      draft.select([
+        ...draft.selection,
+        ...partsHere()
+          .map(({ item }) => item)
+          .filter(({ box }) => touches(box, area)),
+      ]);
     });
   }
 
@@ -101,10 +140,18 @@ export function designCanvas(draft) {
     else if (!draft.selection.has(item)) draft.select([item]);
     const before = new Map([...draft.selection].map((each) => [each, each.box]));
     const step = Symbol("drag");
-    const shifted = (box, point) => box.map((side, index) => (index < 2 ? side + point[index] - start[index] : side));
-    track(event,
-      (point) => reshapeSelection(draft, (_, each) => (handle ? resized(before.get(each), handle, point) : shifted(before.get(each), point)), { step }),
-      (end) => end || event.shiftKey || draft.select([item]));
+    const shifted = (box, point) =>
+      box.map((side, index) => (index < 2 ? side + point[index] - start[index] : side));
+    track(
+      event,
+      (point) =>
+        reshapeSelection(
+          draft,
+          (_, each) => (handle ? resized(before.get(each), handle, point) : shifted(before.get(each), point)),
+          { step },
+        ),
+      (end) => end || event.shiftKey || draft.select([item]),
+    );
   }
 
   function selectNeighbour(step) {
@@ -115,12 +162,19 @@ export function designCanvas(draft) {
 
   function onkeydown(event) {
     const withControl = event.ctrlKey || event.metaKey;
-    const arrow = draft.selection.size > 0 && ARROWS[event.key]?.map((unit) => unit * (event.shiftKey ? 10 : 1));
+    const arrow =
+      draft.selection.size > 0 && ARROWS[event.key]?.map((unit) => unit * (event.shiftKey ? 10 : 1));
     const commands = withControl
       ? { d: () => duplicateSelection(draft), a: () => draft.select(partsHere().map(({ item }) => item)) }
       : {
-          Delete: () => deleteSelection(draft), Backspace: () => deleteSelection(draft), Escape: () => draft.select([]),
-          "]": () => selectNeighbour(1), "[": () => selectNeighbour(-1), "+": () => zoomBy(1), "=": () => zoomBy(1), "-": () => zoomBy(-1),
+          Delete: () => deleteSelection(draft),
+          Backspace: () => deleteSelection(draft),
+          Escape: () => draft.select([]),
+          "]": () => selectNeighbour(1),
+          "[": () => selectNeighbour(-1),
+          "+": () => zoomBy(1),
+          "=": () => zoomBy(1),
+          "-": () => zoomBy(-1),
         };
     if (arrow) {
       const change = withControl || event.altKey ? [0, 0, ...arrow] : [...arrow, 0, 0];

@@ -2,29 +2,50 @@
 
 import { h } from "../dom.js";
 import { action } from "../ui/controls.js";
-import { counted } from "../ui/format.js";
+import { counted, TYPE_NAMES } from "../ui/format.js";
 import { boxedItems } from "./draft.js";
 import { moveColumn, sortColumns } from "./edits.js";
-import { TYPE_NAMES } from "./settings.js";
 
 export function columnList(draft) {
   let dragged = null;
   const line = (field, place) => {
     const mover = (sign, word, to) =>
-      h("button.button.quiet", { "aria-label": `Move ${field.name} ${word}`, "data-key": `${word} ${field.name}`, onclick: () => moveColumn(draft, field, to) }, sign);
+      h(
+        "button.button.quiet",
+        {
+          "aria-label": `Move ${field.name} ${word}`,
+          "data-key": `${word} ${field.name}`,
+          onclick: () => moveColumn(draft, field, to),
+        },
+        sign,
+      );
     const dragging = {
       draggable: "true",
       ondragstart: () => (dragged = field),
       ondragover: (event) => dragged && event.preventDefault(),
       ondrop: () => dragged && moveColumn(draft, dragged, place),
     };
-    return h("li", dragging,
-      h("button.column", { onclick: () => draft.select(boxedItems(field)) }, h("span.cut", field.name), h("small", TYPE_NAMES[field.type].split(" (")[0])),
-      mover("↑", "up", place - 1), mover("↓", "down", place + 1));
+    return h(
+      "li",
+      dragging,
+      h(
+        "button.column",
+        { onclick: () => draft.select(boxedItems(field)) },
+        h("span.cut", field.name),
+        h("small", TYPE_NAMES[field.type]),
+      ),
+      mover("↑", "up", place - 1),
+      mover("↓", "down", place + 1),
+    );
   };
-  if (!draft.fields.length) return h("p.muted", "No fields yet. Drag on the page to draw one, or choose “Add field”.");
+  if (!draft.fields.length)
+    return h("p.muted", "No fields yet. Drag on the page to draw one, or choose “Add field”.");
   return [
-    h("div.heading", h("h2", counted(draft.fields.length, "field")), action("Sort as on the page", () => sortColumns(draft), "quiet", { "data-key": "sort" })),
+    h(
+      "div.heading",
+      h("h2", counted(draft.fields.length, "field")),
+      action("Sort as on the page", () => sortColumns(draft), "quiet", { "data-key": "sort" }),
+    ),
     h("p.muted", "This is the order of the columns. Choose a field to set it up."),
     h("ol.columns", draft.fields.map(line)),
   ];

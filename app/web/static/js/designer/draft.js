@@ -31,7 +31,9 @@ export class Draft extends EventTarget {
   }
 
   get json() {
-    const kept = Object.entries(this.definition).filter(([key, value]) => key === "fields" || value?.length !== 0);
+    const kept = Object.entries(this.definition).filter(
+      ([key, value]) => key === "fields" || value?.length !== 0,
+    );
     return JSON.stringify(Object.fromEntries(kept), null, 1);
   }
 
@@ -42,7 +44,9 @@ export class Draft extends EventTarget {
   /** Every box as {item, field, page}; an anchor has no field. */
   get parts() {
     return [
-      ...this.fields.flatMap((field) => boxedItems(field).map((item) => ({ item, field, page: pageOf(field) }))),
+      ...this.fields.flatMap((field) =>
+        boxedItems(field).map((item) => ({ item, field, page: pageOf(field) })),
+      ),
       ...this.definition.anchors.map((item) => ({ item, page: pageOf(item) })),
     ];
   }
@@ -60,7 +64,11 @@ export class Draft extends EventTarget {
     const images = [this.definition.image].flat();
     const lists = new Set(this.fields.map((field) => field.choices_file).filter(Boolean));
     const entry = (part) => (name) => [part, this.files.get(name), name];
-    return [["template", new Blob([this.json]), "template.json"], ...images.map(entry("image")), ...[...lists].filter((name) => this.files.has(name)).map(entry("files"))];
+    return [
+      ["template", new Blob([this.json]), "template.json"],
+      ...images.map(entry("image")),
+      ...[...lists].filter((name) => this.files.has(name)).map(entry("files")),
+    ];
   }
 
   notify(fromPanel = false) {

@@ -16,8 +16,13 @@ import { tryOn } from "./trial.js";
 
 const PANELS = { Fields: columnList, Template: rulesPanel };
 const KEYS = [
-  [["Drag"], "Draw"], [["Shift", "Drag"], "Select several"], [["←↑↓→"], "Move"], [["Alt", "←↑↓→"], "Resize"],
-  [["[", "]"], "Previous, next"], [["Ctrl", "D"], "Duplicate"], [["Del"], "Delete"],
+  [["Drag"], "Draw"],
+  [["Shift", "Drag"], "Select several"],
+  [["←↑↓→"], "Move"],
+  [["Alt", "←↑↓→"], "Resize"],
+  [["[", "]"], "Previous, next"],
+  [["Ctrl", "D"], "Duplicate"],
+  [["Del"], "Delete"],
 ];
 
 function sidePanel(draft) {
@@ -27,19 +32,29 @@ function sidePanel(draft) {
   const scrolled = {};
 
   function draw() {
-    const hadFocus = element.contains(document.activeElement) && (document.activeElement.dataset.key ?? "none");
+    const hadFocus =
+      element.contains(document.activeElement) && (document.activeElement.dataset.key ?? "none");
     scrolled[shown] = body.scrollTop;
     shown = draft.selection.size ? "Selection" : tab;
     const open = (name) => () => {
       tab = name;
       draft.select([]);
     };
-    fill(tabs, Object.keys(PANELS).map((name) => h("button", { "aria-pressed": name === shown, "data-key": `tab ${name}`, onclick: open(name) }, name)));
+    fill(
+      tabs,
+      Object.keys(PANELS).map((name) =>
+        h("button", { "aria-pressed": name === shown, "data-key": `tab ${name}`, onclick: open(name) }, name),
+      ),
+    );
     fill(body, (PANELS[shown] ?? inspector)(draft));
     body.scrollTop = scrolled[shown] ?? 0;
     if (!hadFocus) return;
     const controls = [...element.querySelectorAll("[data-key]")];
-    (controls.find(({ dataset }) => dataset.key === hadFocus) ?? body.querySelector("input") ?? controls[0]).focus();
+    (
+      controls.find(({ dataset }) => dataset.key === hadFocus) ??
+      body.querySelector("input") ??
+      controls[0]
+    ).focus();
   }
 
   const element = h("section.card.panel", { "aria-label": "Settings" }, tabs, body);
@@ -53,18 +68,37 @@ function toolbar(draft, canvas) {
     put(draft, canvas.freshBox());
     canvas.element.focus();
   };
-  const [undo, redo] = [action("Undo", () => draft.undo(), "quiet"), action("Redo", () => draft.redo(), "quiet")];
-  const pages = select(draft.pages.map((_, index) => [index + 1, `Page ${index + 1} of ${draft.pages.length}`]), 1,
-    { "aria-label": "Page", onchange: () => draft.select([], Number(pages.value)) });
-  const update = () => ([undo.disabled, redo.disabled, pages.value] = [!draft.undoable.length, !draft.redoable.length, draft.page]);
+  const [undo, redo] = [
+    action("Undo", () => draft.undo(), "quiet"),
+    action("Redo", () => draft.redo(), "quiet"),
+  ];
+  const pages = select(
+    draft.pages.map((_, index) => [index + 1, `Page ${index + 1} of ${draft.pages.length}`]),
+    1,
+    { "aria-label": "Page", onchange: () => draft.select([], Number(pages.value)) },
+  );
+  const update = () =>
+    ([undo.disabled, redo.disabled, pages.value] = [
+      !draft.undoable.length,
+      !draft.redoable.length,
+      draft.page,
+    ]);
   draft.addEventListener("change", update);
   update();
-  return h("div.row.toolbar",
-    action("Add field", add(addField)), action("Add anchor", add(addAnchor)), undo, redo,
+  return h(
+    "div.row.toolbar",
+    action("Add field", add(addField)),
+    action("Add anchor", add(addAnchor)),
+    undo,
+    redo,
     draft.pages.length > 1 && pages,
-    h("span.row.zooming",
-      action("−", () => canvas.zoomBy(-1), "quiet", { "aria-label": "Zoom out" }), canvas.zoomText,
-      action("+", () => canvas.zoomBy(1), "quiet", { "aria-label": "Zoom in" })));
+    h(
+      "span.row.zooming",
+      action("−", () => canvas.zoomBy(-1), "quiet", { "aria-label": "Zoom out" }),
+      canvas.zoomText,
+      action("+", () => canvas.zoomBy(1), "quiet", { "aria-label": "Zoom in" }),
+    ),
+  );
 }
 
 /** `savedName` is the name under which the template is registered, if it is. */
@@ -81,7 +115,11 @@ export function editor(view, draft, savedName, ...notes) {
     const name = draft.definition.name?.trim();
     const isTaken = name !== savedName && (await getAll("/templates")).some((other) => other.name === name);
     const warning = "Saving makes this its next version. To keep both, change the name under “Template”.";
-    if (isTaken && !(await confirmed(`There is already a template called ${name}`, warning, "Save as its next version"))) return;
+    if (
+      isTaken &&
+      !(await confirmed(`There is already a template called ${name}`, warning, "Save as its next version"))
+    )
+      return;
     try {
       const template = await post("/templates", formData(draft.uploads));
       draft.saved = draft.json;
@@ -98,20 +136,37 @@ export function editor(view, draft, savedName, ...notes) {
     [sample, again.hidden] = [file, false];
     return tryOn(draft, file);
   };
-  addEventListener("keydown", (event) => {
-    const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-    if ((key !== "z" && key !== "y") || event.target.closest("input, textarea, dialog")) return;
-    event.preventDefault();
-    if (key === "y" || event.shiftKey) draft.redo();
-    else draft.undo();
-  }, { signal: view.signal });
+  addEventListener(
+    "keydown",
+    (event) => {
+      const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+      if ((key !== "z" && key !== "y") || event.target.closest("input, textarea, dialog")) return;
+      event.preventDefault();
+      if (key === "y" || event.shiftKey) draft.redo();
+      else draft.undo();
+    },
+    { signal: view.signal },
+  );
   view.unsaved = () => draft.json !== draft.saved && "The changes to this template have not been saved.";
   return [
-    heading(title, { back: ["#/templates", "Templates"], actions: [again, pickButton("Try on a filled page", tryFile), action("Save template", save, "primary")] }),
+    heading(title, {
+      back: ["#/templates", "Templates"],
+      actions: [again, pickButton("Try on a filled page", tryFile), action("Save template", save, "primary")],
+    }),
     notes,
     problem,
-    h("div.designer",
-      h("div.workbench", toolbar(draft, canvas), canvas.element, h("p.keys.mouse-only", KEYS.map(([names, text]) => h("span", kbd(...names), text)))),
-      sidePanel(draft)),
+    h(
+      "div.designer",
+      h(
+        "div.workbench",
+        toolbar(draft, canvas),
+        canvas.element,
+        h(
+          "p.keys.mouse-only",
+          KEYS.map(([names, text]) => h("span", kbd(...names), text)),
+        ),
+      ),
+      sidePanel(draft),
+    ),
   ];
 }

@@ -19,14 +19,23 @@ function unused(wanted, taken, joint = "_") {
   return name;
 }
 
-const freeName = (draft, wanted) => unused(wanted, draft.fields.map(({ name }) => name));
+const freeName = (draft, wanted) =>
+  unused(
+    wanted,
+    draft.fields.map(({ name }) => name),
+  );
 const pageKey = (draft) => (draft.page > 1 ? { page: draft.page } : {});
 
 export function addField(draft, box) {
   draft.change(() => {
     const [, , width, height] = box;
     const isTickSized = width < 1.4 * height && Math.max(width, height) < 0.025 * Math.max(...draft.pageSize);
-    const field = { name: freeName(draft, "field"), type: isTickSized ? "checkbox" : "text", box: onPage(box, draft.pageSize), ...pageKey(draft) };
+    const field = {
+      name: freeName(draft, "field"),
+      type: isTickSized ? "checkbox" : "text",
+      box: onPage(box, draft.pageSize),
+      ...pageKey(draft),
+    };
     draft.fields.push(field);
     draft.selection = new Set([field]);
   });
@@ -55,10 +64,16 @@ export function duplicateSelection(draft) {
   const parts = draft.selectedParts;
   if (!parts.length) return;
   const drop = boxAround(parts.map(({ item }) => item.box))[3] + 4;
-  const lowered = (item) => ({ ...structuredClone(item), box: onPage(item.box.with(1, item.box[1] + drop), draft.pageSize) });
+  const lowered = (item) => ({
+    ...structuredClone(item),
+    box: onPage(item.box.with(1, item.box[1] + drop), draft.pageSize),
+  });
   const isOneOption = parts.length === 1 && parts[0].field?.type === "choice";
   const copyField = (field) => {
-    const copy = field.type === "choice" ? { ...structuredClone(field), box: undefined, options: field.options.map(lowered) } : lowered(field);
+    const copy =
+      field.type === "choice"
+        ? { ...structuredClone(field), box: undefined, options: field.options.map(lowered) }
+        : lowered(field);
     draft.fields.splice(end++, 0, Object.assign(copy, { name: freeName(draft, field.name) }));
     return boxedItems(copy);
   };
@@ -68,10 +83,16 @@ export function duplicateSelection(draft) {
     if (isOneOption) {
       const { item, field } = parts[0];
       delete field.box;
-      const value = unused(item.value, field.options.map((option) => option.value), " ");
+      const value = unused(
+        item.value,
+        field.options.map((option) => option.value),
+        " ",
+      );
       draft.selection = new Set([append(field.options, { ...lowered(item), value })]);
     } else {
-      const anchors = parts.filter(({ field }) => !field).map(({ item }) => append(draft.definition.anchors, lowered(item)));
+      const anchors = parts
+        .filter(({ field }) => !field)
+        .map(({ item }) => append(draft.definition.anchors, lowered(item)));
       draft.selection = new Set([...draft.selectedFields.flatMap(copyField), ...anchors]);
     }
   });
@@ -80,7 +101,9 @@ export function duplicateSelection(draft) {
 /** A check that names a field which is gone would make the template invalid. */
 function dropStaleRules({ definition, fields }) {
   const exists = (name) => fields.some((field) => field.name === name);
-  definition.checks = definition.checks?.filter((check) => check.fields.every(exists) && (!check.total || exists(check.total)));
+  definition.checks = definition.checks?.filter(
+    (check) => check.fields.every(exists) && (!check.total || exists(check.total)),
+  );
   if (!definition.page_key?.every(exists)) delete definition.page_key;
 }
 
@@ -106,14 +129,23 @@ export function groupAsChoice(draft) {
     for (const field of members) {
       for (const item of boxedItems(field)) {
         const value = (item.value ?? field.label ?? field.name).split(/[:?] /).at(-1);
-        options.push({ value: unused(value, options.map((option) => option.value), " "), box: item.box });
+        options.push({
+          value: unused(
+            value,
+            options.map((option) => option.value),
+            " ",
+          ),
+          box: item.box,
+        });
       }
     }
     const place = draft.fields.indexOf(members[0]);
     draft.definition.fields = draft.fields.filter((field) => !members.includes(field));
     dropStaleRules(draft);
     const words = members[0].name.split("_");
-    const shared = words.findIndex((word, index) => members.some(({ name }) => name.split("_")[index] !== word));
+    const shared = words.findIndex((word, index) =>
+      members.some(({ name }) => name.split("_")[index] !== word),
+    );
     const name = freeName(draft, words.slice(0, Math.max(shared, 0)).join("_") || "choice");
     draft.fields.splice(place, 0, { name, type: "choice", options, ...pageKey(draft) });
     draft.selection = new Set(options);
@@ -127,7 +159,10 @@ export function setType(draft, field, type) {
     for (const [key, types] of Object.entries(draft.schema.key_types)) {
       if (!types.includes(type) || (leavesBounds && ["min", "max"].includes(key))) delete field[key];
     }
-    Object.assign(field, type === "choice" ? { type, box: undefined, options: [{ value: "Option", box }] } : { type, box });
+    Object.assign(
+      field,
+      type === "choice" ? { type, box: undefined, options: [{ value: "Option", box }] } : { type, box },
+    );
     draft.selection = new Set(boxedItems(field));
   });
 }
@@ -135,11 +170,15 @@ export function setType(draft, field, type) {
 export function renameField(draft, field, name) {
   const { definition } = draft;
   const swap = (each) => (each === field.name ? name : each);
-  draft.change(() => {
-    for (const check of definition.checks ?? []) Object.assign(check, { fields: check.fields.map(swap), total: swap(check.total) });
-    definition.page_key = definition.page_key?.map(swap);
-    field.name = name;
-  }, { fromPanel: true });
+  draft.change(
+    () => {
+      for (const check of definition.checks ?? [])
+        Object.assign(check, { fields: check.fields.map(swap), total: swap(check.total) });
+      definition.page_key = definition.page_key?.map(swap);
+      field.name = name;
+    },
+    { fromPanel: true },
+  );
 }
 
 export function moveColumn(draft, field, to) {
@@ -149,9 +188,13 @@ export function moveColumn(draft, field, to) {
 
 export function sortColumns(draft) {
   const box = (field) => boxAround(boxedItems(field).map((item) => item.box));
-  draft.change(() => draft.fields.sort((first, second) => {
-    const [a, b] = [box(first), box(second)];
-    const rise = a[1] + a[3] / 2 - (b[1] + b[3] / 2);
-    return pageOf(first) - pageOf(second) || (Math.abs(rise) < Math.min(a[3], b[3]) / 2 ? a[0] - b[0] : rise);
-  }));
+  draft.change(() =>
+    draft.fields.sort((first, second) => {
+      const [a, b] = [box(first), box(second)];
+      const rise = a[1] + a[3] / 2 - (b[1] + b[3] / 2);
+      return (
+        pageOf(first) - pageOf(second) || (Math.abs(rise) < Math.min(a[3], b[3]) / 2 ? a[0] - b[0] : rise)
+      );
+    }),
+  );
 }

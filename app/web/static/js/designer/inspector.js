@@ -3,17 +3,33 @@
 import { h } from "../dom.js";
 import { action, labelled, select } from "../ui/controls.js";
 import { pickButton } from "../ui/files.js";
-import { counted } from "../ui/format.js";
+import { counted, TYPE_NAMES } from "../ui/format.js";
 import { errorLine } from "../ui/states.js";
 import { pageOf } from "./draft.js";
-import { deleteSelection, duplicateSelection, groupAsChoice, onPage, renameField, reshapeSelection, setType } from "./edits.js";
-import { ANCHOR_SETTINGS, FIELD_SETTINGS, OPTION_SETTINGS, settingControl, settingControls, TYPE_NAMES } from "./settings.js";
+import {
+  deleteSelection,
+  duplicateSelection,
+  groupAsChoice,
+  onPage,
+  renameField,
+  reshapeSelection,
+  setType,
+} from "./edits.js";
+import {
+  ANCHOR_SETTINGS,
+  FIELD_SETTINGS,
+  OPTION_SETTINGS,
+  settingControl,
+  settingControls,
+} from "./settings.js";
 
 function nameControl(draft, field) {
   const problem = errorLine();
   const onchange = () => {
     const name = input.value.trim();
-    const isTaken = draft.fields.some((other) => other !== field && other.name.toLowerCase() === name.toLowerCase());
+    const isTaken = draft.fields.some(
+      (other) => other !== field && other.name.toLowerCase() === name.toLowerCase(),
+    );
     problem.textContent = isTaken ? `Another field is called “${name}”.` : "";
     if (name && !isTaken) renameField(draft, field, name);
     input.value = field.name;
@@ -35,23 +51,31 @@ function boxControls(draft, item) {
 }
 
 function pageControl(draft, owner) {
-  const onchange = ({ target }) => draft.change(() => {
-    draft.page = owner.page = Number(target.value);
-    for (const item of [owner, ...(owner.options ?? [])]) item.box &&= onPage(item.box, draft.pageSize);
-  });
+  const onchange = ({ target }) =>
+    draft.change(() => {
+      draft.page = owner.page = Number(target.value);
+      for (const item of [owner, ...(owner.options ?? [])]) item.box &&= onPage(item.box, draft.pageSize);
+    });
   const pages = draft.pages.map((_, index) => [index + 1, `Page ${index + 1}`]);
-  return pages.length > 1 && labelled("On page", select(pages, pageOf(owner), { "data-key": "page", onchange }));
+  return (
+    pages.length > 1 && labelled("On page", select(pages, pageOf(owner), { "data-key": "page", onchange }))
+  );
 }
 
 function listFileControl(draft, field) {
-  const take = ([{ file }]) => draft.change(() => {
-    draft.files.set(file.name, file);
-    Object.assign(field, { choices_file: file.name, choices: undefined, choices_list: undefined });
-  });
-  const drop = () => draft.change(() => Object.assign(field, { choices_file: undefined, choices_column: undefined }));
-  return h("div.row", field.choices_file
-    ? [h("span.cut.grow", `List file: ${field.choices_file}`), action("Remove", drop, "quiet")]
-    : pickButton("Take the values from a file", take, { accept: ".csv,.tsv,.txt" }));
+  const take = ([{ file }]) =>
+    draft.change(() => {
+      draft.files.set(file.name, file);
+      Object.assign(field, { choices_file: file.name, choices: undefined, choices_list: undefined });
+    });
+  const drop = () =>
+    draft.change(() => Object.assign(field, { choices_file: undefined, choices_column: undefined }));
+  return h(
+    "div.row",
+    field.choices_file
+      ? [h("span.cut.grow", `List file: ${field.choices_file}`), action("Remove", drop, "quiet")]
+      : pickButton("Take the values from a file", take, { accept: ".csv,.tsv,.txt" }),
+  );
 }
 
 function optionControls(draft, field) {
@@ -60,16 +84,20 @@ function optionControls(draft, field) {
     duplicateSelection(draft);
   };
   return [
-    field.options.map((option, index) => settingControl(draft, option, "value", OPTION_SETTINGS.value.with(0, `Value of box ${index + 1}`))),
+    field.options.map((option, index) =>
+      settingControl(draft, option, "value", OPTION_SETTINGS.value.with(0, `Value of box ${index + 1}`)),
+    ),
     h("div.row", action("Add a box", another, "", { "data-key": "another" })),
   ];
 }
 
 function fieldControls(draft, field) {
   const suits = (key) => draft.schema.key_types[key]?.includes(field.type) ?? true;
-  const control = ([key, setting]) => suits(key) && (key === "choices_column"
-    ? [listFileControl(draft, field), field.choices_file && settingControl(draft, field, key, setting)]
-    : settingControl(draft, field, key, setting));
+  const control = ([key, setting]) =>
+    suits(key) &&
+    (key === "choices_column"
+      ? [listFileControl(draft, field), field.choices_file && settingControl(draft, field, key, setting)]
+      : settingControl(draft, field, key, setting));
   const onchange = ({ target }) => setType(draft, field, target.value);
   return [
     nameControl(draft, field),
@@ -86,12 +114,21 @@ export function inspector(draft) {
   const isField = fields.length === 1 && parts.every(({ field }) => field);
   const canGroup = fields.length > 1 && fields.every(({ type }) => type === "checkbox" || type === "choice");
   return [
-    h("div.heading",
+    h(
+      "div.heading",
       h("h2", isAnchor ? "Anchor" : isField ? "Field" : counted(parts.length, "box", "boxes")),
-      h("div.row", action("Duplicate", () => duplicateSelection(draft), "quiet", { "data-key": "duplicate" }), action("Delete", () => deleteSelection(draft), "quiet danger"))),
+      h(
+        "div.row",
+        action("Duplicate", () => duplicateSelection(draft), "quiet", { "data-key": "duplicate" }),
+        action("Delete", () => deleteSelection(draft), "quiet danger"),
+      ),
+    ),
     isAnchor && [settingControls(draft, parts[0].item, ANCHOR_SETTINGS), pageControl(draft, parts[0].item)],
     isField && fieldControls(draft, fields[0]),
-    canGroup && [h("p.muted", "Boxes that answer one question can share a column."), action("Group as one choice", () => groupAsChoice(draft))],
+    canGroup && [
+      h("p.muted", "Boxes that answer one question can share a column."),
+      action("Group as one choice", () => groupAsChoice(draft)),
+    ],
     parts.length === 1 && boxControls(draft, parts[0].item),
   ];
 }

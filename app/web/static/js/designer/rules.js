@@ -20,15 +20,31 @@ function fieldSelect(draft, label, key, value, set, fields = draft.fields) {
 }
 
 function checkControls(draft, check, number) {
-  const onchange = ({ target }) => draft.change(() => Object.assign(check, { type: target.value, total: undefined }));
+  const onchange = ({ target }) =>
+    draft.change(() => Object.assign(check, { type: target.value, total: undefined }));
   const member = (name, index) =>
-    fieldSelect(draft, `Field ${index + 1}`, `check ${number} ${index}`, name, (next) => check.fields.splice(index, 1, ...(next ? [next] : [])));
-  return h("fieldset.stack.tight",
+    fieldSelect(draft, `Field ${index + 1}`, `check ${number} ${index}`, name, (next) =>
+      check.fields.splice(index, 1, ...(next ? [next] : [])),
+    );
+  return h(
+    "fieldset.stack.tight",
     h("legend", `Check ${number + 1}`),
-    labelled("Rule", select(Object.entries(CHECK_NAMES), check.type, { "data-key": `check ${number}`, onchange })),
+    labelled(
+      "Rule",
+      select(Object.entries(CHECK_NAMES), check.type, { "data-key": `check ${number}`, onchange }),
+    ),
     [...check.fields, ""].map(member),
-    check.type === "sum" && fieldSelect(draft, "Total", `total ${number}`, check.total, (name) => (check.total = name)),
-    h("div.row", action("Remove check", () => draft.change(() => draft.definition.checks.splice(number, 1)), "quiet danger")));
+    check.type === "sum" &&
+      fieldSelect(draft, "Total", `total ${number}`, check.total, (name) => (check.total = name)),
+    h(
+      "div.row",
+      action(
+        "Remove check",
+        () => draft.change(() => draft.definition.checks.splice(number, 1)),
+        "quiet danger",
+      ),
+    ),
+  );
 }
 
 function pageKeyControls(draft) {
@@ -36,14 +52,17 @@ function pageKeyControls(draft) {
   const onePage = (_, index) => {
     const fields = draft.fields.filter((field) => pageOf(field) === index + 1);
     const current = keys.find((key) => fields.some(({ name }) => name === key));
-    const set = (name) => (draft.definition.page_key = [...keys.filter((key) => key !== current), name].filter(Boolean));
+    const set = (name) =>
+      (draft.definition.page_key = [...keys.filter((key) => key !== current), name].filter(Boolean));
     return fieldSelect(draft, `On page ${index + 1}`, `key ${index}`, current, set, fields);
   };
-  return draft.pages.length > 1 && [
-    h("h2", "Keeping pages together"),
-    h("p.muted", "If each page repeats a value, such as a roll number, name those fields."),
-    draft.pages.map(onePage),
-  ];
+  return (
+    draft.pages.length > 1 && [
+      h("h2", "Keeping pages together"),
+      h("p.muted", "If each page repeats a value, such as a roll number, name those fields."),
+      draft.pages.map(onePage),
+    ]
+  );
 }
 
 export function rulesPanel(draft) {
@@ -53,8 +72,19 @@ export function rulesPanel(draft) {
     settingControls(draft, definition, TEMPLATE_SETTINGS),
     h("h2", "Anchors"),
     h("p.muted", "Printed words that tell this form from others. Two or three are enough."),
-    h("ul.columns", definition.anchors.map((anchor) =>
-      h("li", h("button.column", { onclick: () => draft.select([anchor]) }, h("span.cut", anchor.text || "No words yet"))))),
+    h(
+      "ul.columns",
+      definition.anchors.map((anchor) =>
+        h(
+          "li",
+          h(
+            "button.column",
+            { onclick: () => draft.select([anchor]) },
+            h("span.cut", anchor.text || "No words yet"),
+          ),
+        ),
+      ),
+    ),
     h("h2", "Checks across fields"),
     h("p.muted", "Where a check fails, its fields are flagged."),
     (definition.checks ?? []).map((check, number) => checkControls(draft, check, number)),

@@ -3,22 +3,35 @@
 import { h } from "../dom.js";
 import { labelled, select } from "../ui/controls.js";
 
-export const TYPE_NAMES = {
-  text: "Text", digits: "Digits", number: "Number", date: "Date", email: "E-mail", phone: "Phone",
-  checkbox: "Check box", choice: "Choice (group of boxes)", signature: "Signature", photo: "Photo", barcode: "Barcode or QR",
-};
-
 // Each kind makes a control from the key's value, and gives the value back. Undefined leaves the key out.
-const typed = (props, read) => (value) => [h("input", { ...props, value: value ?? "" }), (input) => (input.value.trim() ? read(input.value) : undefined)];
+const typed = (props, read) => (value) => [
+  h("input", { ...props, value: value ?? "" }),
+  (input) => (input.value.trim() ? read(input.value) : undefined),
+];
 const text = typed({ autocomplete: "off" }, String);
 const count = (max) => typed({ type: "number", min: 1, max }, Number);
 const share = typed({ type: "number", min: 0, max: 1, step: "any" }, Number);
-const bound = (value, field) => (field.type === "date" ? typed({ placeholder: "YYYY-MM-DD" }, String) : typed({ type: "number", step: "any" }, Number))(value);
-const tick = (value) => [h("input", { type: "checkbox", checked: Boolean(value) }), (input) => input.checked || undefined];
-const oneOf = (names) => (value) => [select(Object.entries(names), value ?? ""), (input) => input.value || undefined];
+const bound = (value, field) =>
+  (field.type === "date"
+    ? typed({ placeholder: "YYYY-MM-DD" }, String)
+    : typed({ type: "number", step: "any" }, Number))(value);
+const tick = (value) => [
+  h("input", { type: "checkbox", checked: Boolean(value) }),
+  (input) => input.checked || undefined,
+];
+const oneOf = (names) => (value) => [
+  select(Object.entries(names), value ?? ""),
+  (input) => input.value || undefined,
+];
 const lines = (value) => [
   h("textarea", { rows: 3, value: (value ?? []).join("\n") }),
-  (input) => (input.value.trim() ? input.value.split("\n").map((line) => line.trim()).filter(Boolean) : undefined),
+  (input) =>
+    input.value.trim()
+      ? input.value
+          .split("\n")
+          .map((line) => line.trim())
+          .filter(Boolean)
+      : undefined,
 ];
 
 const THRESHOLD = ["Confidence needed", share, "From 0 to 1. A reading below it is flagged."];
@@ -31,13 +44,24 @@ export const FIELD_SETTINGS = {
   cells: ["Comb cells", count(200), "Where each character has a box."],
   lines: ["Lines", count(50)],
   case: ["Letter case", oneOf({ "": "As written", upper: "UPPER", lower: "lower", title: "Title Case" })],
-  date_order: ["Date order", oneOf({ "": "Not set", dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" })],
+  date_order: [
+    "Date order",
+    oneOf({ "": "Not set", dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" }),
+  ],
   calendar: ["Calendar", oneOf({ ad: "A.D.", bs: "Bikram Sambat" })],
   decimal_mark: ["Decimal mark", oneOf({ "": "Point or comma", ".": "Point", ",": "Comma" })],
   min: ["Lowest", bound],
   max: ["Highest", bound],
   multiple: ["Several boxes may be ticked", tick],
-  choices_list: ["Built-in list", oneOf({ "": "None", nepal_provinces: "Provinces of Nepal", nepal_districts: "Districts of Nepal", nepal_local_levels: "Local levels of Nepal" })],
+  choices_list: [
+    "Built-in list",
+    oneOf({
+      "": "None",
+      nepal_provinces: "Provinces of Nepal",
+      nepal_districts: "Districts of Nepal",
+      nepal_local_levels: "Local levels of Nepal",
+    }),
+  ],
   choices: ["Allowed values", lines, "One on each line."],
   choices_column: ["Column of the list file", text],
   pattern: ["Pattern", text, "A regular expression, such as [0-9]{3}-[A-Z]+"],
@@ -52,14 +76,18 @@ export const TEMPLATE_SETTINGS = {
   review: ["Review fields", oneOf({ doubtful: "When doubtful", always: "Always" })],
   threshold: THRESHOLD,
 };
-export const ANCHOR_SETTINGS = { text: ["Printed words", text, "Exactly as they stand inside the box. A page without them is rejected."] };
+export const ANCHOR_SETTINGS = {
+  text: ["Printed words", text, "Exactly as they stand inside the box. A page without them is rejected."],
+};
 export const OPTION_SETTINGS = { value: ["Value", text] };
 
 export function settingControl(draft, target, key, [label, kind, hint]) {
   const [control, read] = kind(target[key], target);
   const step = Symbol(key);
   control.dataset.key = key;
-  control.addEventListener("input", () => draft.change(() => (target[key] = read(control)), { step, fromPanel: true }));
+  control.addEventListener("input", () =>
+    draft.change(() => (target[key] = read(control)), { step, fromPanel: true }),
+  );
   return labelled(label, control, hint);
 }
 

@@ -11,7 +11,8 @@ import { boxedItems } from "./draft.js";
 
 function pageResult(draft, page, close) {
   const title = h("h3", `Page ${page.page}`);
-  if (!page.fields.length) return [title, notice("warn", sentence(page.reason ?? "This page has no fields."))];
+  if (!page.fields.length)
+    return [title, notice("warn", sentence(page.reason ?? "This page has no fields."))];
   const row = ({ name, crop, value, needs_review, reason }) => {
     const field = draft.fields.find((each) => each.name === name);
     const edit = () => {
@@ -22,13 +23,18 @@ function pageResult(draft, page, close) {
       field ? action(name, edit, "quiet") : name,
       h("img.trial-crop", { src: crop, alt: `Crop of ${name}` }),
       h("strong", shownValue(field, value)),
-      needs_review ? [badge("Doubtful", "needs_review"), h("small", sentence(reason))] : badge("Passes", "ok"),
+      needs_review
+        ? [badge("Doubtful", "needs_review"), h("small", sentence(reason))]
+        : badge("Passes", "ok"),
     ];
   };
   const doubtful = page.fields.filter((field) => field.needs_review).length;
   return [
     title,
-    h("p.muted", `${counted(page.fields.length, "field")} read, ${doubtful} doubtful. Choose a field's name to change it.`),
+    h(
+      "p.muted",
+      `${counted(page.fields.length, "field")} read, ${doubtful} doubtful. Choose a field's name to change it.`,
+    ),
     table(`Values of page ${page.page}`, ["Field", "On the paper", "Value", "State"], page.fields.map(row)),
   ];
 }
@@ -38,7 +44,10 @@ export async function tryOn(draft, file) {
   const dialog = openDialog(`Trial on ${file.name}`, body, "wider");
   try {
     const { pages } = await post("/designer/trials", formData([...draft.uploads, ["page", file]]));
-    fill(body, pages.map((page) => pageResult(draft, page, () => dialog.close())));
+    fill(
+      body,
+      pages.map((page) => pageResult(draft, page, () => dialog.close())),
+    );
   } catch (error) {
     fill(body, h("div.notice.bad", { role: "alert" }, error.message));
   }

@@ -1,7 +1,7 @@
 // One field to confirm or correct: its crop, the reason for doubt, and the value. Saves it too.
 
 import { path, send, url } from "../api.js";
-import { h } from "../dom.js";
+import { fill, h, placement } from "../dom.js";
 import { caption, MARK_NAMES, sentence, shownValue } from "../ui/format.js";
 import { errorLine } from "../ui/states.js";
 import { markEditor } from "./mark-editor.js";
@@ -12,18 +12,37 @@ const route = (item) => path`/forms/${item.form_id}/fields/${item.name}`;
 export const isMark = ({ type }) => type === "choice" || type in MARK_NAMES;
 
 export function cropImage(item) {
-  // A box means little without the words printed beside it.
-  const margin = { checkbox: 90, choice: 90 }[item.definition.type] ?? 14;
-  const image = h("img", { src: url(`${route(item)}/crop`, { margin }), alt: `What stands on the paper for ${caption(item.definition)}` });
-  const crop = h("div.crop", image);
-  image.onerror = () => crop.replaceChildren(h("p.muted", "The picture could not be loaded. Reload the page before you confirm."));
+  const { definition, field } = item;
+  // A box means little without the words printed beside it. Those bring other boxes, so its own are ringed.
+  const boxes = { checkbox: [definition], choice: definition.options }[definition.type] ?? [];
+  const margin = boxes.length ? Math.min(500, Math.round(Math.max(80, 2.5 * boxes[0].box[3]))) : 10;
+  const [left, top] = (field.box ?? definition.box).map((side) => Math.max(0, side - margin));
+  const image = h("img", {
+    src: url(`${route(item)}/crop`, { margin }),
+    alt: `What stands on the paper for ${caption(definition)}`,
+  });
+  const cutOut = h("div.cut-out", image);
+  const crop = h("div.crop", cutOut);
+  image.onload = () => {
+    const size = [image.naturalWidth, image.naturalHeight];
+    const ring = ({ box: [x, y, width, height] }) =>
+      h("span.ring", { style: placement([x - left, y - top, width, height], size) });
+    cutOut.style.setProperty("--ratio", size[0] / size[1]);
+    cutOut.append(...boxes.map(ring));
+  };
+  image.onerror = () =>
+    fill(crop, h("p.muted", "The picture could not be loaded. Reload the page before you confirm."));
   return crop;
 }
 
 /** With no `value`, confirms the one that is there. */
 export async function saveField(item, value, acceptInvalid = false) {
   try {
-    item.field = await send("PATCH", route(item), { value, revision: item.field.revision, accept_invalid: acceptInvalid });
+    item.field = await send("PATCH", route(item), {
+      value,
+      revision: item.field.revision,
+      accept_invalid: acceptInvalid,
+    });
   } catch (error) {
     if (error.code === "edit_conflict") {
       item.field = error.problem.current;
@@ -36,16 +55,25 @@ export async function saveField(item, value, acceptInvalid = false) {
 
 function why({ field, definition }) {
   if (field.reviewed_at) {
-    const first = field.value !== field.machine_value && ` Inkrow had read “${shownValue(definition, field.machine_value)}”.`;
+    const first =
+      field.value !== field.machine_value &&
+      ` Inkrow had read “${shownValue(definition, field.machine_value)}”.`;
     return h("p.why.good", `Checked by ${field.reviewed_by}.`, first);
   }
-  if (field.needs_review) return h("p.why.warn", sentence(field.reason ?? "Inkrow is not sure of this reading."));
-  return field.spot_check && h("p.why", "Spot check: picked at random. Look at it as closely as at any other.");
+  if (field.needs_review)
+    return h("p.why.warn", sentence(field.reason ?? "Inkrow is not sure of this reading."));
+  return (
+    field.spot_check && h("p.why", "Spot check: picked at random. Look at it as closely as at any other.")
+  );
 }
 
 /** `onSaved` runs after a save. Where `onConfirm` is given, it takes over values that were left as they were. */
 export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved, onConfirm }) {
-  const editor = (isMark(item.definition) ? markEditor : textEditor)(item.definition, item.field, caption(item.definition));
+  const editor = (isMark(item.definition) ? markEditor : textEditor)(
+    item.definition,
+    item.field,
+    caption(item.definition),
+  );
   const problem = errorLine();
   let refused = null;
   let isSaving = false;
@@ -62,7 +90,10 @@ export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved
       onSaved();
     } catch (error) {
       refused = error.code === "invalid_value" ? value : null;
-      problem.textContent = refused === null ? error.message : `${error.problem.problem} If the paper really says so, press Enter again.`;
+      problem.textContent =
+        refused === null
+          ? error.message
+          : `${error.problem.problem} If the paper really says so, press Enter again.`;
     } finally {
       isSaving = false;
     }
@@ -70,8 +101,18 @@ export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved
 
   // A key that is held down must not confirm fields that nobody has seen.
   const onkeydown = (event) => event.key === "Enter" && event.repeat && event.preventDefault();
-  const element = h("form.field-form", { onsubmit, onkeydown, oninput: () => (problem.textContent = "") },
-    why(item), crop, editor.element, problem,
-    h("div.row.centred", buttons, h("button.button.primary", { type: "submit" }, verb, h("kbd.mouse-only", "Enter"))));
+  const element = h(
+    "form.field-form",
+    { onsubmit, onkeydown, oninput: () => (problem.textContent = "") },
+    why(item),
+    crop,
+    editor.element,
+    problem,
+    h(
+      "div.row.centred",
+      buttons,
+      h("button.button.primary", { type: "submit" }, verb, h("kbd.mouse-only", "Enter")),
+    ),
+  );
   return { element, editor, problem, isSaving: () => isSaving };
 }

@@ -8,7 +8,14 @@ const SEPARATOR = "; ";
 export function markEditor(definition, field, label) {
   const isGroup = definition.type === "choice";
   const answers = isGroup
-    ? [...definition.options.map(({ value }, index) => ({ value, text: value, key: index < 9 && String(index + 1) })), { value: "", text: "None", key: "0" }]
+    ? [
+        ...definition.options.map(({ value }, index) => ({
+          value,
+          text: value,
+          key: index < 9 && String(index + 1),
+        })),
+        { value: "", text: "None", key: "0" },
+      ]
     : ["1", "0"].map((value) => ({ value, text: MARK_NAMES[definition.type][value], key: value }));
   let value = field.value;
   let typed = { letters: "", at: 0 };
@@ -16,18 +23,25 @@ export function markEditor(definition, field, label) {
 
   function set(next) {
     value = next;
-    buttons.forEach((button, index) => (button.ariaPressed = String(chosen().includes(answers[index].value))));
+    buttons.forEach(
+      (button, index) => (button.ariaPressed = String(chosen().includes(answers[index].value))),
+    );
   }
 
   function choose(answer) {
     if (!definition.multiple || !answer.value) return set(answer.value);
-    const wanted = answers.filter((each) => each.value && chosen().includes(each.value) !== (each === answer));
+    const wanted = answers.filter(
+      (each) => each.value && chosen().includes(each.value) !== (each === answer),
+    );
     set(wanted.map((each) => each.value).join(SEPARATOR));
   }
 
   function byLetters(event) {
     if (!isGroup) return answers["yn".indexOf(event.key.toLowerCase())];
-    typed = { letters: (event.timeStamp - typed.at < 900 ? typed.letters : "") + event.key.toLowerCase(), at: event.timeStamp };
+    typed = {
+      letters: (event.timeStamp - typed.at < 900 ? typed.letters : "") + event.key.toLowerCase(),
+      at: event.timeStamp,
+    };
     const [answer, ...more] = answers.filter(({ text }) => text.toLowerCase().startsWith(typed.letters));
     // In a multiple choice a word only ever adds its box, once it is clear which one is meant.
     return definition.multiple && answer && (more.length || chosen().includes(answer.value)) ? null : answer;
@@ -38,7 +52,8 @@ export function markEditor(definition, field, label) {
     const onButton = event.target !== element;
     const place = answers.findIndex((answer) => answer.value === value);
     const step = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, " ": onButton ? 0 : 1 }[event.key];
-    const answer = /^\S$/.test(event.key) && (answers.find(({ key }) => key === event.key) ?? byLetters(event));
+    const answer =
+      /^\S$/.test(event.key) && (answers.find(({ key }) => key === event.key) ?? byLetters(event));
     if (event.key === "Enter") event.repeat || element.closest("form").requestSubmit();
     else if (event.key === "Escape" && value !== field.value) set(field.value);
     else if (step && !definition.multiple) set(answers.at((place + step) % answers.length).value);
@@ -48,7 +63,13 @@ export function markEditor(definition, field, label) {
   }
 
   const buttons = answers.map((answer) =>
-    h("button.answer", { type: "button", onclick: () => choose(answer) }, answer.key && h("kbd.mouse-only", answer.key), answer.text));
+    h(
+      "button.answer",
+      { type: "button", onclick: () => choose(answer) },
+      answer.key && h("kbd.mouse-only", answer.key),
+      answer.text,
+    ),
+  );
   const element = h("div.answers", { role: "group", "aria-label": label, tabindex: 0, onkeydown }, buttons);
   set(value);
   return { element, set, value: () => value, focus: () => element.focus({ preventScroll: true }) };

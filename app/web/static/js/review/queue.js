@@ -37,14 +37,20 @@ export class Queue {
     return this.#inTurn(async () => {
       if (this.#isClosed) return;
       const skip = [...this.skipped].slice(-1000);
-      const { items, ...state } = await post(this.route, { desk: this.#desk, limit: CLAIMED, skip, ...this.scope });
+      const { items, ...state } = await post(this.route, {
+        desk: this.#desk,
+        limit: CLAIMED,
+        skip,
+        ...this.scope,
+      });
       const templates = await Promise.all(items.map(templateFields));
       const mine = new Set(items.map(({ id }) => id));
       // A claim that ran out may have gone to someone else by now.
       this.ahead = this.ahead.filter((item, place) => place === 0 || item.wasSeen || mine.has(item.id));
       // A field that was dealt with comes up again only if its page has been read anew since.
       const isKnown = ({ id, field }) =>
-        this.ahead.some((item) => item.id === id) || this.behind.some((item) => item.id === id && item.field.revision >= field.revision);
+        this.ahead.some((item) => item.id === id) ||
+        this.behind.some((item) => item.id === id && item.field.revision >= field.revision);
       items.forEach((item, index) => isKnown(item) || this.ahead.push(prepare(item, templates[index])));
       this.state = state;
     });
@@ -71,7 +77,10 @@ export class Queue {
         await saveField(item);
       } catch (error) {
         if (error.status === 404) return;
-        item.problem = error.code === "edit_conflict" ? "Someone changed this just now. This is their value." : `Not saved. ${error.message}`;
+        item.problem =
+          error.code === "edit_conflict"
+            ? "Someone changed this just now. This is their value."
+            : `Not saved. ${error.message}`;
         this.behind = this.behind.filter((other) => other !== item);
         if (!this.ahead.includes(item)) this.ahead.splice(1, 0, item);
         throw error;
@@ -97,7 +106,8 @@ export class Queue {
   /** Frees the claims. If that fails, they run out by themselves. */
   release({ now } = {}) {
     this.#isClosed = !now;
-    const call = () => send("DELETE", this.route, undefined, { query: { desk: this.#desk }, keepalive: true }).catch(() => {});
+    const call = () =>
+      send("DELETE", this.route, undefined, { query: { desk: this.#desk }, keepalive: true }).catch(() => {});
     return now ? call() : this.#inTurn(call);
   }
 }
@@ -107,6 +117,11 @@ function prepare(item, { fields, pageSizes }) {
   item.pageSize = pageSizes[item.definition.page - 1];
   item.crop = cropImage(item);
   const [width, height] = item.pageSize;
-  item.pageImage = h("img", { src: url(path`/pages/${item.field.page_id}/image`, { width: 600 }), alt: "The whole page", width, height });
+  item.pageImage = h("img", {
+    src: url(path`/pages/${item.field.page_id}/image`, { width: 600 }),
+    alt: "The whole page",
+    width,
+    height,
+  });
   return item;
 }

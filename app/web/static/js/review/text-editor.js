@@ -20,26 +20,47 @@ const marked = (parts) => parts.map(({ segment, doubtful }) => (doubtful ? h("ma
 
 export function textEditor(definition, field, label) {
   const input = h("input.value", {
-    value: field.value, "aria-label": label, placeholder: "Empty", autocomplete: "off", autocapitalize: "off",
-    spellcheck: "false", enterkeyhint: "next", inputmode: { phone: "tel", email: "email" }[definition.type],
+    value: field.value,
+    "aria-label": label,
+    placeholder: "Empty",
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: "false",
+    enterkeyhint: "next",
+    inputmode: { phone: "tel", email: "email" }[definition.type],
   });
   // The marks lie behind the input as long as it holds the machine's reading, letter for letter.
   const isVerbatim = field.value.toLowerCase() === field.text.toLowerCase();
   const parts = clusters(isVerbatim ? field.value : field.text, field.character_confidences);
   const behind = h("div.value.behind", { "aria-hidden": true }, isVerbatim && marked(parts));
-  const frame = h("div.value-frame", behind, input, definition.choices.length > 0 && completion(input, definition.choices));
+  const frame = h(
+    "div.value-frame",
+    behind,
+    input,
+    definition.choices.length > 0 && completion(input, definition.choices),
+  );
   const readings = [...new Set([field.value, ...field.alternatives])].slice(0, MOST_READINGS + 1);
   const others = h("div.row.readings");
 
   function changed() {
     frame.classList.toggle("long", input.value.length > 28);
     behind.hidden = input.value !== field.value || input.scrollWidth > input.clientWidth + 1;
-    fill(others, readings.length > 1 && [
-      h("span.muted", "Other readings"),
-      readings.slice(1).map((reading, index) =>
-        h("button.reading", { type: "button", "aria-pressed": reading === input.value, onclick: () => set(reading) },
-          h("kbd.mouse-only", `Alt ${index + 1}`), reading || "Empty")),
-    ]);
+    fill(
+      others,
+      readings.length > 1 && [
+        h("span.muted", "Other readings"),
+        readings
+          .slice(1)
+          .map((reading, index) =>
+            h(
+              "button.reading",
+              { type: "button", "aria-pressed": reading === input.value, onclick: () => set(reading) },
+              h("kbd.mouse-only", `Alt ${index + 1}`),
+              reading || "Empty",
+            ),
+          ),
+      ],
+    );
   }
 
   function focus() {
@@ -71,10 +92,13 @@ export function textEditor(definition, field, label) {
   }
 
   input.addEventListener("input", changed);
-  const element = h("div.stack.tight", { onkeydown },
+  const element = h(
+    "div.stack.tight",
+    { onkeydown },
     frame,
     !isVerbatim && field.text && h("p.as-read", h("span.muted", "Read as "), marked(parts)),
     others,
-    definition.script === "devanagari" && definition.type === "text" && devanagariHelps(input));
+    definition.script === "devanagari" && definition.type === "text" && devanagariHelps(input),
+  );
   return { element, focus, set, value: () => input.value };
 }

@@ -8,7 +8,8 @@ const fold = (text) => text.normalize("NFC").toLowerCase().trim();
 function matching(choices, typed) {
   const wanted = fold(typed);
   if (!wanted) return [];
-  const rank = (choice) => [choice === wanted, choice.startsWith(wanted), choice.includes(wanted)].indexOf(true);
+  const rank = (choice) =>
+    [choice === wanted, choice.startsWith(wanted), choice.includes(wanted)].indexOf(true);
   return choices
     .map((choice) => [rank(fold(choice)), choice])
     .filter(([place]) => place >= 0)
@@ -29,8 +30,21 @@ export function completion(input, choices) {
     [matches, active] = [next, index];
     list.hidden = !matches.length;
     input.ariaExpanded = String(!list.hidden);
-    fill(list, matches.map((choice, place) =>
-      h("li", { id: `${list.id}-${place}`, role: "option", "aria-selected": place === active, onclick: () => take(choice) }, choice)));
+    fill(
+      list,
+      matches.map((choice, place) =>
+        h(
+          "li",
+          {
+            id: `${list.id}-${place}`,
+            role: "option",
+            "aria-selected": place === active,
+            onclick: () => take(choice),
+          },
+          choice,
+        ),
+      ),
+    );
     if (matches[active]) input.setAttribute("aria-activedescendant", `${list.id}-${active}`);
     else input.removeAttribute("aria-activedescendant");
   }

@@ -24,9 +24,17 @@ function keyboard(input) {
   // The keys are for the mouse and finger. They stay out of the tab order and leave the caret alone.
   const key = (text, onclick, lang) => h("button", { type: "button", tabindex: -1, lang, onclick }, text);
   const letter = (text) => key(/^\p{M}/u.test(text) ? `◌${text}` : text, () => press(text), "ne");
-  return h("div.keyboard", { role: "group", "aria-label": "Devanagari keyboard", onmousedown: (event) => event.preventDefault() },
-    ROWS.map((row, index) => h("div", row.map(letter),
-      index === ROWS.length - 1 && [key("Space", () => press(" ")), key("Erase", () => press("", true))])));
+  return h(
+    "div.keyboard",
+    { role: "group", "aria-label": "Devanagari keyboard", onmousedown: (event) => event.preventDefault() },
+    ROWS.map((row, index) =>
+      h(
+        "div",
+        row.map(letter),
+        index === ROWS.length - 1 && [key("Space", () => press(" ")), key("Erase", () => press("", true))],
+      ),
+    ),
+  );
 }
 
 export function devanagariHelps(input) {
@@ -34,16 +42,23 @@ export function devanagariHelps(input) {
   typeRomanized(input, () => wants("romanized", true));
   const keys = keyboard(input);
   keys.hidden = !wants("keyboard", false);
-  const toggle = (habit, usually) => h("input", {
-    type: "checkbox",
-    checked: wants(habit, usually),
-    onchange: ({ target }) => {
-      localStorage.setItem(habit, target.checked);
-      keys.hidden = !wants("keyboard", false);
-      input.focus();
-    },
-  });
-  return h("div.stack.tight",
-    h("div.row.helps", labelled("Romanized typing (raam → राम)", toggle("romanized", true)), labelled("On-screen keyboard", toggle("keyboard", false))),
-    keys);
+  const toggle = (habit, usually) =>
+    h("input", {
+      type: "checkbox",
+      checked: wants(habit, usually),
+      onchange: ({ target }) => {
+        localStorage.setItem(habit, target.checked);
+        keys.hidden = !wants("keyboard", false);
+        input.focus();
+      },
+    });
+  return h(
+    "div.stack.tight",
+    h(
+      "div.row.helps",
+      labelled("Romanized typing (raam → राम)", toggle("romanized", true)),
+      labelled("On-screen keyboard", toggle("keyboard", false)),
+    ),
+    keys,
+  );
 }

@@ -3,17 +3,73 @@
 const HALANT = "्";
 
 const CONSONANTS = {
-  k: "क", kh: "ख", g: "ग", gh: "घ", Ng: "ङ", c: "च", ch: "च", chh: "छ", j: "ज", z: "ज", jh: "झ", Nj: "ञ्ज", NY: "ञ",
-  T: "ट", Th: "ठ", D: "ड", Dh: "ढ", N: "ण", t: "त", th: "थ", d: "द", dh: "ध", n: "न",
-  p: "प", ph: "फ", f: "फ", b: "ब", bh: "भ", m: "म", y: "य", r: "र", l: "ल", v: "व", w: "व",
-  sh: "श", Sh: "ष", shh: "ष", s: "स", h: "ह", q: "क", x: "क्ष", ksh: "क्ष", gy: "ज्ञ",
-  ng: "ङ्ग", ngh: "ङ्घ", nk: "ङ्क", nkh: "ङ्ख",
+  k: "क",
+  kh: "ख",
+  g: "ग",
+  gh: "घ",
+  Ng: "ङ",
+  c: "च",
+  ch: "च",
+  chh: "छ",
+  j: "ज",
+  z: "ज",
+  jh: "झ",
+  Nj: "ञ्ज",
+  NY: "ञ",
+  T: "ट",
+  Th: "ठ",
+  D: "ड",
+  Dh: "ढ",
+  N: "ण",
+  t: "त",
+  th: "थ",
+  d: "द",
+  dh: "ध",
+  n: "न",
+  p: "प",
+  ph: "फ",
+  f: "फ",
+  b: "ब",
+  bh: "भ",
+  m: "म",
+  y: "य",
+  r: "र",
+  l: "ल",
+  v: "व",
+  w: "व",
+  sh: "श",
+  Sh: "ष",
+  shh: "ष",
+  s: "स",
+  h: "ह",
+  q: "क",
+  x: "क्ष",
+  ksh: "क्ष",
+  gy: "ज्ञ",
+  ng: "ङ्ग",
+  ngh: "ङ्घ",
+  nk: "ङ्क",
+  nkh: "ङ्ख",
 };
 /** Each as it stands alone, and as the sign after a consonant. */
 const VOWELS = {
-  a: ["अ", ""], aa: ["आ", "ा"], A: ["आ", "ा"], i: ["इ", "ि"], ii: ["ई", "ी"], ee: ["ई", "ी"], I: ["ई", "ी"],
-  u: ["उ", "ु"], uu: ["ऊ", "ू"], oo: ["ऊ", "ू"], U: ["ऊ", "ू"], Ri: ["ऋ", "ृ"], RRi: ["ऋ", "ृ"],
-  e: ["ए", "े"], ai: ["ऐ", "ै"], o: ["ओ", "ो"], au: ["औ", "ौ"],
+  a: ["अ", ""],
+  aa: ["आ", "ा"],
+  A: ["आ", "ा"],
+  i: ["इ", "ि"],
+  ii: ["ई", "ी"],
+  ee: ["ई", "ी"],
+  I: ["ई", "ी"],
+  u: ["उ", "ु"],
+  uu: ["ऊ", "ू"],
+  oo: ["ऊ", "ू"],
+  U: ["ऊ", "ू"],
+  Ri: ["ऋ", "ृ"],
+  RRi: ["ऋ", "ृ"],
+  e: ["ए", "े"],
+  ai: ["ऐ", "ै"],
+  o: ["ओ", "ो"],
+  au: ["औ", "ौ"],
 };
 const SIGNS = { M: "ं", "~": "ँ", H: "ः", "|": "।", "\\": HALANT, _: "" };
 for (const digit of "0123456789") SIGNS[digit] = "०१२३४५६७८९"[digit];
@@ -28,7 +84,9 @@ function romanizeWord(typed) {
   let afterConsonant = false;
   while (rest) {
     const lowered = rest[0].toLowerCase() + rest.slice(1);
-    const key = [rest, lowered].flatMap((form) => [3, 2, 1].map((size) => form.slice(0, size))).find(isKnown) ?? rest[0];
+    const key =
+      [rest, lowered].flatMap((form) => [3, 2, 1].map((size) => form.slice(0, size))).find(isKnown) ??
+      rest[0];
     rest = rest.slice(key.length);
     if (key in CONSONANTS) {
       // At the end of a word "ng" is one letter: गुरुङ, but गङ्गा.
@@ -47,7 +105,11 @@ export const romanize = (typed) => typed.replace(/[A-Za-z0-9~|\\_]+/g, romanizeW
 export function typeRomanized(input, isOn) {
   // The word being typed: its keys, and where its letters stand in the input.
   let word = null;
-  const continues = () => word && input.value === word.value && input.selectionStart === word.end && input.selectionEnd === word.end;
+  const continues = () =>
+    word &&
+    input.value === word.value &&
+    input.selectionStart === word.end &&
+    input.selectionEnd === word.end;
 
   function write(keys, start, end) {
     input.setRangeText(romanize(keys), start, end, "end");
@@ -69,6 +131,7 @@ export function typeRomanized(input, isOn) {
   // Phone keyboards hand over a whole word at a time.
   input.addEventListener("compositionend", ({ data }) => {
     const end = input.selectionEnd;
-    if (isOn() && /^[A-Za-z]+$/.test(data) && input.value.slice(0, end).endsWith(data)) write(data, end - data.length, end);
+    if (isOn() && /^[A-Za-z]+$/.test(data) && input.value.slice(0, end).endsWith(data))
+      write(data, end - data.length, end);
   });
 }

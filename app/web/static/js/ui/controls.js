@@ -8,12 +8,18 @@ export function labelled(text, control, hint) {
   const note = hint && h("small", { id: newId() }, hint);
   if (note) control.setAttribute("aria-describedby", note.id);
   const label = h("label", { for: control.id }, text);
-  return control.type === "checkbox" ? h("div.control.tick", control, label, note) : h("div.control", label, control, note);
+  return control.type === "checkbox"
+    ? h("div.control.tick", control, label, note)
+    : h("div.control", label, control, note);
 }
 
 /** `options` are [value, text] pairs. */
 export const select = (options, value, props = {}) =>
-  h("select", props, options.map(([key, text]) => h("option", { value: key, selected: key === value }, text)));
+  h(
+    "select",
+    props,
+    options.map(([key, text]) => h("option", { value: key, selected: key === value }, text)),
+  );
 
 /** A disabled button would drop the keyboard's focus, so a busy one only ignores presses. */
 export async function whileBusy(button, work, report = (error) => toast(error.message, "bad")) {
@@ -29,7 +35,11 @@ export async function whileBusy(button, work, report = (error) => toast(error.me
 }
 
 export function action(text, work, look = "", props = {}) {
-  const button = h("button.button", { type: "button", class: look, ...props, onclick: () => whileBusy(button, work) }, text);
+  const button = h(
+    "button.button",
+    { type: "button", class: look, ...props, onclick: () => whileBusy(button, work) },
+    text,
+  );
   return button;
 }
 
@@ -46,9 +56,16 @@ export function form(controls, verb, work, ...otherButtons) {
 }
 
 export function heading(title, { back, detail, actions } = {}) {
-  return h("div.heading",
-    h("div.titles", back && h("a.back", { href: back[0] }, back[1]), h("h1", title), detail && h("p.muted", detail)),
-    h("div.row", actions));
+  return h(
+    "div.heading",
+    h(
+      "div.titles",
+      back && h("a.back", { href: back[0] }, back[1]),
+      h("h1", title),
+      detail && h("p.muted", detail),
+    ),
+    h("div.row", actions),
+  );
 }
 
 export const kbd = (...keys) => keys.map((key) => h("kbd", key));

@@ -6,8 +6,13 @@ import { form } from "./controls.js";
 export function openDialog(title, content, look = "") {
   const id = newId();
   const close = h("button.button.quiet.close", { "aria-label": "Close", onclick: () => dialog.close() }, "×");
-  const dialog = h("dialog", { class: look, "aria-labelledby": id, onclose: () => dialog.remove() },
-    h("h2", { id }, title), content, close);
+  const dialog = h(
+    "dialog",
+    { class: look, "aria-labelledby": id, onclose: () => dialog.remove() },
+    h("h2", { id }, title),
+    content,
+    close,
+  );
   document.body.append(dialog);
   dialog.showModal();
   return dialog;

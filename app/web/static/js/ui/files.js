@@ -13,7 +13,11 @@ export function pickButton(text, take, attributes = {}, look = "") {
     deliver(picked, take);
   };
   const input = h("input", { type: "file", hidden: true, ...attributes, onchange });
-  return h("span.picker", h("button.button", { type: "button", class: look, onclick: () => input.click() }, text), input);
+  return h(
+    "span.picker",
+    h("button.button", { type: "button", class: look, onclick: () => input.click() }, text),
+    input,
+  );
 }
 
 async function deliver(picked, take) {
@@ -32,7 +36,7 @@ async function filesUnder(entry) {
   const reader = entry.createReader();
   const found = [];
   // A reader gives a folder's entries a hundred at a time.
-  for (let some; (some = await ask(reader.readEntries.bind(reader))).length; ) {
+  for (let some; (some = await ask(reader.readEntries.bind(reader))).length;) {
     for (const child of some) found.push(...(await filesUnder(child)));
   }
   return found;
@@ -41,18 +45,28 @@ async function filesUnder(entry) {
 export function dropZone(title, advice, take, ...buttons) {
   const ondrop = async (event) => {
     zone.classList.remove("over");
-    const dropped = [...event.dataTransfer.items].filter((item) => item.kind === "file").map((item) => {
-      const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
-      return entry?.isDirectory ? filesUnder(entry) : [{ file, name: file.name }];
-    });
+    const dropped = [...event.dataTransfer.items]
+      .filter((item) => item.kind === "file")
+      .map((item) => {
+        const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
+        return entry?.isDirectory ? filesUnder(entry) : [{ file, name: file.name }];
+      });
     try {
       deliver((await Promise.all(dropped)).flat(), take);
     } catch {
       toast("That folder could not be read. Choose it with the button instead.", "bad");
     }
   };
-  const zone = h("div.drop",
-    { ondrop, ondragover: () => zone.classList.add("over"), ondragleave: () => zone.classList.remove("over") },
-    h("strong", title), h("p.muted", advice), h("div.row", buttons));
+  const zone = h(
+    "div.drop",
+    {
+      ondrop,
+      ondragover: () => zone.classList.add("over"),
+      ondragleave: () => zone.classList.remove("over"),
+    },
+    h("strong", title),
+    h("p.muted", advice),
+    h("div.row", buttons),
+  );
   return zone;
 }

@@ -9,6 +9,19 @@ export const STATUS_NAMES = {
   failed: "Failed",
   blank: "Blank",
 };
+export const TYPE_NAMES = {
+  text: "Text",
+  digits: "Digits",
+  number: "Number",
+  date: "Date",
+  email: "E-mail",
+  phone: "Phone",
+  checkbox: "Check box",
+  choice: "Group of boxes",
+  signature: "Signature",
+  photo: "Photo",
+  barcode: "Barcode or QR",
+};
 export const MARK_NAMES = {
   checkbox: ["Not ticked", "Ticked"],
   signature: ["Not signed", "Signed"],
@@ -18,12 +31,13 @@ export const MARK_NAMES = {
 export const badge = (text, tone) => h("span.badge", { class: tone }, text);
 export const statusBadge = (status) => badge(STATUS_NAMES[status], status);
 export const number = (count) => count.toLocaleString("en");
-export const counted = (count, noun, plural = `${noun}s`) => `${number(count)} ${count === 1 ? noun : plural}`;
+export const counted = (count, noun, plural = `${noun}s`) =>
+  `${number(count)} ${count === 1 ? noun : plural}`;
 export const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
 export const when = (time) =>
   time ? new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" }) : "Never";
-export const source = ({ file, page }) => (page > 1 || /\.(pdf|tiff?)$/i.test(file) ? `${file}, page ${page}` : file);
-export const batchName = (batch) => batch.name || `Batch of ${when(batch.created_at)}`;
+export const source = ({ file, page }) =>
+  page > 1 || /\.(pdf|tiff?)$/i.test(file) ? `${file}, page ${page}` : file;
 export const sentence = (text) => (text ? text[0].toUpperCase() + text.slice(1) : "");
 export const caption = (field) => field.label ?? sentence(field.name.replaceAll("_", " "));
 export const shownValue = (field, value) => MARK_NAMES[field?.type]?.[value] ?? value;

@@ -11,10 +11,24 @@ export function table(name, headings, rows, look = "stacks") {
     element.dataset.label = headings[column];
     return element;
   };
-  return h("div.table", { class: look, role: "region", "aria-label": name, tabindex: 0 },
-    h("table",
-      h("thead", h("tr", headings.map((text) => h("th", { scope: "col" }, text || h("span.unseen", "Actions"))))),
-      h("tbody", rows.map((row) => h("tr", row.map(cell))))));
+  return h(
+    "div.table",
+    { class: look, role: "region", "aria-label": name, tabindex: 0 },
+    h(
+      "table",
+      h(
+        "thead",
+        h(
+          "tr",
+          headings.map((text) => h("th", { scope: "col" }, text || h("span.unseen", "Actions"))),
+        ),
+      ),
+      h(
+        "tbody",
+        rows.map((row) => h("tr", row.map(cell))),
+      ),
+    ),
+  );
 }
 
 /** `fetchPage({limit, offset})` gives a list of the API; `draw(items)` gives what to show for it. */
@@ -38,18 +52,29 @@ export function pagedList(fetchPage, draw, { limit = 50, offset = 0 } = {}) {
       else shown = null;
     } catch (error) {
       shown = null;
-      if (call === latest) fill(element, failure(error, () => load(from)));
+      if (call === latest)
+        fill(
+          element,
+          failure(error, () => load(from)),
+        );
     }
   }
 
   function pager({ total, items }) {
     if (total <= limit) return null;
     const turn = (text, to, disabled) =>
-      h("button.button", { disabled, onclick: () => load(to).then(() => element.querySelector("[tabindex], a")?.focus()) }, text);
-    return h("nav.pager", { "aria-label": "Pages of the list" },
+      h(
+        "button.button",
+        { disabled, onclick: () => load(to).then(() => element.querySelector("[tabindex], a")?.focus()) },
+        text,
+      );
+    return h(
+      "nav.pager",
+      { "aria-label": "Pages of the list" },
       h("span.muted", `${number(offset + 1)}–${number(offset + items.length)} of ${number(total)}`),
       turn("Previous", Math.max(0, offset - limit), offset === 0),
-      turn("Next", offset + limit, offset + limit >= total));
+      turn("Next", offset + limit, offset + limit >= total),
+    );
   }
 
   return { element, load };

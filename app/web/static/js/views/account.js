@@ -8,11 +8,18 @@ import { toast } from "../ui/states.js";
 
 export function show() {
   const secret = (autocomplete) => h("input", { type: "password", required: true, autocomplete });
-  const [current, fresh, again] = [secret("current-password"), secret("new-password"), secret("new-password")];
+  const [current, fresh, again] = [
+    secret("current-password"),
+    secret("new-password"),
+    secret("new-password"),
+  ];
 
   async function save() {
     if (fresh.value !== again.value) throw new Error("The two new passwords differ. Type them again.");
-    await send("PUT", "/session/password", { password: fresh.value, current_password: current.value || undefined });
+    await send("PUT", "/session/password", {
+      password: fresh.value,
+      current_password: current.value || undefined,
+    });
     session.has_password = true;
     toast("Your password is saved.");
     reload();
@@ -23,11 +30,15 @@ export function show() {
     labelled("New password", fresh, "A few unrelated words make a good one."),
     labelled("New password again", again),
   ];
-  return h("div.narrow",
+  return h(
+    "div.narrow",
     heading("Your account", { detail: `Signed in as ${session.name} (${session.role})` }),
-    h("section.card.stack",
+    h(
+      "section.card.stack",
       h("h2", session.has_password ? "Change your password" : "Set a password"),
       session.person_id
         ? form(controls, "Save password", save)
-        : h("p", "You signed in with a token, which has no password. An admin can add you under People.")));
+        : h("p", "You signed in with a token, which has no password. An admin can add you under People."),
+    ),
+  );
 }

@@ -15,8 +15,14 @@ export function signInPage(done, message) {
   function byPassword() {
     const name = h("input", { required: true, autocomplete: "username", autocapitalize: "none" });
     const password = h("input", { required: true, type: "password", autocomplete: "current-password" });
-    const signIn = async () => done(await post("/session", { name: name.value.trim(), password: password.value }));
-    return form([labelled("Name", name), labelled("Password", password)], "Sign in", signIn, switchTo("Use a token", byToken));
+    const signIn = async () =>
+      done(await post("/session", { name: name.value.trim(), password: password.value }));
+    return form(
+      [labelled("Name", name), labelled("Password", password)],
+      "Sign in",
+      signIn,
+      switchTo("Use a token", byToken),
+    );
   }
 
   function byToken() {
@@ -26,11 +32,18 @@ export function signInPage(done, message) {
   }
 
   document.title = "Sign in · Inkrow";
-  return h("main.sign-in",
-    h("div.card.stack",
+  return h(
+    "main.sign-in",
+    h(
+      "div.card.stack",
       h("p.brand", h("img", { src: "/static/icon.svg", alt: "" }), "Inkrow"),
       h("h1", "Sign in"),
       message && notice("warn", message),
-      fill(body, byPassword())),
-    h("p.muted", "First time here? Open the link that Inkrow printed when it started, or ask your admin for one."));
+      fill(body, byPassword()),
+    ),
+    h(
+      "p.muted",
+      "First time here? Open the link that Inkrow printed when it started, or ask your admin for one.",
+    ),
+  );
 }

@@ -5,7 +5,7 @@ import { h, placement } from "../dom.js";
 import { go } from "../router.js";
 import { action, heading } from "../ui/controls.js";
 import { confirmed } from "../ui/dialog.js";
-import { badge, caption, counted, when } from "../ui/format.js";
+import { badge, counted, TYPE_NAMES, when } from "../ui/format.js";
 import { notice } from "../ui/states.js";
 import { table } from "../ui/table.js";
 
@@ -19,19 +19,29 @@ export async function show(view, name) {
   const newest = Math.max(...versions.map((each) => each.version));
 
   async function remove() {
-    const text = "New pages will no longer be read with it. Batches that were read with it keep their results.";
+    const text =
+      "New pages will no longer be read with it. Batches that were read with it keep their results.";
     if (await confirmed(`Delete ${name}?`, text, "Delete", () => send("DELETE", route))) go("/templates");
   }
 
   const sheet = (size, index) =>
-    h("div.sheet",
-      h("img", { src: url(`${route}/blank`, { version, page: index + 1 }), alt: `Page ${index + 1} of the blank form`, width: size[0], height: size[1] }),
+    h(
+      "div.sheet",
+      h("img", {
+        src: url(`${route}/blank`, { version, page: index + 1 }),
+        alt: `Page ${index + 1} of the blank form`,
+        width: size[0],
+        height: size[1],
+      }),
       definition.fields
         .filter((field) => (field.page ?? 1) === index + 1)
         .flatMap((field) => (field.options?.length ? field.options : [field]))
-        .map(({ box }) => h("span.spot", { style: placement(box, size) })));
+        .map(({ box }) => h("span.spot", { style: placement(box, size) })),
+    );
   const versionRow = (each) => [
-    each.version === version ? [`Version ${each.version} `, badge("Shown")] : h("a", { href: `#${route}?version=${each.version}` }, `Version ${each.version}`),
+    each.version === version
+      ? [`Version ${each.version} `, badge("Shown")]
+      : h("a", { href: `#${route}?version=${each.version}` }, `Version ${each.version}`),
     each.field_count,
     `${when(each.created_at)} by ${each.created_by}`,
   ];
@@ -41,16 +51,31 @@ export async function show(view, name) {
     isAdmin() && h("a.button", { href: `#${route}/edit?version=${version}` }, "Edit"),
     mayEdit() && h("a.button.primary", { href: path`#/batches/new?template=${name}` }, "Read forms"),
   ];
-  const detail = [definition.title, counted(template.field_count, "field"), `version ${version}`].filter(Boolean).join(" · ");
+  const detail = [definition.title, counted(template.field_count, "field"), `version ${version}`]
+    .filter(Boolean)
+    .join(" · ");
   return [
     heading(name, { back: ["#/templates", "Templates"], detail, actions }),
-    version !== newest && notice("warn", `New batches use version ${newest}. To go back to this one, edit and save it.`),
-    h("div.split",
+    version !== newest &&
+      notice("warn", `New batches use version ${newest}. To go back to this one, edit and save it.`),
+    h(
+      "div.split",
       h("div.stack", page_sizes.map(sheet)),
-      h("div.stack",
+      h(
+        "div.stack",
         h("h2", "Versions"),
         table("Versions", ["Version", "Fields", "Saved"], versions.map(versionRow)),
         h("h2", "Columns"),
-        table("Columns", ["Column", "Label", "Type"], definition.fields.map((field) => [field.name, caption(field), field.type ?? "text"]), ""))),
+        table(
+          "Columns",
+          ["Column", "Type"],
+          definition.fields.map((field) => [
+            h("p", field.name),
+            h("span.muted", TYPE_NAMES[field.type ?? "text"]),
+          ]),
+          "",
+        ),
+      ),
+    ),
   ];
 }

@@ -11,18 +11,27 @@ import { empty } from "../ui/states.js";
 const open = (template) => go(path`/templates/${template.name}`);
 
 function card({ name, version, field_count, pages }) {
-  return h("li", h("a.card.template-card", { href: path`#/templates/${name}` },
-    h("img", { src: url(path`/templates/${name}/blank`, { version }), alt: "", loading: "lazy" }),
-    h("strong", name),
-    h("span.muted", `${counted(field_count, "field")} · ${counted(pages, "page")} · version ${version}`)));
+  return h(
+    "li",
+    h(
+      "a.card.template-card",
+      { href: path`#/templates/${name}` },
+      h("img", { src: url(path`/templates/${name}/blank`, { version }), alt: "", loading: "lazy" }),
+      h("strong", name),
+      h("span.muted", `${counted(field_count, "field")} · ${counted(pages, "page")} · version ${version}`),
+    ),
+  );
 }
 
 export async function show() {
   const [templates, bundled] = await Promise.all([getAll("/templates"), get("/bundled-templates")]);
-  const importZip = async ([{ file }]) => open(await post("/templates/import", formData([["archive", file]])));
+  const importZip = async ([{ file }]) =>
+    open(await post("/templates/import", formData([["archive", file]])));
   const examples = bundled.names
     .filter((name) => isAdmin() && !templates.some((template) => template.name === name))
-    .map((name) => action(`Add the ${name} example`, async () => open(await post(path`/bundled-templates/${name}`))));
+    .map((name) =>
+      action(`Add the ${name} example`, async () => open(await post(path`/bundled-templates/${name}`))),
+    );
   const actions = isAdmin() && [
     templates.length > 0 && examples,
     pickButton("Import a ZIP", importZip, { accept: ".zip" }),
