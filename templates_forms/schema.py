@@ -44,6 +44,7 @@ KEY_TYPES: dict[str, frozenset[str]] = {
     "calendar": frozenset({"date"}),
     "case": frozenset({"text"}),
     "content": frozenset({"text"}),
+    "prompt": frozenset({"text"}),
 }
 """The keys of a field that suit only some types."""
 
@@ -155,6 +156,8 @@ class Field(_Part):
     """The letter case that the value is given."""
     content: Literal["words", "name", "code"] | None = None
     """Ordinary words, a name, or a code. It chooses the language model; a code gets none."""
+    prompt: Words | None = None
+    """On a sheet that collects handwriting: what the writer was asked to copy here."""
     required: bool = False
     """Whether to flag the field when it is empty."""
     review: ReviewPolicy | None = None

@@ -1,17 +1,18 @@
 """Reads the written fields of a page: lifted ink in, text, value and confidence out."""
 
-import itertools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from model.errors import ModelError
-from model.recognizer import Device, load_recognizer
+from model.recognizer import Device, Recognizer, load_recognizer
 from templates_forms.schema import WRITTEN_TYPES, Field, Script, Template
 from templates_forms.values import clean_value
 from worker.check import flagged, under_threshold
 from worker.confidence import load_calibration
+from worker.decoding.candidates import Sightings
+from worker.decoding.combs import comb_lattice
 from worker.decoding.expectations import is_free_text
 from worker.decoding.lines import LineReading, read_line
 from worker.decoding.views import side_by_side, views_of
@@ -26,7 +27,7 @@ def read_written_fields(
     inks: Sequence[FieldInk], template: Template, device: Device = "auto"
 ) -> dict[str, FieldResult]:
     results = {ink.field.name: _unread(ink) for ink in inks}
-    written = [ink for ink in inks if ink.lines and not ink.mark]
+    written = [ink for ink in inks if ink.lines and not ink.mark and not ink.field.prompt]
     for script in sorted({ink.field.script for ink in written}):
         batch = [ink for ink in written if ink.field.script == script]
         if _model_is_missing(script, device):
@@ -42,15 +43,26 @@ def read_written_fields(
 
 
 def read_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list[list[LineReading]]:
+    return [
+        [read_line(ink, seen) for seen in lines]
+        for ink, lines in zip(inks, _look(inks, load_recognizer(script, device)), strict=True)
+    ]
+
+
+def _look(inks: Sequence[FieldInk], recognizer: Recognizer) -> list[list[Sightings]]:
     """Each field's lines, from one batch through the network."""
     views = [[views_of(line) for line in _lines(ink)] for ink in inks]
-    lattices = iter(
-        load_recognizer(script, device).run([v for lines in views for line in lines for v in line])
-    )
-    return [
-        [read_line(ink, list(itertools.islice(lattices, len(line))), _cell_count(ink)) for line in lines]
-        for ink, lines in zip(inks, views, strict=True)
-    ]
+    images = [view for lines in views for line in lines for view in line]
+    cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
+    lattices = recognizer.run(images + cell_images)
+    of_lines, of_cells = iter(lattices[: len(images)]), iter(lattices[len(images) :])
+    found = []
+    for ink, lines in zip(inks, views, strict=True):
+        cells = [None if cell is None else next(of_cells) for cell in _cells(ink)]
+        count = sum(cell is not None for cell in cells) or None
+        comb = comb_lattice(cells) if count else None
+        found.append([Sightings([next(of_lines) for _ in line], comb, count) for line in lines])
+    return found
 
 
 def recognizer_versions(fields: Sequence[Field], device: Device = "auto") -> str | None:
@@ -79,15 +91,16 @@ def _lines(ink: FieldInk) -> list[np.ndarray]:
     return [side_by_side(ink.lines)] if whole else ink.lines
 
 
-def _cell_count(ink: FieldInk) -> int | None:
+def _cells(ink: FieldInk) -> list[np.ndarray | None]:
     # A cell of Devanagari text holds a syllable of several characters.
-    if not ink.cells or (ink.field.script == "devanagari" and ink.field.type == "text"):
-        return None
-    return sum(cell is not None for cell in ink.cells)
+    return [] if ink.field.script == "devanagari" and ink.field.type == "text" else ink.cells
 
 
 def _unread(ink: FieldInk) -> FieldResult:
-    """An empty field, or one that holds only a dash or ditto marks."""
+    """An empty field, one that holds only a dash or ditto marks, or the copy of a prompt."""
+    if (prompt := ink.field.prompt) and ink.lines:
+        copy = FieldResult(text=prompt, value=prompt, confidence=0, needs_review=True, box=ink.box)
+        return flagged(copy, "Check that this shows the prompt.", *ink.doubts)
     text = ink.mark or ""
     value, problem = clean_value(ink.field, text)
     confidence = DOUBTED if ink.doubts or ink.mark else load_calibration(ink.field.script).empty

@@ -1,9 +1,8 @@
 """Writing that must be one of a list."""
 
+import re
 from collections.abc import Iterable
-from functools import cache, lru_cache
-
-import regex
+from functools import cache, cached_property, lru_cache
 
 from templates_forms.places import places
 from templates_forms.schema import Field, ListName, Script
@@ -11,6 +10,8 @@ from templates_forms.values.writing import InvalidValue, fold, plain_digits
 
 # Nepali spelling varies in vowel length, nasal signs and व/ब without changing the name.
 _SAME_SOUND = str.maketrans("ीूईऊँव", "िुइउंब", "\u093c\u200c\u200d")
+# Marks between digits, and signs as in "B-", carry meaning and stay.
+_PUNCTUATION = re.compile(r"(?<=[^0-9])(?:[.,']+|-(?=[^0-9]))")
 
 
 class ChoiceList:
@@ -21,16 +22,22 @@ class ChoiceList:
             self.spellings.setdefault(spelling, value)
         self.values = list(dict.fromkeys(self.spellings.values()))
         self.folded = [fold(spelling) for spelling in self.spellings]
-        self._by_fold: dict[str, set[str]] = {}
-        self._by_sound: dict[str, set[str]] = {}
-        for spelling, value in self.spellings.items():
-            self._by_fold.setdefault(fold(spelling), set()).add(value)
-            self._by_sound.setdefault(_loosely(spelling), set()).add(value)
+        self._by_fold = self._index(self.folded)
+
+    @cached_property
+    def _by_sound(self) -> dict[str, set[str]]:
+        return self._index(map(_loosely, self.folded))
+
+    def _index(self, keys: Iterable[str]) -> dict[str, set[str]]:
+        index: dict[str, set[str]] = {}
+        for key, value in zip(keys, self.spellings.values(), strict=True):
+            index.setdefault(key, set()).add(value)
+        return index
 
     def find(self, text: str) -> str:
         if text in self.spellings:
             return self.spellings[text]
-        values = self._by_fold.get(fold(text)) or self._by_sound.get(_loosely(text))
+        values = self._by_fold.get(fold(text)) or self._by_sound.get(_loosely(fold(text)))
         if not values:
             raise InvalidValue("It is not one of the field's choices.")
         if len(values) > 1:
@@ -38,10 +45,8 @@ class ChoiceList:
         return next(iter(values))
 
 
-def _loosely(text: str) -> str:
-    # Marks between digits, and signs as in "B-", carry meaning and stay.
-    text = regex.sub(r"(?<=[\p{L}\p{M}])(?:[.,']+|-(?=\p{L}))", "", fold(plain_digits(text)))
-    return text.translate(_SAME_SOUND)
+def _loosely(folded: str) -> str:
+    return _PUNCTUATION.sub("", plain_digits(folded)).translate(_SAME_SOUND)
 
 
 def choice_list(field: Field) -> ChoiceList | None:

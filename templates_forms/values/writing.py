@@ -1,6 +1,9 @@
 """What all types of value share."""
 
+import re
 import unicodedata
+
+_NOT_PLAIN = re.compile(r"[^\D0-9]|[−–—‐]")
 
 
 class InvalidValue(Exception):
@@ -14,8 +17,7 @@ def tidy(text: str) -> str:
 
 def plain_digits(text: str) -> str:
     """With the digits of every script as 0 to 9, and every dash as a hyphen."""
-    text = "".join(str(unicodedata.decimal(letter)) if letter.isdecimal() else letter for letter in text)
-    return text.translate(str.maketrans("−–—‐", "----"))
+    return _NOT_PLAIN.sub(lambda found: str(unicodedata.decimal(found[0], "-")), text)
 
 
 def fold(text: str) -> str:

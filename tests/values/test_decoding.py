@@ -8,6 +8,8 @@ from model.scripts import ALPHABETS
 from templates_forms.values import clean_value
 from tests.values.helpers import make_field
 from worker.confidence import load_calibration
+from worker.decoding.candidates import Sightings
+from worker.decoding.combs import comb_lattice
 from worker.decoding.lines import read_line
 from worker.ink import FieldInk
 
@@ -28,7 +30,7 @@ def lattice(*parts):
 
 
 def read(field, *parts, cells=None):
-    return read_line(FieldInk(field, field.box), [lattice(*parts)], cells)
+    return read_line(FieldInk(field, field.box), Sightings([lattice(*parts)], None, cells))
 
 
 def chance(line):
@@ -93,6 +95,13 @@ def test_the_count_of_filled_cells_is_evidence():
     assert read(make_field("digits", cells=3), *parts, cells=2).text == "25"
 
 
+def test_a_comb_takes_each_character_from_where_it_is_clearer():
+    field = make_field(cells=6)
+    line = lattice("A", {"8": 0.7, "B": 0.3}, " ", {"7": 0.99, "T": 0.01}, {"": 0.9, "K": 0.1})
+    cells = [lattice("A"), lattice("B"), None, lattice({"T": 0.6, "7": 0.4}), lattice("K"), None]
+    assert read_line(FieldInk(field, field.box), Sightings([line], comb_lattice(cells), 4)).text == "AB 7K"
+
+
 def test_a_code_gets_no_language_model():
     parts = ["th", {"c": 0.55, "e": 0.45}, " house"]
     assert read(make_field(), *parts).text == "the house"
@@ -112,7 +121,7 @@ def test_a_close_rival_lowers_the_confidence_and_marks_its_character():
 def test_views_that_disagree_lower_the_confidence():
     field = make_field("digits")
     views = [lattice("17"), lattice("1", {"7": 0.05, "1": 0.95})]
-    assert chance(read_line(FieldInk(field, field.box), views, None)) < chance(read(field, "17")) - 0.1
+    assert chance(read_line(FieldInk(field, field.box), Sightings(views))) < chance(read(field, "17")) - 0.1
 
 
 def test_a_pattern_that_backtracks_without_end_flags_the_field():

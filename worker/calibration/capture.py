@@ -8,11 +8,11 @@ import numpy as np
 
 def captured(page: np.ndarray, random: Random) -> np.ndarray:
     noise = np.random.default_rng(random.getrandbits(32))
-    photo = random.random() < 0.5
-    scale = random.uniform(0.42, 1.0) if photo else random.choice((0.5, 0.75, 1.0, 1.0))
+    photo = random.random() < 0.45
+    scale = random.uniform(0.42, 1.0) if photo else random.choice((0.75, 1.0, 1.0))
     image = _placed(page, noise, tilt=0.045 if photo else 0.006, curl=5 if photo else 1)
     image = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA).astype(np.float32)
-    image = cv2.GaussianBlur(image, (0, 0), random.uniform(0.3, 0.4 + scale * (0.9 if photo else 0.4)))
+    image = cv2.GaussianBlur(image, (0, 0), random.uniform(0.3, 0.3 + scale * (0.9 if photo else 0.4)))
     if photo:
         light = _smooth(noise.uniform(0.55, 1.0, (4, 3)), image.shape)
         image = (image * random.uniform(0.65, 0.85) + 35) * light

@@ -66,8 +66,9 @@ def _numeric(random: Random) -> tuple[str, dict[str, Any]]:
         text = _digits(random, random.choice((1, 1, 2, 2, 2, 3, 3, 4, 6, 8)))
         return text, {"type": "digits", **random.choice(({}, {}, {"max": 6 * 10 ** (len(text) - 1)}))}
     if kind < 0.6:
-        text = f"{random.randint(0, random.choice((4, 99, 2999)))}{random.choice('...,')}"
-        return text + _digits(random, random.randint(1, 2)), {"type": "number"}
+        fraction = random.choice("...,") + _digits(random, random.randint(1, 2))
+        whole = random.randint(0, random.choice((4, 99, 2999)))
+        return f"{whole}{fraction if random.random() < 0.65 else ''}", {"type": "number"}
     if kind < 0.72:
         return "98" + _digits(random, 8), {"type": "phone", **random.choice(({}, {"pattern": "9[0-9]{9}"}))}
     day = date(1950, 1, 1) + timedelta(random.randrange(30_000))
@@ -100,12 +101,12 @@ class _LatinEntries:
         )
         if fits_a_comb and random.random() < 0.55:
             cells = [None if letter == " " else self._write(letter, random) for letter in text]
-            cells += [None] * random.choice((0, 0, 1, 3))
+            cells += [None] * (0 if keys.get("type") == "date" else random.choice((0, 0, 1, 3)))
             return Entry(text, {**keys, "cells": len(cells)}, cells)
         return Entry(text, keys, [self._write(text, random)])
 
     def _write(self, text: str, random: Random) -> np.ndarray:
-        return vary_hand(tight(self._glyphs.write(text, random)[0]), random, 0.9)
+        return vary_hand(tight(self._glyphs.write(text, random)[0]), random, 0.3)
 
     def _real(self, random: Random) -> Entry:
         name = random.choices(list(_REAL_SETS), list(_REAL_SETS.values()))[0]
@@ -116,7 +117,7 @@ class _LatinEntries:
         elif name == "unipen-words" and random.random() < 0.15:
             listed = [line.text.title()] if random.random() > _MISTAKES else []
             keys = {"choices": sorted({*listed, *random.sample(self._words, random.choice((5, 40, 300)))})}
-        return Entry(line.text, keys, [vary_hand(scanned_ink(line.pixels()), random, 0.5)])
+        return Entry(line.text, keys, [vary_hand(scanned_ink(line.pixels()), random, 0.3)])
 
     def _made_up(self, random: Random) -> tuple[str, dict[str, Any]]:
         kind = random.random()

@@ -36,7 +36,7 @@ def filled_form(source: Callable[[Random], Entry], random: Random) -> FilledForm
     for y in (70, HEIGHT - 130):
         draw.text((_MARGIN, y), "  ".join(random.sample(_CAPTIONS, 8)).upper(), 0, ImageFont.load_default(38))
     style = random.choice(("box", "line", "line", "dots", "grey"))
-    height = random.randint(38, 72)
+    height = random.randint(38, 80)
     pitch = height + random.choice((0, 4, 12, 25, 40))
     ink = np.zeros((HEIGHT, WIDTH), np.uint8)
     fields: list[Field] = []
@@ -82,7 +82,7 @@ def _sized(entry: Entry, height: int, random: Random) -> tuple[list[np.ndarray |
     whole = entry.pieces[0]
     assert whole is not None
     tails = any(letter in "gjpqyf" for letter in entry.text)
-    piece = _resized(whole, min(height, 56) * random.uniform(0.5, 0.95) * (1.35 if tails else 1), 1050)
+    piece = _resized(whole, min(height, 60) * random.uniform(0.6, 1.0) * (1.35 if tails else 1), 1050)
     return [piece], min(1200, max(110, round(piece.shape[1] * random.uniform(0.97, 1.5)) + 10))
 
 

@@ -1,6 +1,5 @@
 """Weighs the possible readings of one line against the image and the field's expectations."""
 
-import math
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,16 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from model.language import LanguageModel, load_language_model
 from model.lattice import Lattice, Reading
 from templates_forms.schema import Field
 from templates_forms.values import SLOW_PATTERN, Cleaned, clean_value
 from templates_forms.values.writing import comparable, fold, tidy
 from worker.decoding import expectations
+from worker.decoding.combs import comb_proposals
 
 FITS_THE_COMB = 3.0
 """The bonus, in natural-log units, for having one character to each filled cell."""
 
-_IMPOSSIBLE = -80.0
+_IMPOSSIBLE = -200.0
 _CLEANING_SECONDS = 1.0
 
 
@@ -49,33 +50,46 @@ class Candidate:
         return comparable(self.cleaned.value)
 
 
-def rank_candidates(
-    field: Field, lattices: Sequence[Lattice], cell_count: int | None
-) -> tuple[list[Candidate], list[Reading]]:
-    """The candidates, best first, and the beam's own readings. `lattices` are views of one line."""
+@dataclass(frozen=True)
+class Sightings:
+    """What the network saw of one line."""
+
+    views: Sequence[Lattice]
+    """The line itself first."""
+    comb: Lattice | None = None
+    cell_count: int | None = None
+    """How many of a comb's cells are filled."""
+
+
+def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], list[Reading]]:
+    """The candidates, best first, and the beam's own readings."""
+    line = seen.views[0]
     language = expectations.language_of(field)
-    readings = [lattices[0].read(language)]
+    readings = [line.read(language)]
     alphabet = expectations.alphabet_of(field)
     if alphabet and not set(readings[0].text) <= set(alphabet + " "):
-        readings.append(lattices[0].read(None, alphabet))
-    beam = [
-        pair for reading in readings for pair in ((reading.text, reading.probability), *reading.alternatives)
-    ]
-    texts = list(dict.fromkeys(text for text, _ in beam))
+        readings.append(line.read(None, alphabet))
+    texts = [reading.text for reading in readings]
+    texts += [text for reading in readings for text, _ in reading.alternatives]
+    lattices = list(seen.views)
+    if seen.comb:
+        texts += comb_proposals(seen.comb, line, alphabet)
+        # The cells weigh as much as all the views of the line.
+        lattices += [seen.comb] * len(seen.views)
     texts = list(dict.fromkeys(texts + expectations.proposals(field, texts)))
-    seen = np.array([lattice.log_likelihoods(texts, fold=True) for lattice in lattices]).T.clip(
+    likelihoods = np.array([lattice.log_likelihoods(texts, fold=True) for lattice in lattices]).T.clip(
         _IMPOSSIBLE, 0
     )
-    gains = _language_gains(lattices[0], beam) if language else {}
+    gains = _language_gains(load_language_model(line.script, language), texts) if language else {}
 
     clean = _Cleaner(field)
     best: dict[str, Candidate] = {}
     sources: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
-    for text, views in zip(texts, seen, strict=True):
+    for text, views in zip(texts, likelihoods, strict=True):
         for spelling in _spellings(field, tidy(text), clean):
             cleaned = clean(spelling)
             shape = expectations.shape_bonus(field, spelling) if spelling else 0.0
-            shape += FITS_THE_COMB * (len(fold(spelling)) == cell_count)
+            shape += FITS_THE_COMB * (len(fold(spelling)) == seen.cell_count)
             valid = expectations.valid_bonus(field, spelling) if spelling and not cleaned.problem else 0.0
             # Among spellings that differ in case and spaces, the first stands unless a later one is valid.
             key = fold(spelling)
@@ -87,14 +101,12 @@ def rank_candidates(
     return sorted(best.values(), key=lambda candidate: -candidate.score), readings
 
 
-def _language_gains(lattice: Lattice, beam: list[tuple[str, float]]) -> dict[str, float]:
-    shares = dict(reversed(beam))
-    likelihoods = lattice.log_likelihoods(list(shares)).clip(_IMPOSSIBLE, 0)
-    gains = {
-        text: math.log(max(share, 1e-30)) - float(likelihood)
-        for (text, share), likelihood in zip(shares.items(), likelihoods, strict=True)
-    }
-    return {text: gain - gains[beam[0][0]] for text, gain in gains.items()}
+def _language_gains(model: LanguageModel, texts: list[str]) -> dict[str, float]:
+    gains = [
+        sum(model.bonus(text[:at], letter) for at, letter in enumerate(text)) + model.end_bonus(text)
+        for text in texts
+    ]
+    return {text: gain - gains[0] for text, gain in zip(texts, gains, strict=True)}
 
 
 class _Cleaner:

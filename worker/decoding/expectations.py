@@ -34,6 +34,7 @@ _MOST_CHOICES = 40
 # clear writing always wins over an expectation.
 IN_ALPHABET = 5.0
 KNOWN_WORD = 3.0
+_CHANGE_OF_KIND = 1.0
 
 
 def is_free_text(field: Field) -> bool:
@@ -44,7 +45,10 @@ def language_of(field: Field) -> Literal["text", "name"] | None:
     """Only free text gets a language model: it would bend a code or a number into something common."""
     if not is_free_text(field) or field.content == "code":
         return None
-    return "name" if field.content == "name" or (field.cells and not field.content) else "text"
+    if field.content is None:
+        # A comb holds a code as often as a name.
+        return None if field.cells else "text"
+    return "name" if field.content == "name" else "text"
 
 
 def alphabet_of(field: Field) -> str | None:
@@ -55,7 +59,11 @@ def shape_bonus(field: Field, text: str) -> float:
     """For looking like the field's type, whether or not the value is possible."""
     alphabet = alphabet_of(field)
     if alphabet is None:
-        return 0.0
+        return (
+            -_CHANGE_OF_KIND * _changes_of_kind(text)
+            if is_free_text(field) and not language_of(field)
+            else 0.0
+        )
     bonus = 0.0
     if field.type == "date" and (
         months := [w for w in _WORD.findall(text) if w.lower() in MONTHS[field.calendar]]
@@ -65,6 +73,11 @@ def shape_bonus(field: Field, text: str) -> float:
     if field.type == "email" and fold(text).partition("@")[2] in _MAIL_HOSTS:
         bonus = KNOWN_WORD
     return bonus + IN_ALPHABET if set(text) <= set(alphabet + " ") else 0.0
+
+
+def _changes_of_kind(text: str) -> int:
+    """Even in a code, letters mostly stand with letters and digits with digits."""
+    return max(0, len(regex.findall(r"[\p{L}\p{M}]+|\p{N}+|\S", text)) - len(text.split()))
 
 
 def valid_bonus(field: Field, text: str) -> float:
@@ -110,6 +123,8 @@ def proposals(field: Field, readings: list[str]) -> list[str]:
         ]
     if field.type == "date":
         return [found for text in readings[:4] for found in _with_month_names(field, text)]
+    if field.type == "number" and (digits := fold(readings[0])).isdigit():
+        return [f"{digits[:at]}.{digits[at:]}" for at in range(max(1, len(digits) - 3), len(digits))]
     if field.type == "email":
         return [found for text in readings[:3] for found in _with_mail_hosts(text)]
     return []

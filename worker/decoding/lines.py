@@ -1,16 +1,15 @@
 """Settles on one line's reading, and gathers the evidence for how far to trust it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from model.lattice import Lattice, Reading
+from model.lattice import Reading
 from templates_forms.values.writing import fold
 from worker.decoding import expectations
-from worker.decoding.candidates import Candidate, rank_candidates
+from worker.decoding.candidates import Candidate, Sightings, rank_candidates
 from worker.ink import FieldInk
 
 _ALTERNATIVES = 4
@@ -28,21 +27,33 @@ class LineReading:
     doubt: str | None
 
 
-def read_line(ink: FieldInk, lattices: Sequence[Lattice], cell_count: int | None) -> LineReading:
-    candidates, readings = rank_candidates(ink.field, lattices, cell_count)
+def read_line(ink: FieldInk, seen: Sightings) -> LineReading:
+    candidates, readings = rank_candidates(ink.field, seen)
     best = candidates[0]
     rivals = [candidate for candidate in candidates if candidate.meaning != best.meaning]
     characters = _character_confidences(best, rivals, readings)
-    alternatives = {rival.meaning: rival.text for rival in reversed(rivals) if rival.score > best.score - 12}
-    likely = [rival.text for rival in rivals if rival.text and alternatives.get(rival.meaning) == rival.text]
     overruled = _overruled(best, rivals)
     return LineReading(
         text=best.text,
-        alternatives=list(dict.fromkeys([overruled.text, *likely] if overruled else likely))[:_ALTERNATIVES],
+        alternatives=_alternatives(best, rivals, overruled),
         character_confidences=characters,
-        evidence=_evidence(ink, candidates, characters, cell_count),
+        evidence=_evidence(ink, candidates, characters, seen.cell_count),
         doubt="The writing looks more like something that is not a valid value." if overruled else None,
     )
+
+
+def _alternatives(best: Candidate, rivals: list[Candidate], overruled: Candidate | None) -> list[str]:
+    """The valid values that a clerk may want in its place, one spelling of each."""
+    texts = {overruled.meaning: overruled.text} if overruled else {}
+    for rival in rivals:
+        # Where the reading is invalid, even an unlikely valid value is worth offering.
+        if (
+            rival.text
+            and not rival.cleaned.problem
+            and rival.score > best.score - (25 if best.cleaned.problem else 12)
+        ):
+            texts.setdefault(rival.meaning, rival.text)
+    return list(texts.values())[:_ALTERNATIVES]
 
 
 def _overruled(best: Candidate, rivals: list[Candidate]) -> Candidate | None:
@@ -100,6 +111,8 @@ def _evidence(
         "pull": min(float(views.mean(axis=1).max() - best.views.mean()), 10.0),
         "length": math.log(max(length, 1)),
         "numeric": float(field.type in ("digits", "number", "phone", "date")),
+        # A decimal point is small, and easily lost on a printed line.
+        "no_point": float(field.type == "number" and length > 1 and "." not in best.cleaned.value),
         "listed": float(listed and best.valid > 0),
         "language_model": float(expectations.language_of(field) is not None),
         "invalid": float(best.cleaned.problem is not None),

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from app.cli import build_cli
+from worker.calibration.fit import CalibrationError, fit_calibration
+from worker.calibration.samples import Sample
+from worker.confidence import Calibration, load_calibration
+
+
+def drawn(count, seed):
+    """Samples whose true log odds are 1 + 2 × signal."""
+    random = np.random.default_rng(seed)
+    signals = random.normal(0.5, 1.5, count)
+    right = random.random(count) < 1 / (1 + np.exp(-1 - 2 * signals))
+    return [
+        Sample({"signal": s, "noise": random.normal()}, bool(r), True)
+        for s, r in zip(signals, right, strict=True)
+    ]
+
+
+def test_the_fit_finds_the_true_odds_and_a_threshold_that_holds_on_new_fields():
+    fit = fit_calibration(drawn(6000, 1), "test")
+    assert (fit.bias, fit.weights["signal"], fit.weights["noise"]) == pytest.approx((1, 2, 0), abs=0.15)
+    passed = [sample.right for sample in drawn(20_000, 2) if fit.chance(sample.evidence) >= fit.threshold]
+    assert len(passed) > 5000
+    assert 0.005 < 1 - np.mean(passed) < 0.014
+
+
+def test_evidence_that_says_nothing_passes_nothing():
+    samples = [Sample({"signal": 0.0}, number % 4 > 0, True) for number in range(400)]
+    assert fit_calibration(samples, "test").threshold == 1
+
+
+def test_too_few_errors_cannot_be_fitted():
+    with pytest.raises(CalibrationError):
+        fit_calibration([Sample({"signal": 1.0}, True, True)] * 100, "test")
+
+
+def test_the_command_fits_the_evidence_that_the_shipped_file_weighs(shared_data):
+    words = ["calibrate", "--data", str(shared_data), "--fields", "150"]
+    fit = Calibration.model_validate_json(
+        CliRunner().invoke(build_cli(), words, catch_exceptions=False).stdout
+    )
+    assert fit.fitted_on["right"] > 30
+    for script in ("latin", "devanagari"):
+        assert set(load_calibration(script).weights) == set(fit.weights)
