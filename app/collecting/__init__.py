@@ -1,0 +1,1 @@
+"""Collection sheets: printed grids of prompts that come back, filled, as labelled handwriting."""
