@@ -1,6 +1,7 @@
 """Finds closed shapes (boxes, table cells, check boxes) and decides which are there to be filled in."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import reduce
 
@@ -12,6 +13,8 @@ from templates_forms.suggest.layers import Layers, blobs, small_parts
 from templates_forms.suggest.shapes import Phrase, Rect, Space
 
 STUCK_ON = re.compile(r"photo|sticker|bar ?code|\bQR\b", re.IGNORECASE)
+MOST_FRAMES = 1500
+"""Frames are compared in pairs, so squared paper would take minutes."""
 LARGEST_CHECKBOX = 2.3
 """In units: 7 mm on A4."""
 
@@ -36,9 +39,11 @@ def find_frames(layers: Layers) -> list[Frame]:
         elif 0.68 < fill < 0.84 and _is_bubble(layers, box, contour):
             rings.append(box.grown(1))
     # One ring is a letter O or part of a logo; bubbles come in groups.
-    boxes += [ring for ring in rings if sum(abs(ring.width - other.width) <= 2 for other in rings) > 1]
+    widths = Counter(ring.width for ring in rings)
+    boxes += [ring for ring in rings if sum(widths[ring.width + step] for step in range(-2, 3)) > 1]
     boxes += _dashed_boxes(layers)
-    return [Frame(box, _content(layers, box)) for box in boxes]
+    largest = sorted(boxes, key=lambda box: -box.width * box.height)[:MOST_FRAMES]
+    return [Frame(box, _content(layers, box)) for box in largest]
 
 
 def _holes(walls: np.ndarray) -> list[np.ndarray]:
@@ -125,7 +130,22 @@ def empty_spaces(layers: Layers, frames: list[Frame]) -> list[Space]:
             spaces.append(Space("checkbox", box))
         elif box.height >= 1.2 * unit and box.width >= 1.2 * unit:
             spaces.append(Space("box", box, cells=count_cells(layers, box)))
-    return spaces
+    return spaces + _lettered_checkboxes(frames, unit)
+
+
+def _lettered_checkboxes(frames: list[Frame], unit: float) -> list[Space]:
+    """The A, B, C, D of an answer sheet: small frames of one size in a row, with paper between them."""
+    small = [
+        frame.box
+        for frame in frames
+        if frame.content and max(frame.box.width, frame.box.height) <= LARGEST_CHECKBOX * unit
+    ]
+
+    def gaps(box: Rect) -> list[int]:
+        row = (other for other in small if other is not box and other.level_with(box))
+        return [abs(other.x - box.x) - box.width for other in row if abs(other.width - box.width) <= 3]
+
+    return [Space("checkbox", box) for box in small if 0.2 * unit < min(gaps(box), default=0) < 5 * unit]
 
 
 def _nests(outer: Rect, inner: Rect) -> bool:

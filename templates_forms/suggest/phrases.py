@@ -11,7 +11,7 @@ import pytesseract
 from templates_forms.suggest.layers import Layers
 from templates_forms.suggest.shapes import Phrase, Rect, runs
 
-LEAST_CONFIDENCE = 45
+LEAST_CONFIDENCE, SURE = 45, 92
 READING_UNIT = 24
 """Tesseract reads best at about this height of capitals, in pixels."""
 
@@ -52,9 +52,12 @@ def read_print(layers: Layers, erase: list[Rect]) -> Print:
         )
         if text.strip(" |_—")
     ]
-    latin = [word for word in words if word.confidence > 92 or not _has_headline(layers, word.box)]
+    latin = [word for word in words if word.confidence > SURE or not _has_headline(layers, word.box)]
     clear = [word for word in latin if word.confidence >= LEAST_CONFIDENCE]
-    return Print(_join_words(clear, erase), is_devanagari=len(words) - len(latin) > max(3, len(clear)))
+    is_devanagari = len(words) - len(latin) > max(3, len(clear))
+    if is_devanagari:
+        clear = [word for word in clear if word.confidence > SURE]
+    return Print(_join_words(clear, erase), is_devanagari)
 
 
 def _has_headline(layers: Layers, box: Rect) -> bool:

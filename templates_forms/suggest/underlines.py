@@ -45,7 +45,7 @@ def _dotted_lines(layers: Layers) -> np.ndarray:
     joined = cv2.morphologyEx(dots, cv2.MORPH_CLOSE, np.ones((1, int(0.8 * unit) | 1), np.uint8))
     lines = np.zeros_like(dots)
     for line in blobs(joined):
-        if line.width >= SHORTEST * unit and len(runs(line.crop(dots).any(axis=0))) >= 5:
+        if line.width >= SHORTEST * unit and len(runs(line.crop(dots).max(axis=0))) >= 5:
             line.crop(lines)[:] = 1
     return lines
 

@@ -36,7 +36,7 @@ def as_file(name, content):
     return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
 
 
-def add_club(service, name, fields=tuple(CLUB_FIELDS), review="always", **keys):
+def add_club(service, name, /, fields=tuple(CLUB_FIELDS), review="always", **keys):
     """Registers the club's form. Reviewed always, its queue does not hang on a recognizer's doubts."""
     chosen = [{"name": field, **CLUB_FIELDS[field], **keys.get(field, {})} for field in fields]
     definition = {"name": name, "image": "club.pdf", "review": review, "fields": chosen}

@@ -235,6 +235,17 @@ def test_a_second_clerk_gets_the_fields_of_one_who_has_walked_away(service, open
     at_field(second, "Beginner")
 
 
+def test_a_collected_sample_is_accepted_or_dropped_by_one_key(service, open_window):
+    add_club(service, "sheet", ["name"], name={"prompt": "RAM"})
+    batch = read_club(service, "sheet", "RAM", "SITA")
+    window = open_window(f"/batches/{batch}/review")
+    answer(window, "Name", file="1.pdf")
+    at_field(window, "Name", "2.pdf")
+    window.page.keyboard.press("Delete")
+    window.is_at("All reviewed")
+    assert values(service, batch, "name") == ["RAM", ""]
+
+
 def test_doubtful_letters_are_marked_and_other_readings_are_a_key_away(service, open_window):
     batch = read_club(service, add_club(service, "marked", ["name"]), "")
     window = open_window()

@@ -94,6 +94,16 @@ def test_real_blanks_meet_the_target(shared_data, form):
     assert len(missed) <= (1 - TARGET) * len(loaded.template.fields)
 
 
+def test_bubbles_with_letters_inside_are_check_boxes():
+    sheet = Sheet("ANSWER SHEET")
+    for place, letter in enumerate("ABCD"):
+        sheet.box(letter, 300 + 70 * place, 400, 44, 44, radius=7.92)
+        sheet.text(314 + 70 * place, 430, letter, size=8)
+    fields = suggest_template(sheet.content(), "answers.pdf")["fields"]
+    assert [field["type"] for field in fields] == ["checkbox"] * 4
+    assert [field["box"] for field in fields] == [pytest.approx(box, abs=4) for box in sheet.places.values()]
+
+
 def fillable_pdf():
     sheet = Sheet()
 

@@ -65,6 +65,7 @@ export const FIELD_SETTINGS = {
   choices: ["Allowed values", lines, "One on each line."],
   choices_column: ["Column of the list file", text],
   pattern: ["Pattern", text, "A regular expression, such as [0-9]{3}-[A-Z]+"],
+  prompt: ["Prompt", text, "Only on sheets that collect handwriting: what the writer is asked to copy."],
   required: ["Flag it when left empty", tick],
   review: ["Review", oneOf({ "": "As the template says", doubtful: "When doubtful", always: "Always" })],
   threshold: THRESHOLD,

@@ -99,8 +99,20 @@ export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved
     }
   }
 
-  // A key that is held down must not confirm fields that nobody has seen.
-  const onkeydown = (event) => event.key === "Enter" && event.repeat && event.preventDefault();
+  // On a sheet that collects handwriting, a sample is dropped by saving it as empty.
+  const isSample = Boolean(item.definition.prompt);
+  function drop() {
+    editor.set("");
+    element.requestSubmit();
+  }
+
+  function onkeydown(event) {
+    const drops = isSample && event.key === "Delete" && editor.value() === item.field.value;
+    // A key that is held down must not settle fields that nobody has seen.
+    if (drops || (event.key === "Enter" && event.repeat)) event.preventDefault();
+    if (drops && !event.repeat) drop();
+  }
+
   const element = h(
     "form.field-form",
     { onsubmit, onkeydown, oninput: () => (problem.textContent = "") },
@@ -111,7 +123,13 @@ export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved
     h(
       "div.row.centred",
       buttons,
-      h("button.button.primary", { type: "submit" }, verb, h("kbd.mouse-only", "Enter")),
+      isSample && h("button.button", { type: "button", onclick: drop }, "Drop", h("kbd.mouse-only", "Del")),
+      h(
+        "button.button.primary",
+        { type: "submit" },
+        isSample ? "Accept" : verb,
+        h("kbd.mouse-only", "Enter"),
+      ),
     ),
   );
   return { element, editor, problem, isSaving: () => isSaving };
