@@ -168,7 +168,9 @@ def read_again(session: Session, batch: Batch, pages: Select[Page]) -> int:
     page_ids = session.scalars(ids.order_by(Page.position)).all()
     if page_ids:
         # Withdrawing a job also voids the outcome of a worker that is at it now.
-        session.execute(delete(Job).where(Job.kind == "read", Job.page_id.in_(ids)))
+        reading = (Job.kind == "read", Job.page_id.in_(ids))
+        garbage.discard_unsaved(session, select(Job).where(*reading))
+        session.execute(delete(Job).where(*reading))
         session.execute(delete(Job).filter_by(batch_id=batch.id, kind="assemble"))
         session.execute(update(Page).where(Page.id.in_(ids)).values(status="waiting"))
         queue.enqueue(session, batch, "read", page_ids)
@@ -189,6 +191,7 @@ def retry_failed(session: Session, actor: Actor, batch: Batch) -> None:
 
 def delete_batch(session: Session, actor: Actor, batch: Batch) -> None:
     forms = count(session, select(Form.id).filter_by(batch_id=batch.id))
+    garbage.discard_unsaved(session, select(Job).filter_by(batch_id=batch.id))
     session.execute(delete(Page).filter_by(batch_id=batch.id))
     session.delete(batch)
     garbage.discard(session, batch_folder(batch.id))

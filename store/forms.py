@@ -160,6 +160,7 @@ def delete_form(session: Session, actor: Actor, form_id: int) -> None:
     its_pages = session.scalars(select(Page).filter_by(form_id=form.id)).all()
     garbage.discard(session, *(page.image_key for page in its_pages))
     file_ids = {file_id for page in its_pages for file_id in (page.file_id, page.upload_id) if file_id}
+    garbage.discard_unsaved(session, select(Job).where(Job.page_id.in_([page.id for page in its_pages])))
     session.execute(delete(Page).filter_by(form_id=form.id))
     session.delete(form)
     session.execute(delete(Job).filter_by(batch_id=batch.id, kind="assemble"))

@@ -44,6 +44,10 @@ def has_waiting(session: Session) -> bool:
     return session.scalar(_waiting()) is not None
 
 
+def has_running(session: Session) -> bool:
+    return session.scalar(select(Job.id).where(Job.lease_until > now()).limit(1)) is not None
+
+
 def claim(session: Session, worker: str, seconds: float) -> Job | None:
     job = session.scalar(_waiting().with_for_update(skip_locked=True))
     if job is not None:

@@ -18,6 +18,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
+from store.storage import batch_key
+
 JobKind = Literal["list", "read", "assemble", "detach"]
 Role = Literal["admin", "clerk", "read-only"]
 
@@ -227,6 +229,11 @@ class Job(Base):
     lease_until: Mapped[datetime | None] = mapped_column(index=True)
     worker: Mapped[str | None]
     started_at: Mapped[datetime | None]
+
+    @property
+    def output_key(self) -> str:
+        """Where this attempt stores its picture. Each has its own key, so none spoils another's."""
+        return batch_key(self.batch_id, f"{self.lease}.{'png' if self.kind == 'detach' else 'jpg'}")
 
 
 class Garbage(Base):

@@ -54,20 +54,25 @@ def files_of(session: Session, version_id: int) -> dict[str, bytes]:
     return {file.name: file.content for file in files}
 
 
-def load_version(session: Session, version_id: int) -> LoadedTemplate:
+def load_version(session: Session, version_id: int, room_for: int = KEPT_TEMPLATES) -> LoadedTemplate:
     digest = session.scalars(select(TemplateVersion.digest).filter_by(id=version_id)).one()
     with _loading:
         if digest not in _loaded:
             definition = session.get_one(TemplateVersion, version_id).definition
             _loaded[digest] = parse_template(definition, files_of(session, version_id))
-            if len(_loaded) > KEPT_TEMPLATES:
+            if len(_loaded) > max(room_for, KEPT_TEMPLATES):
                 _loaded.popitem(last=False)
         _loaded.move_to_end(digest)
         return _loaded[digest]
 
 
 def load_versions(session: Session, version_ids: Sequence[int]) -> dict[int, LoadedTemplate]:
-    return {version_id: load_version(session, version_id) for version_id in version_ids}
+    """However many a batch uses, they stay in memory together: each page needs them all."""
+    return {key: load_version(session, key, room_for=2 * len(version_ids)) for key in version_ids}
+
+
+def is_in_memory(digest: str) -> bool:
+    return digest in _loaded
 
 
 def register(session: Session, actor: Actor, loaded: LoadedTemplate) -> TemplateVersion:

@@ -1,6 +1,7 @@
 """Puts the API and the browser app together."""
 
 import importlib
+import mimetypes
 import pkgutil
 from collections.abc import Callable
 from importlib.metadata import version
@@ -47,5 +48,8 @@ def create_app(store: Store, wake: Callable[[], None]) -> FastAPI:
     def browser_app() -> FileResponse:
         return FileResponse(STATIC_FILES / "index.html")
 
+    # Windows' registry may call scripts plain text, and browsers then refuse to run them.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app.mount("/static", StaticFiles(directory=STATIC_FILES, check_dir=False))
     return app

@@ -34,7 +34,7 @@ def serve(
 
     settings = load_settings(data=data, workers=workers)
     with stop_signals() as stop, listen(host, port) as listener:
-        _refuse_weak_token(settings, listener.getsockname()[0])
+        refuse_weak_token(settings, listener.getsockname()[0])
         store = _start(settings)
         with running(store, listener) as supervisor:
             token, link = first_access(store)
@@ -60,7 +60,13 @@ def worker(data: DataOption = None, workers: WorkersOption = None) -> None:
     if settings.workers == 0:
         raise StoreError("With 0 workers there is nothing to run. Give --workers 1 or more.")
     with stop_signals() as stop, Supervisor(_start(settings)) as supervisor:
-        say(f"Running {counted(supervisor.workers, 'worker')}. Ctrl-C stops them.")
+        database = supervisor.store.db.url
+        say(f"Running {counted(supervisor.workers, 'worker')} for {database.database}. Ctrl-C stops them.")
+        if settings.database_url and not settings.storage_url:
+            say(
+                f"INKROW_STORAGE_URL is not set, so {settings.data} must be the server's data folder.",
+                "yellow",
+            )
         _wait(stop)
 
 
@@ -76,7 +82,7 @@ def _start(settings: "Settings") -> "Store":
     return open_store(settings)
 
 
-def _refuse_weak_token(settings: "Settings", host: str) -> None:
+def refuse_weak_token(settings: "Settings", host: str) -> None:
     from store.errors import StoreError
 
     token = settings.admin_token

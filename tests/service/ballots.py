@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 SIZE = (800, 1000)
 BITS = 6
-WORDS = "ballot river window garden market yellow pencil bridge forest number quick zebra joyful".split()  # noqa: SIM905
+WORDS = "ballot river window garden market yellow pencil bridge forest number quick zebra joyful".split()
 
 
 def _box(bit):

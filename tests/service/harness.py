@@ -13,7 +13,7 @@ import httpx
 import psutil
 
 TOKEN = "a-token-for-tests-only"
-PATIENCE = 240
+PATIENCE = 120
 
 
 def eventually(look, what, seconds=PATIENCE, every=0.1):
@@ -146,3 +146,25 @@ class Service(Program):
     def client_with(self, token=None):
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         return Client(base_url=self.url, headers=headers, timeout=PATIENCE, trust_env=False)
+
+    def client_as(self, role, name="someone"):
+        made = self.client.post("/api/v1/tokens", json={"name": name, "role": role}).raise_for_status()
+        return self.client_with(made.json()["secret"])
+
+    def stored_bytes(self):
+        """Everything in the data folder, to search for what must not be there."""
+        contents = []
+        for path in self.data.rglob("*"):
+            with suppress(FileNotFoundError, IsADirectoryError):
+                contents.append(path.read_bytes())
+        return b"".join(contents)
+
+
+def refusal(response):
+    """The status and code of an answer that must be problem details."""
+    assert response.headers["content-type"] == "application/problem+json", response.text
+    problem = response.json()
+    assert problem["status"] == response.status_code
+    assert problem["title"]
+    assert problem["detail"]
+    return response.status_code, problem["code"]

@@ -42,10 +42,9 @@ def celery_app(settings: Settings) -> Celery:
         broker_connection_max_retries=None,
         task_default_queue="inkrow",
         task_ignore_result=True,
-        # A busy worker must leave the next message to an idle one.
-        task_acks_late=True,
-        worker_prefetch_multiplier=1,
-        worker_cancel_long_running_tasks_on_connection_loss=False,
+        # The solo pool fetches nothing while it works, so it needs no limit. With a limit of one, a single
+        # acknowledgement lost to a Redis restart would leave the worker deaf for ever.
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
     )

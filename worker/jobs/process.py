@@ -85,8 +85,11 @@ def main() -> None:
     cv2.setNumThreads(1)
     runner = Runner(connect(settings), name, Waker(settings).wake)
     last_steps.append(runner.stop)
-    runner.drain()
-    _consume(runner)
+    threading.Thread(target=runner.look_for_ever, daemon=True).start()
+    try:
+        _consume(runner)
+    finally:
+        runner.stop()
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ from sqlalchemy.orm import Session
 
 from store import garbage, pages, queue
 from store.connect import Store
-from store.storage import batch_key
 from store.tables import Batch, File, Job, Page, now
 from worker.jobs import saving
 
@@ -15,16 +14,11 @@ log = logging.getLogger(__name__)
 STOPPED = "The worker stopped while it read this page. The file may be damaged or too large."
 
 
-def output_key(job: Job) -> str:
-    """Where this attempt stores its picture. Another attempt has another key, so none spoils the other's."""
-    return batch_key(job.batch_id, f"{job.lease}.{'png' if job.kind == 'detach' else 'jpg'}")
-
-
 def hand_back(store: Store, job: Job, wait_seconds: float = 0) -> None:
     """For a fault that is not the page's, such as a shutdown or a full disk: the attempt does not count."""
     with store.db.write() as session:
         if held := queue.still_held(session, job):
-            garbage.discard(session, output_key(job))
+            garbage.discard(session, job.output_key)
             held[1].attempts -= 1
             queue.release(held[1], wait_seconds=wait_seconds)
 
@@ -36,7 +30,7 @@ def count_failure(store: Store, job: Job, reason: str) -> None:
         if held is None:
             return
         batch, current = held
-        garbage.discard(session, output_key(job))
+        garbage.discard(session, job.output_key)
         # Joining pages has no one page to blame, and giving it up would lose them all.
         last = current.attempts >= store.settings.max_attempts and job.kind != "assemble"
         if last:

@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 OUTAGES = (OperationalError, InterfaceError, Unavailable, DiskFull)
 OUTAGE_WAIT_SECONDS = 5
+UNASKED_LOOK_SECONDS = 10
 
 
 class Runner:
@@ -31,21 +32,31 @@ class Runner:
         self.name = name
         self._wake_another = wake_another
         self._job: Job | None = None
-        self._claiming = threading.Lock()
+        self._claiming, self._draining = threading.Lock(), threading.Lock()
         self._stopped = False
         self._downloads = store.settings.scratch / name / "downloads"
         threading.Thread(target=self._renew_for_ever, daemon=True).start()
 
     def drain(self, should_stop: Callable[[], bool] = lambda: False) -> None:
-        """Works until no job is waiting. If the database is away, the sweeper calls again later."""
-        try:
-            while not should_stop() and (job := self._claim()):
-                self._run(job)
-        except OUTAGES as error:
-            log.warning("The database does not answer", extra={"error": type(error).__name__})
-        finally:
-            self._job = None
-            shutil.rmtree(self._downloads, ignore_errors=True)
+        """Works until no job is waiting. If the database is away, a later call takes over."""
+        with self._draining:
+            try:
+                while not should_stop() and (job := self._claim()):
+                    self._run(job)
+            except OUTAGES as error:
+                log.warning("The database or storage does not answer", extra={"error": type(error).__name__})
+            finally:
+                self._job = None
+                shutil.rmtree(self._downloads, ignore_errors=True)
+
+    def look_for_ever(self) -> None:
+        """Looks at the queue unasked now and then, so that work goes on while the broker is down."""
+        while True:
+            try:
+                self.drain()
+            except Exception:
+                log.exception("The queue could not be worked on")
+            time.sleep(UNASKED_LOOK_SECONDS)
 
     def stop(self) -> None:
         """From another thread, before the process ends: takes no more jobs and gives back the one in hand."""
@@ -79,7 +90,7 @@ class Runner:
             STEPS[job.kind](Work(self.store, job, self._downloads, self._start_clock))
             log.debug("Job done", extra=facts | {"seconds": round(time.perf_counter() - started, 3)})
         except Withdrawn:
-            self.store.files.delete(recovery.output_key(job))
+            self.store.files.delete(job.output_key)
         except Exception as error:
             if isinstance(error, OUTAGES) or is_disk_full(error):
                 log.warning("Job waits for the database or storage", extra=facts, exc_info=True)

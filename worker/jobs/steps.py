@@ -5,7 +5,6 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -18,19 +17,20 @@ from store import pages, queue, templates
 from store.connect import Store
 from store.storage import require_space
 from store.tables import Batch, File, Form, Job, JobKind, Page
+from templates_forms.loading import LoadedTemplate
 from worker.assemble import assemble_forms
 from worker.jobs import saving
 from worker.jobs.limits import page_limits
-from worker.jobs.recovery import output_key
 from worker.pages import PageRef, UnreadableFile, list_pages, load_page
 from worker.pipeline import prepare_template, read_page
+from worker.prepared import PreparedTemplate
 from worker.results import PageResult
 
 JPEG_QUALITY = 88
 LONGEST_SIDE_OF_A_REFUSED_PAGE = 2000
 FORMS_A_TRANSACTION = 20
 
-_prepared = lru_cache(templates.KEPT_TEMPLATES)(prepare_template)
+_prepared: dict[str, PreparedTemplate] = {}
 
 
 class Withdrawn(Exception):
@@ -65,8 +65,8 @@ class Work:
 
     def put_output(self, content: bytes) -> str:
         require_space(self.store.settings.data, self.store.settings)
-        self.store.files.put_bytes(key := output_key(self.job), content)
-        return key
+        self.store.files.put_bytes(self.job.output_key, content)
+        return self.job.output_key
 
 
 def _subject(work: Work) -> tuple[Batch, Page, File | None]:
@@ -135,6 +135,15 @@ def _put_picture(work: Work, image: np.ndarray, aligned: np.ndarray | None) -> t
     return work.put_output(encoded.tobytes()), aligned.shape[1], aligned.shape[0]
 
 
+def _prepare(work: Work, loaded: LoadedTemplate) -> PreparedTemplate:
+    if loaded.digest not in _prepared:
+        for digest in [digest for digest in _prepared if not templates.is_in_memory(digest)]:
+            del _prepared[digest]
+        _prepared[loaded.digest] = prepare_template(loaded)
+        work.still_alive()
+    return _prepared[loaded.digest]
+
+
 def read(work: Work) -> None:
     batch, page, file = _subject(work)
     if file is not None and _stands_for_whole_file(page):
@@ -150,7 +159,7 @@ def read(work: Work) -> None:
         loaded = templates.load_versions(session, batch.template_version_ids)
     outcome = read_page(
         image,
-        [_prepared(template) for template in loaded.values()],
+        [_prepare(work, template) for template in loaded.values()],
         file=page.file_name,
         page=page.number,
         device=work.store.settings.device,

@@ -132,8 +132,9 @@ class Supervisor:
     def _sweep(self) -> None:
         recovery.reclaim_expired(self.store)
         with self.store.db.read() as session:
-            waiting = queue.has_waiting(session)
-        if waiting:
+            # Busy workers find the rest by themselves, and calls to them would only pile up.
+            stalled = queue.has_waiting(session) and not queue.has_running(session)
+        if stalled:
             self.waker.wake()
         batches.delete_expired(self.store)
         garbage.collect(self.store)
@@ -141,6 +142,7 @@ class Supervisor:
     def _tidy(self) -> None:
         with self.store.db.write() as session:
             credentials.forget_expired(session)
+        self.store.db.forget_deleted()
         drop_delivered(self.store.settings)
         # A folder that a live worker uses is touched, so that only those of killed processes grow old.
         for slot in self._slots:
