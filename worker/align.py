@@ -103,7 +103,7 @@ def outline_guesses(page: Pyramid, size: tuple[int, int]) -> Iterator[Warp]:
 
 
 def is_plausible(matrix: np.ndarray, size: tuple[int, int], most_squeeze: float = 3.5) -> bool:
-    """Whether a camera could see a sheet so: not mirrored, folded over the horizon or squeezed to a sliver."""
+    """Whether a camera could see a sheet so: not mirrored, folded or squeezed to a sliver."""
     outline = corners((0, 0, *size))
     depths = outline @ matrix[2, :2] + matrix[2, 2]
     if not np.isfinite(matrix).all() or depths.min() * depths.max() <= 0:

@@ -1,4 +1,4 @@
-"""Reads lines of print: with Tesseract in this process, else with its program, else with our own recognizer."""
+"""Reads lines of print: with Tesseract as a library or a program, or else with our own recognizer."""
 
 import dataclasses
 import functools
@@ -61,7 +61,7 @@ def _warn_once(message: str) -> None:
 
 @functools.cache
 def _english_data() -> str | None:
-    """The folder of Tesseract's English data, "" if it does not say, or None where Tesseract cannot be used."""
+    """The folder of Tesseract's English data, "" if it does not say, or None without Tesseract."""
     # Its threads only compete with the other workers.
     os.environ.setdefault("OMP_THREAD_LIMIT", "1")
     listing = ""
@@ -84,7 +84,7 @@ def _english_data() -> str | None:
 
 
 def _stack(lines: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """One image of all the lines, since starting Tesseract costs more than reading, and where each one ends."""
+    """One image of all the lines, since starting Tesseract is costly, and where each one ends."""
     width = max(line.shape[1] for line in lines)
     padded = [
         np.pad(line, ((_GAP // 2,) * 2, (_GAP, _GAP + width - line.shape[1])), constant_values=255)
@@ -115,7 +115,10 @@ def _words(sheet: np.ndarray) -> list[tuple[float, Printed]]:
 
 @functools.cache
 def _engine() -> Any:
-    """Tesseract in this process, which spares starting it for each page. None where tesserocr is of no use."""
+    """Tesseract in this process, which spares starting it for each page.
+
+    None where tesserocr is of no use.
+    """
     folder = _english_data()
     if not folder or not (Path(folder) / "eng.traineddata").is_file():
         return None

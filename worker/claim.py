@@ -1,4 +1,7 @@
-"""Which pieces of writing are a field's. Strokes that leave its box stay with it, and a neighbour's stay out."""
+"""Which pieces of writing are a field's.
+
+Strokes that leave its box stay with it, and a neighbour's stay out.
+"""
 
 import dataclasses
 import statistics
@@ -19,7 +22,10 @@ class Claim:
 
 
 def claim_pieces(pieces: Sequence[Piece], box: Edges, rivals: Sequence[Edges], line: float) -> Claim:
-    """The pieces that belong to the field in `box`. `rivals` are other fields, and `line` is a line's height."""
+    """The pieces that belong to the field in `box`.
+
+    `rivals` are other fields, and `line` is a line's height.
+    """
     left, top, right, bottom = box
     strokes = [piece for piece in pieces if piece.size >= 0.2 * line]
     dots = [piece for piece in pieces if piece.size < 0.2 * line]
@@ -34,11 +40,13 @@ def claim_pieces(pieces: Sequence[Piece], box: Edges, rivals: Sequence[Edges], l
 
     claim = Claim([])
     others: list[Piece] = []
-    parted: list[Piece] = []
+    cut_off: list[Piece] = []
     for whole in strokes:
         parts = [whole] if whole in settled else _part_in_line(whole, box, settled, strokes, line)
         if parts != [whole]:
-            (parted if parts else others).append(whole)
+            cut_off += parts
+        if not parts:
+            others.append(whole)
         for piece in parts:
             within = piece.share_in((left, piece.top, right, piece.bottom))
             in_rival = _share_beside(piece, box, rivals) if within < 1 else 0
@@ -56,6 +64,8 @@ def claim_pieces(pieces: Sequence[Piece], box: Edges, rivals: Sequence[Edges], l
         for piece in strokes
         if piece.left < left or piece.right > right
     )
+    # With nothing but what was cut from another line, it may all be that line's tails.
+    claim.shared |= bool(claim.own) and all(piece in cut_off for piece in claim.own)
     claim.crowded = any(
         piece.gap_to(own)[0] < 0.15 * line and piece.gap_to(own)[1] == 0
         for piece in beside
@@ -64,7 +74,11 @@ def claim_pieces(pieces: Sequence[Piece], box: Edges, rivals: Sequence[Edges], l
     )
     if not claim.own:
         # Writing that all but missed its box may be this field's or not. It must not pass as an empty field.
-        strays = [piece for piece in others if piece.share_in(box) > 0.3 and piece.size > 0.3 * line]
+        strays = [
+            piece
+            for piece in others
+            if piece.size > 0.3 * line and piece.share_in(box) > max([0.3, *map(piece.share_in, rivals)])
+        ]
         near = [piece for piece in others if any(piece.gap_to(stray)[0] < line for stray in strays)]
         inside = sum(piece.area * piece.share_in(box) for piece in strays)
         if inside > max(0.05 * line**2, 0.15 * sum(piece.area for piece in near)):
@@ -88,9 +102,9 @@ def _share_beside(piece: Piece, box: Edges, rivals: Sequence[Edges]) -> float:
 def _part_in_line(
     piece: Piece, box: Edges, settled: Sequence[Piece], strokes: Sequence[Piece], line: float
 ) -> list[Piece]:
-    """What the field keeps of a piece that sticks out above or below: all, none, or a part cut from another line.
+    """What the field keeps of a piece that sticks out above or below: all, none or a part.
 
-    Tails and tall letters have most of their ink anywhere, so a piece goes by which lines' letters it stands among.
+    A tail may outweigh its letter, so a piece goes by which line's letters it stands among.
     """
     _, top, _, bottom = box
     if piece.bottom <= top + 0.1 * line or piece.top >= bottom:

@@ -44,7 +44,10 @@ def read_barcode(page: AlignedPage, place: FieldPlace) -> FieldResult:
 
 
 def _decode(page: AlignedPage, field: Field) -> list[str]:
-    """The texts of the codes whose middle lies in the box. A label is often stuck on askew, so the view is wider."""
+    """The texts of the codes whose middle lies in the box.
+
+    A label is often stuck on askew, so the view is wider.
+    """
     margin = 0.3 * min(field.box[2:])
     region = widen(field.box, margin, margin)
     native = max(page.warp.steps(region))

@@ -68,7 +68,7 @@ def is_hidden(frame: Frame, frames: Sequence[Frame]) -> bool:
 
 
 def is_patched(paper: np.ndarray, blank_paper: np.ndarray, box: Edges, line: float) -> bool:
-    """Whether something too broad to be a stroke, dark or glaring, lies within the box and spares its frame."""
+    """Whether something too broad to be a stroke, dark or glaring, lies within the box."""
     step = 4
     left, top, right, bottom = (edge // step for edge in box)
     inside = np.s_[top + 1 : bottom - 1, left + 1 : right - 1]

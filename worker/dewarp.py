@@ -60,7 +60,8 @@ def fine_patches(blank: Pyramid) -> Patches:
 
 
 def _strokes(view: np.ndarray) -> np.ndarray:
-    # The slight blur lets a sharp blank and a soft photo correlate, and rounds the peak for sub-pixel fitting.
+    # The slight blur lets a sharp blank and a soft photo correlate, and rounds the peak for sub-
+    # pixel fitting.
     return cv2.GaussianBlur(stroke_darkness(view, 11), (3, 3), 0)
 
 
@@ -158,7 +159,7 @@ def _improve(page: Pyramid, warp: Warp, patches: Patches, stiff: bool) -> tuple[
 
 
 def _spread(some: np.ndarray, points: np.ndarray) -> float:
-    """How far some of the points reach, as a share of how far all do, in the direction where that is least."""
+    """How far some of the points reach, as a share of how far all do, along the worse axis."""
     return float((np.ptp(some, axis=0) / np.maximum(np.ptp(points, axis=0), 1)).min())
 
 

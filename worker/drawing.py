@@ -11,7 +11,10 @@ _PASSED, _FLAGGED, _ANCHOR, _GROWN = "#0a7d32", "#d61f1f", "#1f5fd6", "#e08a00"
 
 
 def draw_page(aligned: np.ndarray, result: PageResult, template: Template) -> np.ndarray:
-    """A BGR picture. Green fields passed and red ones are flagged; orange is writing outside its box; blue, anchors."""
+    """A BGR picture.
+
+    Green fields passed and red ones are flagged; orange is writing outside its box; blue, anchors.
+    """
     picture = Image.fromarray(aligned).convert("RGB")
     pen = ImageDraw.Draw(picture)
     width = max(1, round(max(picture.size) / 1100))

@@ -1,4 +1,4 @@
-"""Decides which pages of a form of several pages are one person's: by a key written on each, or by their order.
+"""Decides which pages of a form are one person's: by a key written on each, or by their order.
 
 Where the order allows two people's pages to be mixed, they are left apart. A form that lacks a page is
 flagged and costs a clerk a minute; a row that holds two people may never be noticed.
@@ -48,7 +48,10 @@ class Group:
 
 
 class PagesInOrder:
-    """Joins pages that follow each other. While they come in order, each form leaves as soon as it is whole."""
+    """Joins pages that follow each other.
+
+    While they come in order, each form leaves as soon as it is whole.
+    """
 
     def __init__(self, needed: set[int]) -> None:
         self._needed = needed
@@ -134,7 +137,10 @@ def _runs(pages: Sequence[Placed], direction: int) -> list[Group]:
 
 
 class KeyedPages:
-    """Joins pages that bear the same value, wherever they lie. Only the end of the input shows a doubled page."""
+    """Joins pages that bear the same value, wherever they lie.
+
+    Only the end of the input shows a doubled page.
+    """
 
     def __init__(self, needed: set[int], key_fields: Sequence[str]) -> None:
         self._needed = needed
@@ -162,7 +168,8 @@ class KeyedPages:
             if field is not None:
                 key = "".join(field.value.casefold().split())
             elif previous is None or previous.number != page.number - 1 or page.index - previous.index > 2:
-                # A page with no key of its own, such as a sheet's back, goes only with the page just before it.
+                # A page with no key of its own, such as a sheet's back, goes only with the page
+                # just before it.
                 key = ""
             if field is not None and field.needs_review:
                 doubtful.add(key)

@@ -14,7 +14,10 @@ from worker.shortlist import rank_blanks
 from worker.warp import Warp, corners
 
 _AGREEMENT = 0.55
-"""The share of the visible print that must be found. Another form with a similar grid reaches about a third."""
+"""The share of the visible print that must be found.
+
+Another form with a similar grid reaches about a third.
+"""
 _COVERAGE = 0.25
 _SETTLED = 0.75
 """With this share of all the print found, no other placing of the blank can be better."""
@@ -72,7 +75,7 @@ def _best_fit(
 
 
 def _rank_twins(page: Pyramid, first: Match, twins: list[PreparedBlank], look: Look) -> list[Match]:
-    """Orders look-alike blanks by all their print, since they differ in too little of it to lose many patches."""
+    """Orders look-alike blanks by all their print, since the patches may miss where they differ."""
     matches = [first]
     refits = 0
     for blank in twins:

@@ -31,14 +31,18 @@ def at_least(image: np.ndarray, level: int) -> np.ndarray:
 
 
 def halve(image: np.ndarray) -> np.ndarray:
-    """Half the size. OpenCV has a path for exact halves that is twenty times faster than any other shrinking."""
+    """Half the size.
+
+    OpenCV has a path for exact halves that is twenty times faster than any other shrinking.
+    """
     height, width = image.shape[0] // 2, image.shape[1] // 2
     return cv2.resize(image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA)
 
 
 def paper_level(image: np.ndarray, stroke: float) -> np.ndarray:
     """The image without anything thinner than `stroke`: the paper, with its shadows and tinted grounds."""
-    # Without a rim, the dark side of a shadow would be filled in like a stroke where it meets the image's edge.
+    # Without a rim, the dark side of a shadow would be filled in like a stroke where it meets the
+    # image's edge.
     rim = int(stroke) // 2 + 1
     padded = cv2.copyMakeBorder(image, *[rim] * 4, cv2.BORDER_REPLICATE)
     return cv2.morphologyEx(padded, cv2.MORPH_CLOSE, kernel(stroke))[rim:-rim, rim:-rim]

@@ -22,7 +22,10 @@ class FieldInk:
     cells: list[np.ndarray | None] = dataclasses.field(default_factory=list)
     """A comb's cells in reading order, None where nothing is written."""
     doubts: list[str] = dataclasses.field(default_factory=list)
-    """Reasons in plain words (cut off, hidden, struck out, faint). Any one flags the field, even an empty one."""
+    """Reasons in plain words (cut off, hidden, struck out, faint).
+
+    Any one flags the field, even an empty one.
+    """
     mark: str | None = None
     """Set where the writing is only a dash ("-") or ditto marks ('"'), which are told by size and shape.
 

@@ -15,9 +15,9 @@ from worker.imaging import Pyramid, above, darkness, level_at, paper_level, stre
 from worker.ink import Box, FieldInk
 from worker.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
 from worker.pieces import Edges, Piece, bounds, find_pieces, paint
-from worker.quality import AlignedPage
-from worker.shapes import find_scribbles, has_line_through, plain_mark
-from worker.unprint import LINE, WIDEST_STROKE, Print, Writing, remove_print, split_print
+from worker.quality import AlignedPage, soften
+from worker.shapes import find_scribbles, has_line_through, pen_width, plain_mark
+from worker.unprint import LINE, WIDEST_STROKE, Print, Writing, remove_print, restore_points, split_print
 from worker.warp import Region, Warp, widen
 
 STRUCK_OUT = "Some of the writing is struck out or written over."
@@ -26,6 +26,9 @@ FAINT = "The writing is very faint."
 STRAY = "There is a small mark that may be writing."
 RUNS_ON = "The writing runs on far past the end of the field."
 
+_SOFT = 1.4
+"""The blur, in pixels of a view, from which it is sharpened."""
+_HAIRLINE = 0.075
 _USUAL_LINE = 0.028
 """A roomy line of handwriting as a share of the page's long side: 8 mm on A4."""
 
@@ -69,7 +72,8 @@ class FieldPlace:
         roomy = _USUAL_LINE * self._blank.long_side
         usual = min(statistics.median(heights), roomy) if heights else roomy
         own = self.field.box[3] / self.field.lines
-        # Small boxes are enlarged, which draws on the page's own resolution where it is finer than the blank's.
+        # Small boxes are enlarged, which draws on the page's own resolution where it is finer than
+        # the blank's.
         scale = LINE / max(min(own, usual), 0.008 * self._blank.long_side)
         line = min(own, 1.3 * usual)
         region = widen(self.field.box, lines_beside * line, 0.7 * line)
@@ -101,7 +105,7 @@ class FieldPlace:
 
 
 def _neighbouring_places(printed: Print, box: Edges, line: float) -> list[Edges]:
-    """The next cell of a table and the place after the next caption, which a template need not name as fields."""
+    """The next cell of a table and the place after the next caption, which need not be fields."""
     left, top, right, bottom = box
     height, width = printed.place.shape
     band = slice(round(top + 0.25 * line), round(bottom - 0.2 * line))
@@ -139,17 +143,22 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
 def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldInk, cover.Frame]:
     ink = FieldInk(place.field, place.field.box)
     view = page.warp.view(page.image, window.region, window.scale)
+    blur = page.blur_at(window.region) * window.scale
+    if blur > _SOFT:
+        # Sharpening opens the loops of letters again, and parts them from the print.
+        view = cv2.addWeighted(view, 2, soften(view, blur), -1, 0)
     paper = paper_level(view, WIDEST_STROKE)
+    if cover.is_patched(paper, window.printed.paper, window.box, window.line):
+        ink.doubts.append(cover.BLOTTED)
+        # Then the blot is lifted whole and dropped as a scribble, where otherwise its rim would be read.
+        paper = paper_level(view, 1.4 * window.line)
     seen = darkness(view, paper)
     # The paper's level is that of its brightest grain, so the median pixel measures the grain.
     grain = level_at(seen, 0.45)
     seen = cv2.subtract(seen, grain)
-    blur = page.blur_at(window.region) * window.scale
     faintest = max(14, 1.3 * grain, 30 * min(page.gain, 1) / max(1, blur / 1.5))
 
     frame = cover.inspect_frame(seen, window.printed.strokes, window.box, window.line, 0.6 * faintest)
-    if cover.is_patched(paper, window.printed.paper, window.box, window.line):
-        ink.doubts.append(cover.BLOTTED)
     writing = remove_print(
         seen, window.printed, slice(window.box[1], window.box[3]), blur, page.gain, faintest
     )
@@ -171,7 +180,8 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
 
     if claim.shared or (claim.crowded and not place.field.cells):
         ink.doubts.append(SHARED)
-    _arrange(ink, claim.own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window)
+    own = restore_points(writing, window.printed, claim.own, level, window.line)
+    _arrange(ink, own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window)
     box = window.box
     ink.box = window.to_blank((min(left, box[0]), min(top, box[1]), max(right, box[2]), max(bottom, box[3])))
     if cover.is_cut_off(page, window.to_blank((left - 2, top - 2, right + 2, bottom + 2))):
@@ -196,7 +206,7 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
     mask = above(writing.strokes[:, writing.columns], max(0.7 * faintest, 0.28 * level))
     pieces = find_pieces(mask, writing.columns.start)
     least = max(faintest, 0.4 * level)
-    enough = 0.002 * LINE**2
+    enough = 0.0012 * LINE**2
     return [
         piece for piece in pieces if np.count_nonzero(piece.values(writing.clear) > least) >= enough
     ], level
@@ -205,8 +215,9 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
 def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Window) -> None:
     field = ink.field
     lines = split_lines(pieces, window.line)
+    pen = pen_width(pieces, strokes)
     if field.type != "signature":
-        scribbles = [piece for line in lines for piece in find_scribbles(line, strokes, window.line)]
+        scribbles = [piece for line in lines for piece in find_scribbles(line, strokes, window.line, pen)]
         if scribbles or any(
             has_line_through(piece, strokes, window.line) for line in lines for piece in line
         ):
@@ -215,6 +226,10 @@ def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Wi
         lines = [
             kept for line in lines if (kept := [piece for piece in line if piece not in scribbles])
         ] or lines
+    if pen < _HAIRLINE * letter_height(pieces):
+        # A one-bit scan leaves a fine pen as a row of crumbs, which would vanish when the line is
+        # scaled down.
+        strokes = stretch(soften(strokes, 0.9), 10, 135)
     if field.cells:
         rows = fill_cells([piece for line in lines for piece in line], window.box, field.lines, field.cells)
         ink.cells = [with_margin(picture(cell, strokes)) if cell else None for row in rows for cell in row]

@@ -39,7 +39,10 @@ def letter_height(pieces: Sequence[Piece]) -> float:
 
 
 def split_lines(pieces: Sequence[Piece], line: float) -> list[list[Piece]]:
-    """The lines of writing, from the top. People write two lines in a box for one, so every field is asked."""
+    """The lines of writing, from the top.
+
+    People write two lines in a box for one, so every field is asked.
+    """
     edges = left, top, right, bottom = bounds(pieces)
     letter = min(letter_height(pieces), line)
     if bottom - top < max(1.8 * letter, 0.7 * line):
@@ -96,7 +99,10 @@ def _slope(mask: np.ndarray) -> float:
 
 
 def fill_cells(pieces: Sequence[Piece], box: Edges, rows: int, columns: int) -> list[list[list[Piece]]]:
-    """A comb's pieces by row and cell. A stroke over a divider stays whole, but joined characters are parted."""
+    """A comb's pieces by row and cell.
+
+    A stroke over a divider stays whole, but joined characters are parted.
+    """
     left, top, right, bottom = box
     width, height = (right - left) / columns, (bottom - top) / rows
     cells: list[list[list[Piece]]] = [[[] for _ in range(columns)] for _ in range(rows)]

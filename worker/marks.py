@@ -26,7 +26,10 @@ _SIDE = 24
 _MARGIN = 16
 _SLACK = 4
 _MARKED = 0.055
-"""The share of a box's free inside that ink must cover. A thin tick covers twice that, and a speck a fifth."""
+"""The share of a box's free inside that ink must cover.
+
+A thin tick covers twice that, and a speck a fifth.
+"""
 
 
 class BoxPlace:
@@ -98,7 +101,8 @@ def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]
 def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
     slack = _SLACK / place.scale
     view = page.warp.view(page.image, widen(place.region, slack, slack), place.scale)
-    # Smoothing keeps noise, and the bright rim that phones draw round lines, from passing for the paper's level.
+    # Smoothing keeps noise, and the bright rim that phones draw round lines, from passing for the
+    # paper's level.
     seen = darkness(view, paper_level(cv2.blur(view, (5, 5)), place.broadest_fill))
     blur = page.blur_at(place.region) * place.scale
     model = soften(place.printed, max(blur, 0.7))
@@ -150,7 +154,10 @@ def _is_ringed(ink: np.ndarray, free: np.ndarray) -> bool:
 
 
 def _is_scribbled(mark: Mark, usual: float) -> bool:
-    """Someone who fills boxes in means it. Among ticks and crosses, a box with far more ink is a correction."""
+    """Someone who fills boxes in means it.
+
+    Among ticks and crosses, a box with far more ink is a correction.
+    """
     if usual > 0.6:
         return mark.inside > 0.6 and mark.around > 0.5
     # A broad pen also covers much of a box, but a scribble spills over the frame.

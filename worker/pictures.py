@@ -26,7 +26,10 @@ def read_signature(ink: FieldInk) -> FieldResult:
 
 
 def read_photo(page: AlignedPage, field: Field, blank: Pyramid) -> FieldResult:
-    """A photo darkens broad areas, unevenly. Writing is too thin for that, and a shadow or a finger too even."""
+    """A photo darkens broad areas, unevenly.
+
+    Writing is too thin for that, and a shadow or a finger too even.
+    """
     scale = _PHOTO_SIDE / min(field.box[2:])
     region = widen(field.box, _PHOTO_MARGIN / scale, _PHOTO_MARGIN / scale)
     view = page.warp.view(page.image, region, scale)

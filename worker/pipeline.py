@@ -1,4 +1,4 @@
-"""One page in, its values out: identify, align, validate, lift, recognize. docs/pipeline.md tells the whole."""
+"""One page in, its values out: identify, align, validate, lift, recognize. See docs/pipeline.md."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -47,7 +47,10 @@ def read_page(
     device: Device = "auto",
     keep_image: bool = False,
 ) -> PageOutcome:
-    """Reads a grey page as whichever of the templates it is. Checks across fields are left to `assemble_forms`."""
+    """Reads a grey page as whichever of the templates it is.
+
+    Checks across fields are left to `assemble_forms`.
+    """
 
     def refuse(status: Status, reason: str) -> PageOutcome:
         return PageOutcome(PageResult(file=file, page=page, status=status, reason=reason))

@@ -1,4 +1,7 @@
-"""What is computed from a template once and used for every page. The costly parts wait until they are needed."""
+"""What is computed from a template once and used for every page.
+
+The costly parts wait until they are needed.
+"""
 
 import dataclasses
 import functools

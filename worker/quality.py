@@ -1,4 +1,7 @@
-"""How the form's print came out on a page: how soft and how dark. Later stages expect the same of all print."""
+"""How the form's print came out on a page: how soft and how dark.
+
+Later stages expect the same of all print.
+"""
 
 import dataclasses
 import functools

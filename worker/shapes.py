@@ -12,19 +12,23 @@ from worker.pieces import Piece, bounds, paint
 _DENSE = 0.8 * 255
 
 
-def _core(piece: Piece, strokes: np.ndarray) -> np.ndarray:
-    """The piece without its soft rim. `strokes` is at full contrast."""
-    return above(strokes[piece.window], 120) * piece.mask
-
-
-def find_scribbles(pieces: Sequence[Piece], strokes: np.ndarray, line: float) -> list[Piece]:
-    """The pieces of a line that are inked over an area several strokes wide."""
+def _cores(pieces: Sequence[Piece], strokes: np.ndarray) -> np.ndarray:
+    """A mask of the pieces without their soft rims, cropped to them. `strokes` is at full contrast."""
     edges = left, top, right, bottom = bounds(pieces)
-    cores = cv2.bitwise_and(paint(pieces, edges), above(strokes[top:bottom, left:right], 120))
+    return cv2.bitwise_and(paint(pieces, edges), above(strokes[top:bottom, left:right], 130))
+
+
+def pen_width(pieces: Sequence[Piece], strokes: np.ndarray) -> float:
+    cores = _cores(pieces, strokes)
     outlines = cv2.findContours(cores, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
-    pen = 2 * cv2.countNonZero(cores) / max(sum(cv2.arcLength(outline, True) for outline in outlines), 1)
-    side = int(max(4 * pen, 0.55 * min(letter_height(pieces), line), 0.17 * line))
-    dense = cv2.blur(cores, (side, side), borderType=cv2.BORDER_CONSTANT)
+    return 2 * cv2.countNonZero(cores) / max(sum(cv2.arcLength(outline, True) for outline in outlines), 1)
+
+
+def find_scribbles(pieces: Sequence[Piece], strokes: np.ndarray, line: float, pen: float) -> list[Piece]:
+    """The pieces of a line that are inked over an area several strokes wide. A filled loop is smaller."""
+    left, top, right, bottom = bounds(pieces)
+    side = int(min(max(3 * pen, 0.5 * letter_height(pieces), 0.2 * line), 0.4 * line))
+    dense = cv2.blur(_cores(pieces, strokes), (2 * side, side), borderType=cv2.BORDER_CONSTANT)
     if dense.max() <= _DENSE:
         return []
     whole = np.zeros_like(strokes)
@@ -34,30 +38,35 @@ def find_scribbles(pieces: Sequence[Piece], strokes: np.ndarray, line: float) ->
 
 def has_line_through(piece: Piece, strokes: np.ndarray, line: float) -> bool:
     """A long straight stroke with writing on both sides. A Devanagari headline has it nearly all below."""
-    if piece.height < 0.25 * line or piece.width < max(1.3 * piece.height, 0.8 * line):
+    if piece.height < 0.25 * line or piece.width < max(1.4 * piece.height, 0.9 * line):
         return False
-    mask = _core(piece, strokes)
+    mask = _cores([piece], strokes)
     height, width = mask.shape
-    length = int(max(min(0.8 * width, 2.5 * height), 1.2 * height))
+    length = int(max(min(0.75 * width, 2.5 * height), 0.8 * line))
     steep = cv2.erode(cv2.dilate(mask, kernel(1, 0.2 * length)), kernel(length, 1), borderValue=0)
     if not cv2.countNonZero(steep):
         return False
-    for slope in (0, -0.04, 0.04, -0.08, 0.08, -0.13, 0.13, -0.2, 0.2):
+    for slope in (0, -0.04, 0.04, -0.08, 0.08, -0.12, 0.12, -0.16, 0.16, -0.2, 0.2):
         shear = np.array([[1, 0, 0], [slope, 1, height / 2 - slope * width / 2]])
         level = cv2.warpAffine(mask, shear, (width, 2 * height), flags=cv2.INTER_NEAREST)
         middles = cv2.erode(cv2.dilate(level, kernel(1, 3)), kernel(length, 1), borderValue=0)
-        if not cv2.countNonZero(middles):
-            continue
         x, y, span, thickness = cv2.boundingRect(middles)
+        if not span:
+            continue
         crossed = level[:, max(x - length // 2, 0) : x + span + length // 2]
+        # In cramped cursive some row is inked all along too, but never as one unbroken stroke.
+        unbroken = (crossed[y : y + thickness] > 0).mean(axis=1).max() > 0.91
         over, under = np.count_nonzero(crossed[:y]), np.count_nonzero(crossed[y + thickness :])
-        if min(over, under) > max(0.27 * (over + under), 0.8 * length):
+        if unbroken and min(over, under) > max(0.25 * (over + under), 0.6 * crossed.shape[1]):
             return True
     return False
 
 
 def plain_mark(pieces: Sequence[Piece], line: float, numeric: bool) -> str | None:
-    """The text of a field that holds only a dash or ditto marks. Where 11 is a likely value, ticks must be shorter."""
+    """The text of a field that holds only a dash or ditto marks.
+
+    Where 11 is a likely value, ticks must be shorter.
+    """
     if len(pieces) == 1:
         dash = pieces[0]
         flat = dash.height < 0.25 * line and dash.width > max(2.5 * dash.height, 0.25 * line)
@@ -65,7 +74,7 @@ def plain_mark(pieces: Sequence[Piece], line: float, numeric: bool) -> str | Non
     ordered = sorted(pieces, key=lambda piece: piece.x)
     groups = [[ordered[0]]]
     for piece in ordered[1:]:
-        if piece.x - groups[-1][-1].x < 0.45 * line:
+        if piece.x - groups[-1][-1].x < 0.65 * line:
             groups[-1].append(piece)
         else:
             groups.append([piece])

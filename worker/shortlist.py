@@ -15,7 +15,10 @@ _LARGEST_BUCKET = 60
 
 
 class _Index:
-    """Each descriptor is filed under each of its sixteen 16-bit words. Near ones nearly always share a word."""
+    """Each descriptor is filed under each of its sixteen 16-bit words.
+
+    Near ones nearly always share a word.
+    """
 
     def __init__(self, blanks: Sequence[PreparedBlank]) -> None:
         self.descriptors = np.vstack([blank.features.descriptors for blank in blanks])

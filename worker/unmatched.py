@@ -9,8 +9,8 @@ from worker.sheet import find_sheet
 from worker.warp import Warp, corners
 
 BLANK = "The page is blank."
-TOO_SMALL = "The picture is too small to read. Retake it closer, or scan at 150 dpi or more, and send the original file."
-TOO_BLURRED = "The picture is too blurred to read. Retake it in good light, holding the camera still, square above the page."
+TOO_SMALL = "The picture is too small to read. Retake it closer, or scan it at 150 dpi or more."
+TOO_BLURRED = "The picture is too blurred to read. Retake it in good light, holding the camera still."
 TOO_DARK = "The picture is too dark to read. Retake it in better light."
 
 _SIDE = 1000
@@ -62,7 +62,10 @@ def _marks(view: np.ndarray) -> np.ndarray:
 
 
 def _is_blank(marks: np.ndarray) -> bool:
-    """Dust, punch holes, a scanner's streak and print showing through leave a page blank. One word does not."""
+    """Dust, punch holes, a scanner's streak and print showing through leave a page blank.
+
+    One word does not.
+    """
     mask = above(marks, 42)
     _, _, stats, middles = cv2.connectedComponentsWithStats(mask)
     width, height, area = stats[1:, 2], stats[1:, 3], stats[1:, 4]

@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from worker.imaging import above, at_least, darkness, grow, kernel, paper_level, times
+from worker.pieces import Piece, bounds, find_pieces
 from worker.quality import soften
 
 LINE = 50
@@ -29,12 +30,16 @@ class Print:
     rules_across: np.ndarray
     """The darkness of straight lines alone."""
     rules_down: np.ndarray
+    long_rules: np.ndarray
+    """Those of the rules across that are long enough to write on."""
     rest: np.ndarray
     """The darkness of captions, dots and short ticks."""
     place: np.ndarray
     """A mask of all print, with the gaps of dotted lines filled."""
     ruled: np.ndarray
     """A mask of the straight lines."""
+    baselines: np.ndarray
+    """A mask of the lines that are written on, solid or dotted, with the paper right beside them."""
 
 
 def split_print(blank_view: np.ndarray) -> Print:
@@ -44,14 +49,18 @@ def split_print(blank_view: np.ndarray) -> Print:
     strokes = cv2.threshold(strokes, _PRINT / 2, 0, cv2.THRESH_TOZERO)[1]
     across = cv2.morphologyEx(strokes, cv2.MORPH_OPEN, kernel(_SHORTEST_RULE, 1))
     down = cv2.morphologyEx(strokes, cv2.MORPH_OPEN, kernel(1, _SHORTEST_RULE))
+    long_rules = cv2.morphologyEx(
+        across, cv2.MORPH_OPEN, kernel(2 * LINE, 1), borderType=cv2.BORDER_REPLICATE
+    )
     rest = cv2.subtract(strokes, times(cv2.max(across, down), 1.5))
     rest = cv2.bitwise_and(strokes, above(rest, _PRINT))
     place = above(strokes, _PRINT)
     dotted = cv2.morphologyEx(above(rest, 0), cv2.MORPH_CLOSE, kernel(13, 1))
     dotted = cv2.morphologyEx(dotted, cv2.MORPH_OPEN, kernel(2 * LINE, 1))
-    return Print(
-        paper, strokes, across, down, rest, cv2.max(place, dotted), above(cv2.max(across, down), _PRINT)
-    )
+    captions = grow(cv2.morphologyEx(above(rest, 0), cv2.MORPH_OPEN, kernel(1, 9)), 6)
+    baselines = cv2.subtract(grow(cv2.max(above(long_rules, _PRINT), dotted), 3), captions)
+    ruled = above(cv2.max(across, down), _PRINT)
+    return Print(paper, strokes, across, down, long_rules, rest, cv2.max(place, dotted), ruled, baselines)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,14 +69,19 @@ class Writing:
     """The darkness of what is not print."""
     clear: np.ndarray
     """The same, but only away from print, where it is certain."""
+    unexplained: np.ndarray
+    """All that is darker than the print should be, with the print's own flaws."""
     columns: slice
-    """Both are empty outside these."""
+    """All three are empty outside these."""
 
 
 def remove_print(
     seen: np.ndarray, printed: Print, rows: slice, blur: float, gain: float, faintest: float
 ) -> Writing | None:
-    """The writing in `seen`, the darkness of a view. None if `rows` hold nothing darker than `faintest` but print."""
+    """The writing in `seen`, the darkness of a view.
+
+    None if `rows` hold nothing darker than `faintest` but print.
+    """
     near_print = cv2.max(grow(printed.place, 2), grow(printed.ruled, 1 + round(blur)))
     left, _, width, _ = cv2.boundingRect(above(cv2.subtract(seen[rows], near_print[rows]), faintest))
     if not width:
@@ -75,16 +89,17 @@ def remove_print(
     # Most of most fields is bare paper, which needs no more work.
     columns = slice(max(left - LINE // 2, 0), left + width + LINE // 2)
     part = Print(*(image[:, columns] for image in vars(printed).values()))
-    writing = Writing(np.zeros_like(seen), np.zeros_like(seen), columns)
-    writing.strokes[:, columns], writing.clear[:, columns] = _separate(
-        seen[:, columns], part, near_print[:, columns], blur, gain, faintest
+    images = _separate(seen[:, columns], part, near_print[:, columns], blur, gain, faintest)
+    beside = (0, 0, columns.start, seen.shape[1] - columns.start - images[0].shape[1])
+    strokes, clear, unexplained = (
+        cv2.copyMakeBorder(image, *beside, cv2.BORDER_CONSTANT) for image in images
     )
-    return writing
+    return Writing(strokes, clear, unexplained, columns)
 
 
 def _separate(
     seen: np.ndarray, printed: Print, near_print: np.ndarray, blur: float, gain: float, faintest: float
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     expected = _expected_print(seen, printed, blur, gain)
     # Ink and print each let a share of the light through, so where they overlap the shares multiply.
     unexplained = cv2.divide(
@@ -95,21 +110,54 @@ def _separate(
     # On print, what is left over is believed only where it continues a clear stroke.
     left_over = above(unexplained, 0.6 * faintest)
     believed = above(clear, 0.8 * faintest)
-    for _ in range(4 + round(blur)):
+    for _ in range(7 + round(blur)):
         believed = cv2.bitwise_and(grow(believed, 1), left_over)
     strokes = cv2.bitwise_and(unexplained, grow(believed, 1))
 
-    # Black print hides a stroke altogether. A stroke that reaches a rule is carried on across it,
-    # and across any other print only gaps are closed.
-    span = 2 * (3 + round(blur)) + 1
+    # Black print hides a stroke altogether, so where one enters print and comes out again the gap is closed.
+    span = 2 * (4 + round(blur)) + 1
+    down = cv2.morphologyEx(strokes, cv2.MORPH_CLOSE, kernel(3, span))
+    across = cv2.morphologyEx(strokes, cv2.MORPH_CLOSE, kernel(span - 2, 1))
+    across = cv2.min(across, grow(above(printed.rules_down, _PRINT), 1 + round(blur)))
     on_print = cv2.min(seen, times(expected, 3))
-    carried = cv2.min(
-        cv2.dilate(strokes, kernel(1, span)), grow(above(printed.rules_across, _PRINT), 1 + round(blur))
-    )
-    joined = cv2.morphologyEx(strokes, cv2.MORPH_CLOSE, kernel(span, 1))
-    bridged = cv2.morphologyEx(strokes, cv2.MORPH_CLOSE, kernel(3, span + 2))
-    joined = cv2.min(joined, grow(above(printed.rules_down, _PRINT), 1 + round(blur)))
-    return cv2.max(strokes, cv2.min(cv2.max(cv2.max(carried, joined), bridged), on_print)), clear
+    return cv2.max(strokes, cv2.min(cv2.max(down, across), on_print)), clear, unexplained
+
+
+def restore_points(
+    writing: Writing, printed: Print, own: list[Piece], level: int, line: float
+) -> list[Piece]:
+    """The field's pieces, with the decimal points and full stops that sit on the line drawn whole again.
+
+    Such a point shows only as a bump on the line. A ragged line has bumps all along, and they are left out.
+    """
+    left, top, right, bottom = bounds(own)
+    top = max(round(bottom - 0.7 * line), (top + bottom) // 2 - 3, 0)
+    part = np.s_[top : bottom + 4, left:right]
+    if not printed.baselines[part].any():
+        return own
+    letters = [piece for piece in own if piece.size >= 0.2 * line]
+    bumps = [
+        bump
+        for bump in find_pieces(above(writing.unexplained[part], 0.45 * level), left, top)
+        if bump.size < 0.2 * line
+        and bump.width < 3.5 * bump.height
+        and bump.top > top
+        and bump.values(printed.baselines).any()
+        and not any(
+            piece.left + 1 < bump.x < piece.right - 1 and piece.bottom > bump.top - 0.15 * line
+            for piece in letters
+        )
+    ]
+    if len(bumps) > 2 + (right - left) / (3 * line):
+        return own
+    for bump in bumps:
+        radius = max(round(bump.width / 2), 2)
+        disc = cv2.circle(np.zeros((2 * radius + 1,) * 2, np.uint8), (radius, radius), radius, 1, -1)
+        point = Piece(int(bump.x) - radius, int(bump.y) - radius, disc.view(bool))
+        if min(point.left, point.top) >= 0 and writing.strokes[point.window].shape == disc.shape:
+            writing.strokes[point.window][point.mask] = level
+            own = [*(piece for piece in own if piece in letters or piece.gap_to(point) != (0, 0)), point]
+    return own
 
 
 def _expected_print(seen: np.ndarray, printed: Print, blur: float, gain: float) -> np.ndarray:
@@ -119,12 +167,13 @@ def _expected_print(seen: np.ndarray, printed: Print, blur: float, gain: float) 
     # thickness and place, and a rule that dropped out of the scan takes nothing from the writing.
     length = _SHORTEST_RULE - 4
     for rules, gap, run in (
-        (printed.rules_across, kernel(5, 1), kernel(length, 1)),
+        (printed.long_rules, kernel(5, 1), kernel(1.3 * LINE, 1)),
+        (cv2.subtract(printed.rules_across, times(printed.long_rules, 2)), kernel(5, 1), kernel(length, 1)),
         (printed.rules_down, kernel(1, 5), kernel(1, length)),
     ):
-        if not cv2.countNonZero(rules):
+        if rules.max() <= _PRINT:
             continue
         steady = cv2.morphologyEx(cv2.morphologyEx(seen, cv2.MORPH_CLOSE, gap), cv2.MORPH_OPEN, run)
         at_most = times(grow(soften(rules, blur), 2), 2 * max(gain, 0.8))
-        expected = cv2.max(expected, cv2.min(times(steady, 1.12), at_most))
+        expected = cv2.max(expected, cv2.min(times(steady, 1.06), at_most))
     return expected

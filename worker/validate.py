@@ -1,7 +1,7 @@
 """Checks by its anchors that an aligned page is the template's form, and not another with the same layout.
 
-The anchors' text is read from the blank once. On a page, an anchor whose print is the blank's, letter for letter,
-would read the same and is passed. Any other is read, and its text compared with `SequenceMatcher`.
+The anchors' text is read from the blank once. On a page, an anchor whose print is the blank's, letter for
+letter, would read the same and is passed. Any other is read, and compared by `SequenceMatcher`.
 """
 
 import dataclasses
@@ -159,7 +159,8 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
         return Verdict(refusal="its title is different") if other_print else None
     if readings is None:
         said = place.on_blank
-        # A stylised or foreign heading is misread with little confidence. Other words read surely are no misreading.
+        # A stylised or foreign heading is misread with little confidence. Other words read surely
+        # are no misreading.
         if (
             said
             and place.text.isascii()
@@ -176,7 +177,8 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
     if print_.gone:
         return None
     if print_.missing <= _SAME:
-        # All the print is there, so what was added is a pen stroke or a stamp, unless it makes other clean words.
+        # All the print is there, so what was added is a pen stroke or a stamp, unless it makes
+        # other clean words.
         turned = on_page.confidence > 0.85 and len(_letters(on_page.text)) == len(_letters(on_model.text))
         if not turned or _letters(on_page.text) == _letters(on_model.text):
             return Verdict()

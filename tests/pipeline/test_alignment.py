@@ -1,0 +1,163 @@
+"""Pages as they really come are put back on their blank; other pages are refused with a reason."""
+
+import functools
+
+import cv2
+import numpy as np
+import pytest
+
+from tests.pipeline import forms
+from tools.capture import photograph, scan
+from worker import cover, unmatched
+from worker.pipeline import read_page
+
+
+@functools.cache
+def filled():
+    page = forms.blank_page()
+    forms.write(page, "Sample Name", 320, 238)
+    forms.cross(page, "Tue")
+    return page
+
+
+def steep(page):
+    corners = np.float32([(0, 0), (1240, 0), (1240, 1754), (0, 1754)])
+    seen = np.float32([(520, 420), (1180, 380), (1560, 1120), (240, 1220)])
+    soft = cv2.GaussianBlur(page, (0, 0), 1)
+    return cv2.warpPerspective(soft, cv2.getPerspectiveTransform(corners, seen), (1700, 1300), borderValue=70)
+
+
+def with_shadow(page):
+    shade = np.ones(page.shape, np.float32)
+    cv2.fillPoly(shade, [np.array([(0, 0), (500, 0), (760, 1754), (0, 1754)])], 0.45)
+    return (page * cv2.blur(shade, (15, 15))).astype(np.uint8)
+
+
+def fed_unevenly(page):
+    rows, columns = np.indices(page.shape, dtype=np.float32)
+    return cv2.remap(page, columns, rows + 14 * np.sin(rows / 260), cv2.INTER_LINEAR, borderValue=255)
+
+
+def shrunk(page, scale):
+    return cv2.resize(page, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+
+
+PHOTO = (1200, 1600)
+CAPTURES = {
+    "scan": scan,
+    "upside down": lambda page: np.rot90(scan(page), 2),
+    "sideways": lambda page: np.rot90(scan(page)),
+    "askew": lambda page: photograph(page, 4, size=(2000, 2000), turn=35),
+    "curled": lambda page: photograph(page, 1, size=PHOTO, curl=0.02),
+    "steep": steep,
+    "dark": lambda page: (photograph(page, 2, size=PHOTO, noise=8) * 0.2).astype(np.uint8),
+    "hard shadow": with_shadow,
+    "feeder stretch": fed_unevenly,
+    "one bit": lambda page: cv2.threshold(scan(page, scale=1.3), 150, 255, cv2.THRESH_BINARY)[1],
+    "printed small": lambda page: np.pad(shrunk(page, 0.55), ((60, 730), (60, 500)), constant_values=255),
+    "washed out": lambda page: 170 + scan(page) // 3,
+    "small": lambda page: shrunk(page, 0.4),
+}
+
+
+@pytest.mark.parametrize("capture", CAPTURES)
+def test_a_page_is_put_back_on_its_blank(capture):
+    outcome = read_page(CAPTURES[capture](filled()), [forms.library()], file="a", page=1, keep_image=True)
+
+    fields = outcome.result.fields
+    assert outcome.result.reason is None
+    assert {name for name, field in fields.items() if field.text not in ("", "0")} <= {"boxed", "day"}
+    assert {name for name, field in fields.items() if field.needs_review} <= {"boxed"}
+    assert fields["day"].value == "Tue"
+    for x, y in [(110, 70), (100, 520), (900, 1230), (100, 1560), (700, 1400)]:
+        seen = outcome.aligned[y - 8 : y + 98, x - 8 : x + 128]
+        scores = cv2.matchTemplate(seen, filled()[y : y + 90, x : x + 120], cv2.TM_CCOEFF_NORMED)
+        assert cv2.minMaxLoc(scores)[3] == pytest.approx((8, 8), abs=2)
+
+
+def test_a_tiny_picture_is_read_but_asks_for_a_better_one():
+    result = forms.read(shrunk(filled(), 0.27))
+    assert (result.status, result.reason) == ("needs_review", unmatched.TOO_SMALL)
+    assert result.fields["day"].value == "Tue"
+
+
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (lambda page: cv2.GaussianBlur(page, (0, 0), 7), unmatched.TOO_BLURRED),
+        (lambda page: shrunk(page, 0.1), unmatched.TOO_SMALL),
+        (lambda page: page[:1, :1], unmatched.TOO_SMALL),
+        (lambda page: page[:2], unmatched.TOO_SMALL),
+        (lambda page: page // 60, unmatched.TOO_DARK),
+    ],
+)
+def test_an_unusable_picture_says_how_to_retake_it(spoil, reason):
+    result = forms.read(spoil(filled()))
+    assert (result.status, result.reason, result.fields) == ("rejected", reason, {})
+
+
+def test_fields_beyond_the_edge_of_the_picture_are_flagged():
+    fields = forms.read(scan(filled())[:1010]).fields
+    cut_off = {name for name, field in fields.items() if field.reason == cover.CUT_OFF}
+    assert cut_off == {"day", "wants", "signature", "code"}
+
+
+def blank_back():
+    page = 255 - (255 - filled()[:, ::-1]) // 12
+    for y in (650, 1100):
+        cv2.circle(page, (70, y), 18, 20, -1)
+    page[300:303, 500:503] = page[:, 800] = page[:, :12] = 60
+    return scan(page)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        lambda: np.full((1754, 1240), 255, np.uint8),
+        blank_back,
+        lambda: photograph(filled() | 255, size=PHOTO),
+    ],
+)
+def test_an_empty_sheet_is_blank(page):
+    assert forms.read(page()).status == "blank"
+
+
+def test_a_sheet_with_one_word_on_it_is_not_blank():
+    page = filled() | 255
+    forms.write(page, "Absent", 500, 800)
+    assert forms.read(scan(page)).status == "rejected"
+
+
+@pytest.mark.parametrize("page", [lambda: forms.draw_other_blank(1), lambda: filled()[:, ::-1]])
+def test_another_form_is_rejected_by_name(page):
+    result = forms.read(scan(page()))
+    assert result.status == "rejected"
+    assert result.reason.startswith('This page is not the form "library"')
+
+
+def test_a_form_of_nothing_but_a_grid_is_not_read_a_row_off():
+    blank = filled() | 255
+    for row in range(25):
+        forms.stroke(blank, [(150, 200 + 55 * row), (1050, 200 + 55 * row)], 0, 1)
+    for x in (150, 300, 700, 850, 1050):
+        forms.stroke(blank, [(x, 200), (x, 1520)], 0, 1)
+    forms.write(blank, "Marks", 150, 170, grey=0)
+    fields = [{"name": f"row {row}", "box": [300, 200 + 55 * row, 400, 55]} for row in range(24)]
+    template = forms.template_of(blank, fields=fields, title=None)
+    page = blank.copy()
+    forms.write(page, "Sample", 330, 240 + 55 * 7)
+
+    for capture in (scan(page, 3), photograph(page, 3, size=PHOTO), np.rot90(scan(page), 2)):
+        assert [name for name, ink in forms.lift(capture, template).items() if ink.lines] == ["row 7"]
+
+
+def test_a_form_with_little_print_is_found():
+    blank = filled() | 255
+    blank[60:260] = forms.blank_page()[60:260]
+    blank[170:260, 900:] = 255
+    template = forms.template_of(blank, fields=forms.FIELDS[:1])
+    page = blank.copy()
+    ink = forms.write(page, "Sample Name", 320, 238)
+
+    for capture in (scan(page), photograph(page, size=PHOTO)):
+        assert forms.overlap(forms.lift(capture, template)["boxed"].lines[0], ink) > 0.9

@@ -1,0 +1,222 @@
+"""The writing comes off the print whole, with its own field, and what is hidden is never called empty."""
+
+import cv2
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.pipeline import forms
+from tools.capture import photograph, scan
+from worker import cover, lift
+
+
+def lifted(page):
+    return forms.lift(scan(page))
+
+
+def written(inks):
+    return {name for name, ink in inks.items() if ink.lines}
+
+
+def test_an_unfilled_form_with_dust_and_show_through_is_empty():
+    page = forms.blank_page()
+    back = page | 255
+    forms.write(back, "written on the back", 400, 240, grey=236)
+    page = np.minimum(page, back[:, ::-1])
+    for x, y in [(400, 225), (700, 320), (500, 545), (820, 790)]:
+        page[y : y + 2, x : x + 2] = 30
+    inks = lifted(page)
+    assert written(inks) == set()
+    assert not any(ink.doubts for ink in inks.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "x", "baseline"),
+    [
+        ("boxed", "Happy jugs, 12.5", 320, 248),
+        ("upper", "Fat LULL 2024", 320, 349),
+        ("dotted", "Jolly quay", 320, 470),
+        ("boxed", "runs on past the end", 570, 238),
+        ("dotted", "starts late and ends late", 500, 464),
+    ],
+)
+@pytest.mark.parametrize("capture", [scan, lambda page: photograph(page, size=(1350, 1800))])
+def test_writing_on_and_over_the_lines_is_lifted_whole(name, text, x, baseline, capture):
+    page = forms.blank_page()
+    ink = forms.write(page, text, x, baseline)
+    inks = forms.lift(capture(page))
+    assert written(inks) == {name}
+    assert not inks[name].doubts
+    assert forms.overlap(inks[name].lines[0], ink) > 0.93
+
+
+def test_a_stroke_across_a_line_stays_in_one_piece():
+    page = forms.blank_page()
+    for x, lean in [(400, 0), (440, 14), (490, -20)]:
+        forms.stroke(page, [(x, 212), (x + lean, 266)])
+    ink = lifted(page)["boxed"]
+    assert forms.piece_count(ink.lines[0]) == 3
+    assert ink.box[1] + ink.box[3] >= 266
+
+
+@pytest.mark.parametrize(("name", "rule"), [("upper", 341), ("dotted", 469)])
+@pytest.mark.parametrize("height", [-3, -2, -1])
+def test_a_decimal_point_on_the_line_is_kept(name, rule, height):
+    page = forms.blank_page()
+    for x in (400, 416, 446):
+        forms.stroke(page, [(x, rule - 28), (x, rule - 2)], width=2)
+    assert forms.piece_count(lifted(page)[name].lines[0]) == 3
+    cv2.circle(page, (431, rule + height), 2, 40, -1, cv2.LINE_AA)
+    assert forms.piece_count(lifted(page)[name].lines[0]) == 4
+
+
+def test_tails_stay_with_their_line():
+    page = forms.blank_page()
+    upper = forms.write(page, "puppy type", 320, 340, size=40)
+    lower = forms.write(page, "across a canoe", 320, 384)
+    inks = lifted(page)
+    assert forms.overlap(inks["upper"].lines[0], upper) > 0.9
+    assert forms.overlap(inks["lower"].lines[0], lower) > 0.9
+
+
+def test_tails_that_run_into_the_next_line_are_cut_from_it():
+    page = forms.blank_page()
+    forms.write(page, "gypsy jig", 320, 340, size=44)
+    forms.write(page, "across a canoe", 320, 384)
+    inks = lifted(page)
+    assert inks["lower"].box[1] >= 340
+    assert inks["upper"].box[1] + inks["upper"].box[3] < 375
+
+
+def test_writing_that_enters_the_next_field_is_flagged():
+    page = forms.blank_page()
+    forms.write(page, "A name too long for its box", 310, 658)
+    inks = lifted(page)
+    assert lift.SHARED in inks["left"].doubts
+    assert lift.SHARED in inks["right"].doubts
+
+
+def test_neighbouring_cells_keep_their_own_writing():
+    page = forms.blank_page()
+    left, right = forms.write(page, "First", 450, 658), forms.write(page, "Second", 570, 658)
+    inks = lifted(page)
+    assert forms.overlap(inks["left"].lines[0], left) > 0.93
+    assert forms.overlap(inks["right"].lines[0], right) > 0.93
+    assert not inks["left"].doubts + inks["right"].doubts
+
+
+def test_a_comb_keeps_its_ones_and_loses_its_dividers():
+    page = forms.blank_page()
+    for x in (320, 348, 412, 520, 560):
+        forms.stroke(page, [(x, 530), (x, 563)])
+    ink = lifted(page)["comb"]
+    assert [index for index, cell in enumerate(ink.cells) if cell is not None] == [0, 1, 2, 5, 6]
+    gaps = np.diff(np.flatnonzero(np.diff((ink.lines[0].min(axis=0) < 128).astype(int)) == 1))
+    assert len(gaps) == 4
+    assert gaps[2] > 2 * max(gaps[0], gaps[1], gaps[3])
+
+
+def test_lines_are_parted_from_the_top():
+    page = forms.blank_page()
+    first = forms.write(page, "Type a long first line", 320, 762)
+    second = forms.write(page, "then this", 320, 812)
+    lines = lifted(page)["notes"].lines
+    assert len(lines) == 2
+    assert min(forms.overlap(lines[0], first), forms.overlap(lines[1], second)) > 0.93
+
+
+def test_print_that_drops_out_of_the_scan_is_not_missed():
+    template = forms.template_of(forms.draw_blank(frame=170, ground=225))
+    page = forms.draw_blank(frame=255)
+    ink = forms.write(page, "Sample", 320, 238)
+    forms.cross(page, "agree")
+    inks = forms.lift(scan(page), template)
+    assert written(inks) == {"boxed"}
+    assert forms.overlap(inks["boxed"].lines[0], ink) > 0.93
+    assert not any(ink.doubts for ink in inks.values())
+    agree = forms.read(scan(page), template).fields["agree"]
+    assert (agree.value, agree.needs_review) == ("1", False)
+
+
+def test_a_grey_ground_dithered_by_a_one_bit_scanner_is_not_writing():
+    template = forms.template_of(forms.draw_blank(ground=215))
+    page = forms.draw_blank(ground=215)
+    ink = forms.write(page, "Sample", 320, 238, grey=0)
+    forms.cross(page, "Tue", grey=0)
+    dithered = np.array(Image.fromarray(scan(page, scale=2)).convert("1").convert("L"))
+    inks = forms.lift(dithered, template)
+    assert written(inks) == {"boxed"}
+    assert forms.overlap(inks["boxed"].lines[0], ink) > 0.9
+    assert forms.read(dithered, template).fields["day"].value == "Tue"
+
+
+def test_pencil_is_lifted():
+    page = forms.blank_page()
+    ink = forms.write(page, "Pencil", 320, 238, grey=185)
+    assert forms.overlap(lifted(page)["boxed"].lines[0], ink) > 0.9
+
+
+def test_a_trace_too_faint_to_read_is_not_called_empty():
+    page = forms.blank_page()
+    forms.write(page, "Hard pencil", 320, 238, grey=218)
+    assert lift.FAINT in lifted(page)["boxed"].doubts
+
+
+def test_ditto_marks_and_dashes_are_known_by_their_size():
+    page = forms.blank_page()
+    for x in (400, 409):
+        forms.stroke(page, [(x + 2, 215), (x, 225)], width=2)
+    forms.stroke(page, [(400, 320), (430, 319)], width=2)
+    for x in (400, 414):
+        forms.stroke(page, [(x + 2, 630), (x, 662)], width=2)
+    inks = lifted(page)
+    assert [inks[name].mark for name in ("boxed", "upper", "left")] == ['"', "-", None]
+
+
+@pytest.mark.parametrize(
+    "strike",
+    [
+        [(315, 229), (450, 227)],
+        [(315, 236), (450, 218)],
+        [(320 + 3 * step, 212 + 28 * (step % 2)) for step in range(40)],
+    ],
+)
+def test_struck_out_writing_is_flagged(strike):
+    page = forms.blank_page()
+    forms.write(page, "WRONG   RIGHT", 320, 238)
+    forms.stroke(page, strike, width=2)
+    assert lift.STRUCK_OUT in lifted(page)["boxed"].doubts
+
+
+def test_what_stands_beside_a_scribble_is_kept_without_it():
+    page = forms.blank_page()
+    forms.stroke(page, [(320 + 2 * step, 212 + 28 * (step % 2)) for step in range(40)], width=2)
+    ink = forms.write(page, "Right", 440, 238)
+    assert forms.overlap(lifted(page)["boxed"].lines[0], ink) > 0.9
+
+
+def finger(page):
+    cv2.ellipse(page, (420, 226), (130, 48), 0, 0, 360, 140, -1)
+
+
+def sticker(page):
+    page[190:262, 310:520] = 255
+
+
+def dark_patch(page):
+    page[208:245, 315:500] = 70
+
+
+def glare(page):
+    spot = cv2.blur(cv2.circle(np.zeros_like(page), (400, 226), 95, 255, -1), (31, 31))
+    page[:] = cv2.add(cv2.multiply(page, 0.75), spot)
+
+
+@pytest.mark.parametrize("hide", [finger, sticker, dark_patch, glare])
+def test_a_hidden_field_is_flagged_and_its_neighbours_are_not(hide):
+    page = forms.blank_page()
+    forms.write(page, "Secret", 340, 238)
+    hide(page)
+    inks = lifted(page)
+    assert {cover.HIDDEN, cover.BLOTTED} & set(inks["boxed"].doubts)
+    assert not inks["lower"].doubts + inks["comb"].doubts
