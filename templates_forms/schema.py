@@ -22,6 +22,7 @@ ListName = Literal["nepal_provinces", "nepal_districts", "nepal_local_levels"]
 
 WRITTEN_TYPES = frozenset({"text", "digits", "number", "date", "email", "phone"})
 """The types whose content is handwriting for a recognizer."""
+NUMERIC_TYPES = frozenset({"digits", "number", "date", "phone"})
 RESERVED_NAMES = frozenset({"file", "page", "status", "reason", "review"})
 """The columns that every export starts with."""
 MAX_CHOICES = 20_000

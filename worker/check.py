@@ -49,18 +49,14 @@ def flagged(result: FieldResult, *reasons: str | None) -> FieldResult:
 def under_threshold(result: FieldResult, field: Field, template: Template) -> FieldResult:
     if result.needs_review:
         return result
+    is_writing = field.type in WRITTEN_TYPES and bool(result.text)
+    # No real Devanagari words were there to calibrate on, so only a list or the field's author can vouch.
+    unproven = (
+        field.script == "devanagari" and field.type == "text" and not (field.choices or field.choices_list)
+    )
+    if is_writing and unproven and field.threshold is None:
+        return flagged(result, "Devanagari words are checked by a person unless a list confirms them.")
     threshold = template.threshold if field.threshold is None else field.threshold
     if threshold is None:
-        if field.type not in WRITTEN_TYPES or not result.text:
-            return result
-        # The calibration of Devanagari has seen no real words, so only a list can vouch for them.
-        if (
-            field.script == "devanagari"
-            and field.type == "text"
-            and not (field.choices or field.choices_list)
-        ):
-            return flagged(
-                result, "Devanagari writing is checked by a person unless a list of choices confirms it."
-            )
-        threshold = load_calibration(field.script).threshold
+        threshold = load_calibration(field.script).threshold if is_writing else 0
     return flagged(result, "The reading is uncertain.") if result.confidence < threshold else result

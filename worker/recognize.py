@@ -15,6 +15,7 @@ from worker.decoding.candidates import Sightings
 from worker.decoding.combs import comb_lattice
 from worker.decoding.expectations import is_free_text
 from worker.decoding.lines import LineReading, read_line
+from worker.decoding.numerals import OTHER_NUMERALS, devanagari_reading, may_hold_devanagari
 from worker.decoding.views import side_by_side, views_of
 from worker.ink import FieldInk
 from worker.results import FieldResult
@@ -39,6 +40,17 @@ def read_written_fields(
             continue
         for ink, lines in zip(batch, read_lines(batch, script, device), strict=True):
             results[ink.field.name] = _result(ink, lines, template)
+    numbers = [ink for ink in written if may_hold_devanagari(ink.field, template)]
+    if numbers and not _model_is_missing("devanagari", device):
+        lattices = load_recognizer("devanagari", device).run([_lines(ink)[0] for ink in numbers])
+        for ink, lattice in zip(numbers, lattices, strict=True):
+            result = results[ink.field.name]
+            if other := devanagari_reading(ink.field, lattice, result.text):
+                update = {
+                    "alternatives": [other, *result.alternatives],
+                    "confidence": min(result.confidence, DOUBTED),
+                }
+                results[ink.field.name] = flagged(result.model_copy(update=update), OTHER_NUMERALS)
     return results
 
 

@@ -83,3 +83,5 @@ def test_devanagari_words_are_reviewed_unless_a_list_confirms_them():
         make_field(name="listed", script="devanagari", choices=["राम"]),
     )
     assert set(reasons(template, free="राम", listed="राम")) == {"free"}
+    strict = template.model_copy(update={"threshold": 0.999})
+    assert set(reasons(strict, free="राम", listed="राम")) == {"free"}

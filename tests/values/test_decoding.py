@@ -11,22 +11,22 @@ from worker.confidence import load_calibration
 from worker.decoding.candidates import Sightings
 from worker.decoding.combs import comb_lattice
 from worker.decoding.lines import read_line
+from worker.decoding.numerals import devanagari_reading
 from worker.ink import FieldInk
 
-ALPHABET = ALPHABETS["latin"]
 
-
-def lattice(*parts):
+def lattice(*parts, script="latin"):
     """Each part is certain text, or one character's chances as a dict in which "" is no character."""
+    alphabet = ALPHABETS[script]
     frames = [{"": 1}]
     for part in parts:
         for chances in [part] if isinstance(part, dict) else [{letter: 1} for letter in part]:
             frames += [chances, {"": 1}]
-    probs = np.full((len(frames), len(ALPHABET) + 1), 1e-9)
+    probs = np.full((len(frames), len(alphabet) + 1), 1e-9)
     for row, chances in zip(probs, frames, strict=True):
         for letter, chance in chances.items():
-            row[ALPHABET.index(letter) + 1 if letter else 0] = chance
-    return Lattice(np.log(probs), np.arange(len(frames), dtype=float), ALPHABET, "latin")
+            row[alphabet.index(letter) + 1 if letter else 0] = chance
+    return Lattice(np.log(probs), np.arange(len(frames), dtype=float), alphabet, script)
 
 
 def read(field, *parts, cells=None):
@@ -51,6 +51,7 @@ WARD = make_field("digits", max=35)
         (make_field("date"), ["5 J", {"a": 0.9, "u": 0.1}, "ne 2024"], "5 June 2024"),
         (make_field("email"), ["sita@gma", {"l": 0.7, "i": 0.3}, "l.com"], "sita@gmail.com"),
         (make_field(pattern="[0-9]{3}-[A-Z]{3}"), ["O77-B0X"], "077-BOX"),
+        (make_field(pattern="[A-Z]{3}"), ["BcT"], "BCT"),
         (DISTRICT, ["Kathmand", {"n": 0.9, "u": 0.1}], "Kathmandu"),
     ],
 )
@@ -100,6 +101,15 @@ def test_a_comb_takes_each_character_from_where_it_is_clearer():
     line = lattice("A", {"8": 0.7, "B": 0.3}, " ", {"7": 0.99, "T": 0.01}, {"": 0.9, "K": 0.1})
     cells = [lattice("A"), lattice("B"), None, lattice({"T": 0.6, "7": 0.4}), lattice("K"), None]
     assert read_line(FieldInk(field, field.box), Sightings([line], comb_lattice(cells), 4)).text == "AB 7K"
+
+
+def test_devanagari_digits_are_noticed_where_they_change_the_value():
+    def second_look(latin_text, *parts):
+        return devanagari_reading(make_field("digits"), lattice(*parts, script="devanagari"), latin_text)
+
+    assert second_look("98", "१४") == "१४"
+    assert second_look("20", "२०") is None
+    assert second_look("9", {"१": 0.6, "9": 0.4}) is None
 
 
 def test_a_code_gets_no_language_model():

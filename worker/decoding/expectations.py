@@ -25,6 +25,7 @@ _ALPHABETS = {
 # Pairs that a hand writes alike, so that only the field can tell them apart.
 _TWINS = ("0Oo", "1Il|")
 _AS_DIGITS = str.maketrans({letter: group[0] for group in _TWINS for letter in group[1:]})
+_SAME_IN_BOTH_CASES = "[ckmopsuvwxyz]"
 _MAIL_HOSTS = ("gmail.com", "yahoo.com", "hotmail.com", "outlook.com", "icloud.com")
 _WORD = regex.compile(r"[\p{L}\p{M}]{2,}")
 _MOST_RESPELLINGS = 64
@@ -102,6 +103,7 @@ def twin_spellings(field: Field, text: str) -> Iterator[str]:
             next((letter + g.replace(letter, "") for g in _TWINS if letter in g), letter) for letter in text
         ]
         yield text.translate(_AS_DIGITS)
+        yield regex.sub(_SAME_IN_BOTH_CASES, lambda found: found[0].upper(), text)
         # Changing one place at a time comes first, since the cap may cut the rest short.
         for place, letters in enumerate(options[:_MOST_RESPELLINGS]):
             yield from (text[:place] + letter + text[place + 1 :] for letter in letters[1:])

@@ -7,6 +7,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from model.lattice import Reading
+from templates_forms.schema import NUMERIC_TYPES
 from templates_forms.values.writing import fold
 from worker.decoding import expectations
 from worker.decoding.candidates import Candidate, Sightings, rank_candidates
@@ -110,7 +111,7 @@ def _evidence(
         "fit": max(float(best.views.mean()) / max(length, 1), -2.0),
         "pull": min(float(views.mean(axis=1).max() - best.views.mean()), 10.0),
         "length": math.log(max(length, 1)),
-        "numeric": float(field.type in ("digits", "number", "phone", "date")),
+        "numeric": float(field.type in NUMERIC_TYPES),
         # A decimal point is small, and easily lost on a printed line.
         "no_point": float(field.type == "number" and length > 1 and "." not in best.cleaned.value),
         "listed": float(listed and best.valid > 0),
