@@ -99,8 +99,8 @@ def load(service: Service, sizes: list[int]) -> bool:
         rows = [row for part in parts for row in part]
         right = sum(sent == got and fields == expected[Path(sent).name] for sent, got, fields in rows)
         print(
-            f"{pages:5}  {right:10}  {seconds:6.3f}  {worker_cpu:17.3f}  {api_cpu:14.3f}  {peaks[api.pid]:6.0f}  "
-            f"{max(peaks[worker.pid] for worker in workers):9.0f}  {stored / 1024:14.0f}"
+            f"{pages:5}  {right:10}  {seconds:6.3f}  {worker_cpu:17.3f}  {api_cpu:14.3f}  "
+            f"{peaks[api.pid]:6.0f}  {max(peaks[worker.pid] for worker in workers):9.0f}  {stored / 1024:14.0f}"
         )
         times.append(seconds)
         passed &= right == pages and max(peaks.values()) < MAX_MEGABYTES

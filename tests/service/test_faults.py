@@ -158,9 +158,9 @@ def test_a_stop_ends_the_workers_and_costs_the_page_no_attempt(service, faults, 
 
 @EMBEDDED_ONLY
 def test_a_flushed_broker_does_no_harm(service, faults):
-    with faults.mid_batch(service.client) as (batch_id, _):
-        with closing(sqlite3.connect(service.data / "broker.db", timeout=60)) as broker, broker:
-            assert broker.execute("DELETE FROM kombu_message").rowcount
+    broker = sqlite3.connect(service.data / "broker.db", timeout=60, isolation_level=None)
+    with closing(broker), faults.mid_batch(service.client) as (batch_id, _):
+        eventually(lambda: broker.execute("DELETE FROM kombu_message").rowcount, "a call to flush")
     assert_each_page_once(service.client, batch_id)
 
 
