@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +13,7 @@ from model.errors import ModelError
 from model.lattice import Lattice
 from model.preprocess import prepare_line
 from model.scripts import Script
+from model.tuned import TunedModel, models_in_use
 
 Device = Literal["auto", "cpu", "cuda"]
 
@@ -25,16 +26,18 @@ _BATCH_COLUMNS = {_CPU: 2048, _CUDA: 65536}
 
 
 class Recognizer:
-    def __init__(self, path: Path, device: Device = "auto") -> None:
-        self._session = _open_session(path, device)
+    def __init__(self, source: Path | TunedModel, device: Device = "auto") -> None:
+        name = source.version if isinstance(source, TunedModel) else str(source)
+        network = source.network if isinstance(source, TunedModel) else source
+        self._session = _open_session(network, name, device)
         about = self._session.get_modelmeta().custom_metadata_map
         if "alphabet" not in about or not about.get("format", "").isdigit():
-            raise ModelError(f"{path} is not an Inkrow model.")
+            raise ModelError(f"{name} is not an Inkrow model.")
         if int(about["format"]) > MODEL_FORMAT:
-            raise ModelError(f"{path} was made by a newer Inkrow. Upgrade Inkrow to use it.")
+            raise ModelError(f"{name} was made by a newer Inkrow. Upgrade Inkrow to use it.")
         self.script: Script = about["script"]
         self.alphabet: str = about["alphabet"]
-        self.version: str = about["version"]
+        self.version: str = name if isinstance(source, TunedModel) else about["version"]
         self.height: int = self._session.get_inputs()[0].shape[2]
 
     def run(self, images: Sequence[np.ndarray]) -> list[Lattice]:
@@ -56,16 +59,23 @@ class Recognizer:
         return [lattices[index] for index in range(len(lines))]
 
 
-@cache
+_recognizer = lru_cache(maxsize=6)(Recognizer)
+
+
 def load_recognizer(script: Script, device: Device = "auto") -> Recognizer:
-    """The recognizer of a script. Call it only after a fork: a session does not survive one."""
+    """The script's recognizer in use. Call it only after a fork: a session does not survive one."""
+    tuned = models_in_use().get(script)
+    return _recognizer(tuned, device) if tuned else shipped_recognizer(script, device)
+
+
+def shipped_recognizer(script: Script, device: Device = "auto") -> Recognizer:
     path = SHIPPED / f"{script}.onnx"
     if not path.is_file():
         raise ModelError(f"This installation has no model for the {script} script.")
-    return Recognizer(path, device)
+    return _recognizer(path, device)
 
 
-def _open_session(path: Path, device: Device) -> onnxruntime.InferenceSession:
+def _open_session(network: Path | bytes, name: str, device: Device) -> onnxruntime.InferenceSession:
     no_cuda = ModelError(
         "The device is set to cuda, but ONNX Runtime finds no CUDA GPU. "
         "Install onnxruntime-gpu with the NVIDIA driver, or set INKROW_DEVICE=cpu."
@@ -80,9 +90,9 @@ def _open_session(path: Path, device: Device) -> onnxruntime.InferenceSession:
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = 3
     try:
-        session = onnxruntime.InferenceSession(path, options, providers=[_CUDA, _CPU] if offered else [_CPU])
+        session = onnxruntime.InferenceSession(network, options, [_CUDA, _CPU] if offered else [_CPU])
     except Exception as error:  # ONNX Runtime's errors share no narrower base
-        raise ModelError(f"The model {path} cannot be loaded: it is missing or damaged.") from error
+        raise ModelError(f"The model {name} cannot be loaded: it is missing or damaged.") from error
     # A GPU build with no usable GPU falls back to the CPU by itself.
     if device == "cuda" and session.get_providers()[0] != _CUDA:
         raise no_cuda

@@ -68,6 +68,7 @@ def _snapshot(database: Path, target: Path) -> list[str]:
     with closing(sqlite3.connect(database, timeout=60)) as live, closing(sqlite3.connect(target)) as copy:
         live.backup(copy)
         keys = "SELECT key FROM files UNION SELECT image_key FROM pages WHERE image_key IS NOT NULL"
+        keys += " UNION SELECT key FROM models"
         return [key for (key,) in copy.execute(keys)]
 
 

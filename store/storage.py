@@ -17,6 +17,7 @@ from store.errors import DiskFull, StoreError, Unavailable
 from store.settings import MEGABYTE, Settings
 
 FILES_FOLDER = "files"
+MODELS_FOLDER = "models"
 KEPT_DOWNLOADS = 4
 
 

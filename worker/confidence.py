@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel
 
+from model.tuned import TunedModel, models_in_use
 from templates_forms.schema import Script
 
 SHIPPED = Path(__file__).parent / "calibration"
@@ -25,11 +26,25 @@ class Calibration(BaseModel):
     """How often a field with no ink, and no doubt about that, was empty indeed."""
     fitted_on: dict[str, int | float] = {}
 
+    def odds(self, evidence: Mapping[str, float]) -> float:
+        """The log of the odds. Tuned models store their weights, so no name of the evidence may ever go."""
+        return self.bias + sum(weight * evidence[name] for name, weight in self.weights.items())
+
     def chance(self, evidence: Mapping[str, float]) -> float:
-        odds = self.bias + sum(weight * evidence[name] for name, weight in self.weights.items())
-        return 1 / (1 + math.exp(-max(odds, -30)))
+        return 1 / (1 + math.exp(-max(self.odds(evidence), -30)))
+
+
+def load_calibration(script: Script) -> Calibration:
+    """That of the script's recognizer in use."""
+    tuned = models_in_use().get(script)
+    return _tuned_calibration(tuned) if tuned else shipped_calibration(script)
+
+
+@lru_cache(maxsize=4)
+def _tuned_calibration(model: TunedModel) -> Calibration:
+    return Calibration.model_validate(model.calibration)
 
 
 @cache
-def load_calibration(script: Script) -> Calibration:
+def shipped_calibration(script: Script) -> Calibration:
     return Calibration.model_validate_json((SHIPPED / f"{script}.json").read_bytes())

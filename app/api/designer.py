@@ -21,6 +21,7 @@ from templates_forms.errors import TemplateError
 from templates_forms.loading import LoadedTemplate, parse_definition
 from templates_forms.schema import KEY_TYPES
 from worker.jobs.limits import page_limits
+from worker.jobs.models import follow_live_models
 from worker.pages import list_pages, load_page
 from worker.results import FieldResult, Status
 
@@ -107,6 +108,7 @@ def try_template(
         path = Path(folder) / "page"
         with path.open("wb") as copy:
             shutil.copyfileobj(page.file, copy)
+        follow_live_models(store)
         with HEAVY_WORK:
             return Trial(pages=_read_first_form(loaded, path, store.settings))
 

@@ -18,6 +18,7 @@ from store.errors import StoreError
 from store.settings import Settings
 from worker.freehand.records import FreePage, ScriptChoice
 from worker.jobs.limits import page_limits
+from worker.jobs.models import follow_live_models
 from worker.pages import LimitExceeded, PageRef, UnreadableFile, list_pages, load_page
 
 router = APIRouter(tags=["free handwriting"])
@@ -57,6 +58,7 @@ async def read_free_handwriting(
     """Up to 20 pages. `script` is auto, latin or devanagari; `line` and `pictures` are true or false."""
     async with receive_uploads(request, store.settings, "file", tuple(Options.model_fields)) as received:
         options = _options(received.texts)
+        await run_in_threadpool(follow_live_models, store)
         pages = await run_in_threadpool(_read_uploads, received.uploads, options, store.settings)
     if format == "json":
         return Pages(pages=pages)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from app.learning.choice import Models, choose_models
+
 if TYPE_CHECKING:
     from app.evaluation.scoring import Evaluation
 
@@ -36,6 +38,7 @@ def evaluate(
         Literal["auto", "cpu", "cuda"],
         typer.Option(envvar="INKROW_DEVICE", help="Where the recognizer runs."),
     ] = "auto",
+    model: Models = None,
     script: Annotated[
         Literal["auto", "latin", "devanagari"],
         typer.Option(help="The recognizer; auto goes by the labels.", rich_help_panel=LINES),
@@ -74,6 +77,7 @@ def evaluate(
     from app.evaluation.truth import TRUTH
     from templates_forms.loading import BUNDLED, DEFINITION, bundled_names
 
+    choose_models(model)
     rules = LineRules(
         script=None if script == "auto" else script,
         language=None if language_model == "none" else language_model,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from app.learning.choice import Models, choose_models
 from app.reading.options import Device, Inputs, Jobs, Output, use_one_thread
 
 if TYPE_CHECKING:
@@ -31,12 +32,14 @@ def ocr(
     output: Output = None,
     jobs: Jobs = None,
     device: Device = None,
+    model: Models = None,
 ) -> None:
     """Read free handwriting in English, Hindi or Nepali, with no template.
 
     Exits with 0 when done, 1 when done but a page failed, and 2 when it could not run.
     """
     use_one_thread()
+    choose_models(model)
 
     from app.exports.free_text import free_text_chunks
     from app.reading.free_text import read_free_pages

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from app.learning.choice import Models, choose_models
 from app.reading.options import Device, Inputs, Jobs, Output, use_one_thread
 from templates_forms.errors import TemplateError
 
@@ -47,12 +48,14 @@ def read(
         typer.Option(metavar="DIR", help="Draw each aligned page with its fields into this folder."),
     ] = None,
     device: Device = None,
+    model: Models = None,
 ) -> None:
     """Read filled forms into one row each.
 
     Exits with 0 when done, 1 when done but a page failed or was rejected, and 2 when it could not run.
     """
     use_one_thread()
+    choose_models(model)
 
     from app.exports import export_chunks
     from app.reading.forms import read_pages, template_at

@@ -20,6 +20,7 @@ from typing import Any, Self, TypeVar
 
 from app.terminal import say
 from model.errors import ModelError
+from model.tuned import TunedModel, models_in_use, use_models
 from templates_forms.errors import InkrowError
 from templates_forms.pictures import UnreadableFile
 
@@ -130,7 +131,7 @@ def _start() -> _Worker:
     context: Any = multiprocessing.get_context("fork" if forks else "spawn")
     os.environ["PYTHONSAFEPATH"] = "1"  # or a spawned Python would import from the user's folder
     ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs,), daemon=True)
+    process = context.Process(target=_serve, args=(theirs, list(models_in_use().values())), daemon=True)
     process.start()
     theirs.close()
     return _Worker(process, ours)
@@ -153,7 +154,8 @@ class _Notices(logging.Handler):
         self.messages.append(record.getMessage())
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, tuned: list[TunedModel]) -> None:
+    use_models(tuned)  # A spawned process inherits nothing.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     notices = _Notices()

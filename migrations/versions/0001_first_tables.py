@@ -271,3 +271,37 @@ def upgrade() -> None:
     op.create_index(op.f("ix_jobs_lease_until"), "jobs", ["lease_until"], unique=False)
     op.create_index(op.f("ix_jobs_page_id"), "jobs", ["page_id"], unique=False)
     op.create_index(op.f("ix_jobs_turn_id"), "jobs", ["turn", "id"], unique=False)
+    op.create_table(
+        "models",
+        sa.Column("id", Id, nullable=False),
+        sa.Column("script", sa.Text(), nullable=False),
+        sa.Column("version", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("live_for", sa.Text(), nullable=True),
+        sa.Column("replaced", sa.Text(), nullable=True),
+        sa.Column("created_at", Moment, nullable=False),
+        sa.Column("created_by", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_models")),
+        sa.UniqueConstraint("live_for", name=op.f("uq_models_live_for")),
+        sa.UniqueConstraint("version", name=op.f("uq_models_version")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "tunings",
+        sa.Column("id", Id, nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("minutes", sa.Float(), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("running", sa.Boolean(), nullable=True),
+        sa.Column("stage", sa.Text(), nullable=False),
+        sa.Column("progress", sa.Float(), nullable=False),
+        sa.Column("verdicts", sa.JSON(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=True),
+        sa.Column("created_at", Moment, nullable=False),
+        sa.Column("created_by", sa.Text(), nullable=False),
+        sa.Column("heard_at", Moment, nullable=False),
+        sa.Column("finished_at", Moment, nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_tunings")),
+        sa.UniqueConstraint("running", name=op.f("uq_tunings_running")),
+        sqlite_autoincrement=True,
+    )

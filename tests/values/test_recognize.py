@@ -58,7 +58,6 @@ def test_a_reading_that_does_not_fill_the_cells_is_flagged():
 
 def test_a_missing_model_flags_the_field(monkeypatch, tmp_path):
     monkeypatch.setattr(recognizer, "SHIPPED", tmp_path)
-    recognizer.load_recognizer.cache_clear()
     result = read(make_field(script="devanagari"), "27")
     assert (result.text, result.confidence, result.needs_review) == ("", 0, True)
     assert "not installed" in result.reason

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from model.recognizer import Device
+from model.recognizer import Device, load_recognizer
 from worker.freehand.flatten import dark_on_light, flatten, ink_threshold
 from worker.freehand.layout import TextLine, find_lines
 from worker.freehand.lines import LineText, look_at_lines, read_lines, sureness
@@ -51,6 +51,7 @@ def read_free_page(
         return result.model_copy(update={"reason": "No writing was found on this page."})
     text = "\n".join("\n" * line.starts_paragraph + line.text for line in lines).strip()
     confidence = np.average([line.confidence for line in lines], weights=[len(line.text) for line in lines])
+    result.model = ", ".join(sorted({load_recognizer(line.script, device).version for line in lines}))
     return result.model_copy(
         update={"status": "ok", "text": text, "confidence": round(float(confidence), 4), "lines": lines}
     )

@@ -40,3 +40,5 @@ class FreePage(BaseModel):
     height: int = 0
     """With `width`, the size of the picture in which the boxes count. A large one is shrunk for reading."""
     lines: list[FreeLine] = []
+    model: str | None = None
+    """The versions of the recognizers that read it."""

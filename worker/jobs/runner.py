@@ -17,6 +17,7 @@ from store.errors import DiskFull, Unavailable, is_disk_full
 from store.tables import Job
 from templates_forms.errors import InkrowError
 from worker.jobs import recovery
+from worker.jobs.models import follow_live_models
 from worker.jobs.steps import STEPS, Withdrawn, Work
 
 log = logging.getLogger(__name__)
@@ -87,6 +88,7 @@ class Runner:
         facts = {"kind": job.kind, "batch": job.batch_id, "page": job.page_id}
         self._start_clock()
         try:
+            follow_live_models(self.store)
             STEPS[job.kind](Work(self.store, job, self._downloads, self._start_clock))
             log.debug("Job done", extra=facts | {"seconds": round(time.perf_counter() - started, 3)})
         except Withdrawn:

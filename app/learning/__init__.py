@@ -1,0 +1,1 @@
+"""Learning from an office's own handwriting. See docs/learning.md."""
