@@ -98,9 +98,10 @@ def load(service: Service, sizes: list[int]) -> bool:
         seconds, worker_cpu, api_cpu, stored = ((b - a) / pages for a, b in zip(before, after, strict=True))
         rows = [row for part in parts for row in part]
         right = sum(sent == got and fields == expected[Path(sent).name] for sent, got, fields in rows)
+        largest_worker = max(peaks[worker.pid] for worker in workers)
         print(
             f"{pages:5}  {right:10}  {seconds:6.3f}  {worker_cpu:17.3f}  {api_cpu:14.3f}  "
-            f"{peaks[api.pid]:6.0f}  {max(peaks[worker.pid] for worker in workers):9.0f}  {stored / 1024:14.0f}"
+            f"{peaks[api.pid]:6.0f}  {largest_worker:9.0f}  {stored / 1024:14.0f}"
         )
         times.append(seconds)
         passed &= right == pages and max(peaks.values()) < MAX_MEGABYTES

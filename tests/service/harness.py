@@ -132,7 +132,7 @@ class Client(httpx.Client):
 
 class Service(Program):
     def __init__(self, folder, workers=1, env=None):
-        self.token, self.data = TOKEN, Path(folder) / "data"
+        self.token, self.data = TOKEN, Path(folder) / "डाटा 100%25? #1"  # Awkward on purpose.
         words = ("serve", "--port", 0, "--data", self.data, "--workers", workers)
         super().__init__(folder, *words, env={"INKROW_ADMIN_TOKEN": TOKEN} | (env or {}))
 

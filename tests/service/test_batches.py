@@ -73,9 +73,9 @@ def test_a_mixed_upload_gives_the_rows_of_inkrow_read(client, ballot, tmp_path):
 
 def test_real_scans_give_the_rows_of_inkrow_read(client, shared_data, tmp_path):
     folder = shared_data / "forms" / "ku_bird_specimen"
-    files = [(path.name, path.read_bytes()) for path in sorted((folder / "pages").iterdir())[:2]]
+    files = [(path.name, path.read_bytes()) for path in sorted((folder / "pages").iterdir())]
     batch_id, forms = read(client, files, client.add_template(folder)["name"])
-    assert all(form["fields"] for form in forms)
+    assert [bool(form["fields"]) for form in forms] == [True] * 5
     assert_same_rows_as_read(client, batch_id, folder, files, tmp_path)
 
 

@@ -10,6 +10,7 @@ from types import ModuleType
 
 from celery import Celery
 from celery.loaders.app import AppLoader
+from sqlalchemy import URL
 
 from store.errors import StoreError
 from store.settings import Settings
@@ -28,7 +29,7 @@ class _Loader(AppLoader):
 
 
 def celery_app(settings: Settings) -> Celery:
-    url = settings.broker_url or f"sqla+sqlite:///{settings.data / BROKER_FILE}"
+    url = settings.broker_url or str(URL.create("sqla+sqlite", database=str(settings.data / BROKER_FILE)))
     is_redis = url.startswith(("redis://", "rediss://", "redis+socket://"))
     if not is_redis and not url.startswith("sqla+"):
         raise StoreError("INKROW_BROKER_URL must look like redis://HOST:6379/0.", code="invalid_setting")
