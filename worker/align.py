@@ -89,7 +89,7 @@ def matched_guesses(blank: Features, size: tuple[int, int], seen: Features) -> I
 
 
 def _supported(matrix: np.ndarray | None, inliers: np.ndarray) -> bool:
-    return matrix is not None and np.count_nonzero(inliers) >= _FEWEST_INLIERS
+    return matrix is not None and int(inliers.sum()) >= _FEWEST_INLIERS
 
 
 def outline_guesses(page: Pyramid, size: tuple[int, int]) -> Iterator[Warp]:

@@ -1,6 +1,7 @@
 """Whether the picture really shows a field. One that is cut off or hidden must never pass as empty."""
 
 import dataclasses
+import statistics
 from collections.abc import Sequence
 
 import cv2
@@ -40,7 +41,7 @@ def inspect_frame(seen: np.ndarray, printed: np.ndarray, box: Edges, line: float
     left, top, right, bottom = box
     window = np.s_[max(top - 5, 0) : bottom + 5, max(left - 5, 0) : right + 5]
     if printed[window].max() < 40:
-        window = np.s_[:, :]
+        window = np.s_[0 : printed.shape[0], 0 : printed.shape[1]]
     darkness = int(printed[window].max())
     if darkness < 40:
         return Frame(0, 0.0, False)
@@ -63,8 +64,8 @@ def is_hidden(frame: Frame, frames: Sequence[Frame]) -> bool:
         return False
     alike = [other for other in frames if other is not frame and abs(other.darkness - frame.darkness) <= 30]
     if frame.darkness >= _SURELY_PRINTED:
-        return len(alike) < 3 or np.mean([other.lost > 0.5 for other in alike]) < 0.9
-    return np.mean([other.broken for other in alike]) < 0.5 if alike else frame.lost < 0.8
+        return len(alike) < 3 or statistics.mean(other.lost > 0.5 for other in alike) < 0.9
+    return statistics.mean(other.broken for other in alike) < 0.5 if alike else frame.lost < 0.8
 
 
 def is_patched(paper: np.ndarray, blank_paper: np.ndarray, box: Edges, line: float) -> bool:
@@ -78,4 +79,4 @@ def is_patched(paper: np.ndarray, blank_paper: np.ndarray, box: Edges, line: flo
     dark = (seen < 0.7 * paper_level(seen, broad)) & plain
     unlit, tint = (cv2.morphologyEx(image, cv2.MORPH_OPEN, kernel(broad)) for image in (seen, blank))
     glaring = (seen >= 253) & (unlit < 225) & (tint >= 0.97 * blank)
-    return np.count_nonzero((dark | glaring)[inside]) > (0.35 * line / step) ** 2
+    return int((dark | glaring)[inside].sum()) > (0.35 * line / step) ** 2

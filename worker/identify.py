@@ -55,6 +55,17 @@ def identify(page: Pyramid, blanks: tuple[PreparedBlank, ...]) -> list[Match]:
     return _rank_twins(page, best, twins, look) if twins else [best]
 
 
+def holds_second_form(page: Pyramid, blank: PreparedBlank, warp: Warp) -> bool:
+    """Whether another copy of the form lies beside the one that was found, and would be lost unread."""
+    outline = warp.to_page(corners((0, 0, *blank.size))).astype(np.float32)
+    if cv2.contourArea(outline) > 0.55 * page.width * page.height:
+        return False
+    scale = min(1, 1600 / page.long_side)
+    rest = Pyramid(cv2.fillConvexPoly(page.scaled(scale).copy(), (outline * scale).astype(np.int32), 255))
+    guesses = matched_guesses(blank.features, blank.size, next(looks_at(rest)).features)
+    return _best_fit(rest, blank, guesses, None) is not None
+
+
 def _best_fit(
     page: Pyramid, blank: PreparedBlank, guesses: Iterable[Warp], best: Match | None
 ) -> Match | None:

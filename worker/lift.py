@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import math
 import statistics
 from collections.abc import Sequence
 
@@ -29,6 +30,8 @@ RUNS_ON = "The writing runs on far past the end of the field."
 _SOFT = 1.4
 """The blur, in pixels of a view, from which it is sharpened."""
 _HAIRLINE = 0.075
+"""The width of a pen, as a share of its letters' height, below which its strokes are thickened."""
+_LARGEST_VIEW = 3_000_000
 _USUAL_LINE = 0.028
 """A roomy line of handwriting as a share of the page's long side: 8 mm on A4."""
 
@@ -75,7 +78,8 @@ class FieldPlace:
         # Small boxes are enlarged, which draws on the page's own resolution where it is finer than
         # the blank's.
         scale = LINE / max(min(own, usual), 0.008 * self._blank.long_side)
-        line = min(own, 1.3 * usual)
+        scale = min(scale, math.sqrt(_LARGEST_VIEW / math.prod(self.field.box[2:])))
+        line = max(min(own, 1.3 * usual), 0.5 * LINE / scale)
         region = widen(self.field.box, lines_beside * line, 0.7 * line)
 
         def in_view(box: Box) -> Edges:

@@ -124,7 +124,7 @@ def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
 
     def share(inset: int) -> float:
         window = np.s_[_MARGIN + inset : -_MARGIN - inset, _MARGIN + inset : -_MARGIN - inset]
-        return np.count_nonzero(ink[window]) / max(np.count_nonzero(free[window]), 1)
+        return int(ink[window].sum()) / max(int(free[window].sum()), 1)
 
     side = min(model.shape) - 2 * _MARGIN
     inner = np.s_[_MARGIN + 2 : -_MARGIN - 2, _MARGIN + 2 : -_MARGIN - 2]

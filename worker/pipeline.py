@@ -9,7 +9,7 @@ from model.recognizer import Device, load_recognizer
 from templates_forms.schema import WRITTEN_TYPES
 from worker.check import flagged
 from worker.codes import read_barcode
-from worker.identify import identify
+from worker.identify import holds_second_form, identify
 from worker.imaging import Pyramid
 from worker.ink import FieldInk
 from worker.lift import lift_fields
@@ -23,6 +23,8 @@ from worker.unmatched import TOO_BLURRED, TOO_SMALL, explain_unmatched, is_plain
 from worker.validate import Verdict, check_anchors
 
 __all__ = ["PageOutcome", "PreparedTemplate", "lift_page", "prepare_template", "read_page"]
+
+TWO_FORMS = "The picture holds more than one form, and only one was read. Scan each by itself."
 
 _CHECKED_TWINS = 3
 _POOR_BLUR, _HOPELESS_BLUR = 0.0018, 0.003
@@ -68,6 +70,8 @@ def read_page(
 
     fields = _read_fields(aligned, blank, device)
     doubt = verdict.doubt or _picture_fault(aligned, _POOR_SIDE, _POOR_BLUR)
+    if holds_second_form(picture, blank, aligned.warp):
+        doubt = TWO_FORMS
     if doubt:
         fields = {name: flagged(result, doubt) for name, result in fields.items()}
     result = PageResult(

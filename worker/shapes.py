@@ -89,4 +89,11 @@ def _small_mark(group: Sequence[Piece], line: float, tallest: float) -> str:
     if first.gap_to(second)[1] > 0 and abs(first.x - second.x) < 0.15 * line:
         return ":"
     side_by_side = first.gap_to(second)[1] == 0
-    return '"' if side_by_side and all(piece.height >= 1.1 * piece.width for piece in group) else ""
+    return '"' if side_by_side and all(map(_is_tick, group)) else ""
+
+
+def _is_tick(piece: Piece) -> bool:
+    """One straight stroke, more or less upright. Small letters and digits are as short, but have hollows."""
+    hull = cv2.convexHull(cv2.findNonZero(piece.mask.view(np.uint8)))
+    filled = cv2.fillConvexPoly(np.zeros(piece.mask.shape, np.uint8), hull, 1)
+    return piece.height >= 1.2 * piece.width and piece.area > 0.72 * cv2.countNonZero(filled)

@@ -190,7 +190,7 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
     replaced = min(print_.missing, print_.added) > _SAME
     if legible and replaced and (on_page.confidence > 0.8 or (similarity < 0.6 and print_.likeness < 0.7)):
         return Verdict(refusal=_other_words(place, on_page))
-    if other_print:
+    if other_print and similarity < 0.8:
         return Verdict(refusal=f'it does not say "{place.text}" where that should stand')
     if min(print_.missing, print_.added) > 2 * _SAME:
         return Verdict(doubt=f'Check that this is the right form: the words "{place.text}" look different.')

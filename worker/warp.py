@@ -78,7 +78,7 @@ class Warp:
     def on_page(self, page: Pyramid, points: np.ndarray) -> np.ndarray:
         """Which of the blank's points the picture holds."""
         places = self.to_page(points)
-        return ((places >= 0) & (places <= (page.width, page.height))).all(axis=1)
+        return (places.min(axis=1) >= 0) & (places[:, 0] <= page.width) & (places[:, 1] <= page.height)
 
     def view(self, page: Pyramid, region: Region, scale: float, outside: int = 0) -> np.ndarray:
         """The region as it stands on the page, upright, at `scale` times the blank's resolution."""

@@ -5,11 +5,13 @@ import functools
 import cv2
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.pipeline import forms
 from tools.capture import photograph, scan
 from worker import cover, unmatched
-from worker.pipeline import read_page
+from worker.pipeline import TWO_FORMS, read_page
 
 
 @functools.cache
@@ -161,3 +163,57 @@ def test_a_form_with_little_print_is_found():
 
     for capture in (scan(page), photograph(page, size=PHOTO)):
         assert forms.overlap(forms.lift(capture, template)["boxed"].lines[0], ink) > 0.9
+
+
+def test_a_second_form_in_the_picture_is_not_lost_in_silence():
+    result = forms.read(np.hstack([scan(filled(), 1), scan(forms.blank_page(), 2)]))
+    assert (result.status, result.reason) == ("needs_review", TWO_FORMS)
+
+
+def resized_template(scale):
+    def resized(part):
+        changed = {"box": [round(side * scale) for side in part["box"]]} if "box" in part else {}
+        return part | (changed or {"options": [resized(option) for option in part["options"]]})
+
+    blank = cv2.resize(forms.blank_page(), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    return forms.template_of(blank, fields=[resized(field) for field in forms.FIELDS], title=None)
+
+
+def scanned_template():
+    grain = np.random.default_rng(0).normal(0, 5, filled().shape)
+    return forms.template_of(
+        (cv2.GaussianBlur(forms.blank_page(), (0, 0), 1) * 0.8 + 15 + grain).astype(np.uint8)
+    )
+
+
+@pytest.mark.parametrize(
+    "template", [lambda: resized_template(0.48), lambda: resized_template(2.7), scanned_template]
+)
+def test_a_blank_may_be_coarse_or_fine_or_a_scan(template):
+    fields = forms.read(scan(filled()), template()).fields
+    assert {name for name, field in fields.items() if field.text not in ("", "0")} == {"boxed", "day"}
+    assert {name for name, field in fields.items() if field.needs_review} <= {"boxed"}
+
+
+def test_a_blank_with_no_print_matches_nothing():
+    assert forms.read(filled(), forms.template_of(filled() | 255, title=None)).status == "rejected"
+
+
+@st.composite
+def any_fields(draw):
+    fields = []
+    for kind in ("text", "digits", "checkbox", "signature", "photo", "barcode"):
+        width, height = (draw(st.sampled_from([2, 9, 40, 300, side])) for side in (620, 877))
+        x, y = draw(st.integers(0, 620 - width)), draw(st.integers(0, 877 - height))
+        cells = {"cells": width // 9} if kind == "digits" and width >= 9 else {}
+        fields.append({"name": kind, "type": kind, "box": [x, y, width, height], **cells})
+    return fields
+
+
+@settings(max_examples=8)
+@given(any_fields())
+def test_a_box_of_any_size_and_place_finds_no_writing_on_an_unfilled_form(fields):
+    blank = shrunk(forms.blank_page(), 0.5)
+    result = forms.read(forms.blank_page(), forms.template_of(blank, fields=fields, title=None))
+    assert len(result.fields) == len(fields)
+    assert all(field.text in ("", "0") or field.needs_review for field in result.fields.values())

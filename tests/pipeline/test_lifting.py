@@ -169,8 +169,9 @@ def test_ditto_marks_and_dashes_are_known_by_their_size():
     forms.stroke(page, [(400, 320), (430, 319)], width=2)
     for x in (400, 414):
         forms.stroke(page, [(x + 2, 630), (x, 662)], width=2)
+    cv2.putText(page, "27", (600, 655), cv2.FONT_HERSHEY_SIMPLEX, 0.7, 40)
     inks = lifted(page)
-    assert [inks[name].mark for name in ("boxed", "upper", "left")] == ['"', "-", None]
+    assert [inks[name].mark for name in ("boxed", "upper", "left", "right")] == ['"', "-", None, None]
 
 
 @pytest.mark.parametrize(

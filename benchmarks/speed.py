@@ -1,0 +1,179 @@
+"""Inkrow beside two peers, on the same pages and one thread each: time, memory and accuracy.
+
+    python -m benchmarks.speed [--peer-python PATH] [--only ppocr|tesseract] [--forms NAME...]
+
+The pages are the real forms of the shared data, and synthetic 12-megapixel photos of the bundled form. The
+peers are in plain_pipeline.py. Without --peer-python, rapidocr is installed into a temporary environment.
+Exits with 1 where Inkrow takes more than a third of PP-OCR's CPU time on ku_bird_specimen or the photos.
+"""
+
+import argparse
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import venv
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import cv2
+from pydantic import BaseModel
+from rapidfuzz.distance import Levenshtein
+
+from app.evaluation.truth import read_truth
+from benchmarks import plain_pipeline
+from templates_forms.loading import BUNDLED, load_template
+from templates_forms.schema import WRITTEN_TYPES
+from templates_forms.values.writing import comparable
+from tools.admission.applicants import APPLICANTS
+from tools.capture import photograph
+from tools.filling import fill_page
+from worker import pipeline
+from worker.assemble import assemble_forms
+from worker.pages import Limits, list_pages, load_page
+
+FORMS = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data")) / "forms"
+PHOTOS = "admission_photos"
+WITH_TARGET = ("ku_bird_specimen", PHOTOS)
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS"), "1")
+STAGES = {
+    "identify": "align",
+    "holds_second_form": "align",
+    "measure_page": "validate",
+    "check_anchors": "validate",
+    "lift_fields": "lift",
+    "read_marks": "boxes and codes",
+    "read_barcode": "boxes and codes",
+    "read_photo": "boxes and codes",
+    "read_written_fields": "recognize",
+}
+
+
+class Run(BaseModel):
+    texts: dict[str, dict[str, str]]
+    """By file and field."""
+    cpu: float
+    """Seconds a page, as is `wall`."""
+    wall: float
+    megabytes: float
+    stages: dict[str, float] = {}
+
+
+def run_inkrow(folder: Path) -> None:
+    """The part that runs in a process of its own, so that its peak memory is Inkrow's alone."""
+    cv2.setNumThreads(1)
+    spent: Counter[str] = Counter()
+
+    def timed(stage: str, function: Callable[..., Any]) -> Callable[..., Any]:
+        def run(*arguments: Any) -> Any:
+            start = plain_pipeline.cpu_seconds()
+            result = function(*arguments)
+            spent[stage] += plain_pipeline.cpu_seconds() - start
+            return result
+
+        return run
+
+    for name, stage in STAGES.items():
+        setattr(pipeline, name, timed(stage, getattr(pipeline, name)))
+    prepared, limits = pipeline.prepare_template(load_template(folder)), Limits()
+
+    def read(path: Path) -> dict[str, str]:
+        image = timed("decode", load_page)(path, list_pages(path, path.name, limits)[0], limits)
+        page = pipeline.read_page(image, [prepared], file=path.name, page=1, device="cpu").result
+        (form,) = assemble_forms([page], {prepared.template.name: prepared.template})
+        return {name: field.text for name, field in form.fields.items()}
+
+    pages = sorted((folder / "pages").iterdir())
+    read(pages[0])
+    spent.clear()
+    run = plain_pipeline.time_pages(pages, read)
+    print(json.dumps(run | {"stages": {stage: seconds / len(pages) for stage, seconds in spent.items()}}))
+
+
+def write_photos(folder: Path) -> None:
+    shutil.copytree(BUNDLED / "admission", folder, ignore=shutil.ignore_patterns("samples", "truth.csv"))
+    (folder / "pages").mkdir()
+    loaded = load_template(folder)
+    with (folder / "truth.csv").open("w", newline="", encoding="utf-8") as table:
+        rows = csv.DictWriter(table, ["file", *(field.name for field in loaded.template.fields)])
+        rows.writeheader()
+        for seed, entries in enumerate(APPLICANTS):
+            page = fill_page(loaded.blanks[0], loaded.template.fields, entries, seed=seed)
+            photo = cv2.resize(photograph(page, seed, size=(1500, 2000)), (3000, 4000))
+            cv2.imwrite(str(folder / "pages" / f"{seed}.jpg"), cv2.cvtColor(photo, cv2.COLOR_GRAY2BGR))
+            rows.writerow({"file": f"{seed}.jpg", **entries})
+
+
+def install_peer(folder: Path) -> str:
+    venv.create(folder, with_pip=True)
+    python = str(folder / "bin" / "python")
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "rapidocr", "onnxruntime"], check=True)
+    return python
+
+
+def error_rate(folder: Path, run: Run) -> float:
+    """The CER of the written fields, by the rules of `inkrow evaluate`."""
+    template = load_template(folder).template
+    pairs = [
+        (comparable(label), comparable(run.texts[row.file].get(name, "")))
+        for row in read_truth(folder / "truth.csv", template)
+        for name, label in row.labels.items()
+        if template.field(name).type in WRITTEN_TYPES
+    ]
+    return sum(Levenshtein.distance(*pair) for pair in pairs) / sum(len(label) for label, _ in pairs)
+
+
+def compare(folder: Path, commands: dict[str, list[str]]) -> dict[str, Run]:
+    runs = {}
+    for name, command in commands.items():
+        done = subprocess.run(
+            [*command, str(folder)], env=os.environ | ONE_THREAD, stdout=subprocess.PIPE, check=True
+        )
+        run = runs[name] = Run.model_validate_json(done.stdout.splitlines()[-1])
+        figures = f"{run.cpu:.3f} | {60 / run.wall:.0f} | {run.megabytes:.0f} | {error_rate(folder, run):.1%}"
+        stages = ", ".join(f"{stage} {1000 * seconds:.0f}" for stage, seconds in run.stages.items())
+        print(f"| {folder.name} | {name} | {figures} | {stages} |", flush=True)
+    return runs
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--peer-python", help="A Python that has rapidocr and onnxruntime")
+    parser.add_argument("--only", choices=["ppocr", "tesseract"], help="Run only this peer")
+    parser.add_argument("--forms", nargs="+", default=[*WITH_TARGET, "c1_plano_photo", "quexf_survey"])
+    parser.add_argument("--inkrow", type=Path, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.inkrow:
+        run_inkrow(options.inkrow)
+        return 0
+
+    met = True
+    with tempfile.TemporaryDirectory() as scratch:
+        commands = {"Inkrow": [sys.executable, "-m", "benchmarks.speed", "--inkrow"]}
+        if options.only != "tesseract":
+            python = options.peer_python or install_peer(Path(scratch) / "peer")
+            commands["PP-OCRv6 small"] = [python, "-P", plain_pipeline.__file__, "ppocr"]
+        if options.only != "ppocr":
+            commands["Tesseract"] = [sys.executable, "-P", plain_pipeline.__file__, "tesseract"]
+        print("| Pages | Reader | CPU s a page | Pages a minute | Peak MB | CER | Stages, CPU ms a page |")
+        print("|---|---|---|---|---|---|---|")
+        for name in options.forms:
+            folder = Path(scratch) / name if name == PHOTOS else FORMS / name
+            if name == PHOTOS:
+                write_photos(folder)
+            elif not folder.is_dir():
+                print(f"Skipped {name}: it is not in {FORMS}; set INKROW_SHARED_DATA.", file=sys.stderr)
+                continue
+            runs = compare(folder, commands)
+            if name in WITH_TARGET and "PP-OCRv6 small" in runs:
+                met &= runs["Inkrow"].cpu <= runs["PP-OCRv6 small"].cpu / 3
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
