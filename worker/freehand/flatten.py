@@ -42,7 +42,10 @@ def flatten(image: np.ndarray) -> FlatPage:
     shrink = min(1, _LONGEST_SIDE / max(image.shape))
     image = Pyramid(image).scaled(shrink) if shrink < 1 else image
     soft = cv2.blur(image, (3, 3))
-    paper = paper_level(soft, max(21, max(image.shape) / 25))
+    side = max(21, max(image.shape) / 25)
+    paper = paper_level(soft, side)
+    if _pen_width(darkness(image, paper)) > side / 4:  # a close-up, whose thickest strokes passed for paper
+        paper = paper_level(soft, 5 * side)
     # Once the pen's width is known, a closer look at the paper takes out narrow shadows and smudges too.
     pen = _pen_width(darkness(image, paper))
     ink = darkness(image, paper_level(soft, max(15, 5 * pen)))
@@ -69,7 +72,7 @@ def flatten(image: np.ndarray) -> FlatPage:
 def _pen_width(ink: np.ndarray) -> float:
     strokes = above(ink, max(_FAINTEST_INK, cv2.threshold(ink, 0, 255, cv2.THRESH_OTSU)[0]))
     outline = cv2.countNonZero(strokes - cv2.erode(strokes, None))
-    return min(2.5 * cv2.countNonZero(strokes) / max(outline, 1), max(ink.shape) / 20)
+    return min(2.5 * cv2.countNonZero(strokes) / max(outline, 1), max(ink.shape) / 10)
 
 
 def _outside(corners: np.ndarray, paper: np.ndarray) -> np.ndarray:

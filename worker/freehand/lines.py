@@ -17,7 +17,6 @@ from worker.freehand.syllables import likeliest_syllables, syllable_count
 # 95 in 100 Latin training lines have less headline than this.
 _EVEN_HEADLINE = 0.3
 _SURE = 0.9
-_HEADLINE_WEIGHT = 0.4
 
 
 @dataclass(frozen=True)
@@ -36,21 +35,28 @@ def look_at_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: De
     """With "auto", the headline picks a recognizer, and the other gets a try where that one is unsure."""
     if script != "auto":
         return _run(images, [script] * len(images), device)
-    leanings = [headline_share(image) - _EVEN_HEADLINE for image in images]
+    leanings = _leanings(images)
     lattices = _run(images, ["devanagari" if leaning > 0 else "latin" for leaning in leanings], device)
     unsure = [
         number
         for number, lattice in enumerate(lattices)
-        if sureness(lattice) < _SURE - _HEADLINE_WEIGHT * abs(leanings[number])
-        or len(lattice.best_path()) < 4
+        if sureness(lattice) < _SURE - abs(leanings[number]) or len(lattice.best_path()) < 4
     ]
     others: list[Script] = ["latin" if leanings[number] > 0 else "devanagari" for number in unsure]
     for number, other in zip(
         unsure, _run([images[number] for number in unsure], others, device), strict=True
     ):
-        if sureness(other) > sureness(lattices[number]) + _HEADLINE_WEIGHT * abs(leanings[number]):
+        if sureness(other) > sureness(lattices[number]) + abs(leanings[number]):
             lattices[number] = other
     return lattices
+
+
+def _leanings(images: Sequence[np.ndarray]) -> list[float]:
+    """Above 0 for Devanagari, in units of sureness. A long line's shape says more, and its page has a say."""
+    shapes = [headline_share(image) - _EVEN_HEADLINE for image in images]
+    page = sum(shapes) / max(len(shapes), 1)
+    weights = [float(np.clip(0.2 * image.shape[1] / len(image), 0.3, 1.5)) for image in images]
+    return [weight * shape + 0.25 * page for weight, shape in zip(weights, shapes, strict=True)]
 
 
 def sureness(lattice: Lattice) -> float:

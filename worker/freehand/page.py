@@ -64,23 +64,34 @@ def _upright(ink: np.ndarray, to_picture: np.ndarray, script: ScriptChoice, devi
         sideways = any(len(line.image) > 4 * len(line.image[0]) for line in best.lines)
         if not sideways:  # a character or two: a turned 6 is a good 9
             return best
-    score = _legibility(best.lines, script, device)
+    score = _legibility([line.image for line in best.lines], script, device)
     if score > _UPRIGHT_SURENESS:
         return best
     score += _TURN_MARGIN
-    for _ in range(3):
+    level = _runs_across(ink, float(np.median([len(line.image) for line in best.lines])))
+    if level and _legibility([line.image[::-1, ::-1].copy() for line in best.lines], script, device) < score:
+        return best
+    for turn in (1, 2, 3):
         to_picture = to_picture @ np.array([(0, -1, ink.shape[1]), (1, 0, 0), (0, 0, 1)])
         ink = np.ascontiguousarray(np.rot90(ink))
-        lines = find_lines(ink)
-        if (turned := _legibility(lines, script, device)) > score:
+        lines = [] if level and turn != 2 else find_lines(ink)
+        if (turned := _legibility([line.image for line in lines], script, device)) > score:
             best, score = _Layout(lines, to_picture), turned
     return best
 
 
-def _legibility(lines: list[TextLine], script: ScriptChoice, device: Device) -> float:
-    """How sure the recognizer is of the longest lines. Slices across the writing hold few characters."""
-    longest = sorted(lines, key=lambda line: line.box[2])[-_LINES_TRIED:]
-    lattices = look_at_lines([line.image for line in longest], script, device)
+def _runs_across(ink: np.ndarray, line_height: float) -> bool:
+    """Lines of writing stay distinct when they are smeared along their length, and blur away across it."""
+    small = cv2.resize(ink, (ink.shape[1] // 4 + 1, len(ink) // 4 + 1), interpolation=cv2.INTER_AREA)
+    reach = int(line_height) + 1
+    across, down = (cv2.blur(small.astype(np.float32), sides).var() for sides in ((reach, 1), (1, reach)))
+    return bool(across > 1.2 * down)
+
+
+def _legibility(lines: list[np.ndarray], script: ScriptChoice, device: Device) -> float:
+    """How sure the recognizer is of a sample of the lines. Slices across the writing hold few characters."""
+    longest = sorted(lines, key=lambda line: line.shape[1])[-_LINES_TRIED:]
+    lattices = look_at_lines([line[:, : 8 * len(line)] for line in longest], script, device)
     lengths = [len(lattice.best_path().replace(" ", "")) for lattice in lattices]
     sure = sum(sureness(lattice) * length for lattice, length in zip(lattices, lengths, strict=True))
     return sure / (sum(lengths) + 0.5 * len(lengths) + 0.5)

@@ -98,7 +98,7 @@ def _measure(ink: np.ndarray, track: np.ndarray, parts: bool = True) -> list[_Ru
     for _ in range(3):  # writing pulls the ridge aside in places
         curve = np.polynomial.Polynomial.fit(x, y, degree, w=1 / (0.7 + np.abs(curve(x) - y)))
     along = np.arange(max(0, x[0] - 2 * _STRIP), min(ink.shape[1], x[-1] + 2 * _STRIP))
-    centre = curve(along).round().astype(int).clip(_REACH, len(ink) - _REACH - 1)
+    centre = curve(along).round().astype(int).clip(2 * _REACH, len(ink) - 2 * _REACH - 1)
     rows, columns = np.broadcast_arrays(centre + np.arange(-_REACH, _REACH + 1)[:, None], along)
     inner = (along >= x[0]) & (along <= x[-1])
     band = ink[rows, columns][:, inner].astype(np.float32)
@@ -113,7 +113,12 @@ def _measure(ink: np.ndarray, track: np.ndarray, parts: bool = True) -> list[_Ru
     thickness = max(1.5, float(np.median(totals[bare] / np.maximum(core[bare], 1))))
     if thickness > _REACH:
         return []
-    longest_bare = max(end - start for start, end in runs(cv2.blur(bare[None] * 1.0, (7, 1))[0] > 0.1))
+    # Letters hang from a headline all along it, where a rule has only the odd stroke or upright rule.
+    hanging = ink[rows[_REACH + 2 :] + _REACH, columns[_REACH + 2 :]].max(axis=0)[inner] > 0.5 * np.median(
+        core
+    )
+    clear = (cv2.blur(bare[None] * 1.0, (7, 1))[0] > 0.1) & (cv2.blur(hanging[None] * 1.0, (61, 1))[0] < 0.2)
+    longest_bare = max((end - start for start, end in runs(clear)), default=0)
     return [_Rule(rows, columns, np.percentile(band[:, bare], 97, axis=1), thickness, longest_bare)]
 
 
