@@ -36,7 +36,7 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Calibration:
     # The threshold and the figures come from fields that their fit did not see. Folds keep pages together.
     chances = np.zeros(len(right))
     for fold in np.array_split(np.arange(len(right)), _FOLDS):
-        chances[fold] = _sigmoid(inputs[fold] @ _logistic(np.delete(inputs, fold, 0), np.delete(right, fold)))
+        chances[fold] = sigmoid(inputs[fold] @ _logistic(np.delete(inputs, fold, 0), np.delete(right, fold)))
     may_pass = np.array([sample.may_pass for sample in written])
     threshold = _threshold(chances[may_pass], right[may_pass])
     passed = may_pass & (chances >= threshold)
@@ -57,7 +57,7 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Calibration:
     )
 
 
-def _sigmoid(odds: np.ndarray) -> np.ndarray:
+def sigmoid(odds: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.exp(-odds.clip(-30, 30)))
 
 
@@ -66,7 +66,7 @@ def _logistic(inputs: np.ndarray, right: np.ndarray) -> np.ndarray:
     weights = np.zeros(inputs.shape[1])
     ridge = np.diag([1e-3] + [_RIDGE] * (len(weights) - 1))
     for _ in range(25):
-        chances = _sigmoid(inputs @ weights)
+        chances = sigmoid(inputs @ weights)
         curvature = (inputs.T * chances * (1 - chances)) @ inputs + ridge
         weights += np.linalg.solve(curvature, inputs.T @ (right - chances) - ridge @ weights)
     return weights
