@@ -68,12 +68,13 @@ def is_hidden(frame: Frame, frames: Sequence[Frame]) -> bool:
     return statistics.mean(other.broken for other in alike) < 0.5 if alike else frame.lost < 0.8
 
 
-def is_patched(paper: np.ndarray, blank_paper: np.ndarray, box: Edges, line: float) -> bool:
+def is_patched(view: np.ndarray, blank_paper: np.ndarray, box: Edges, line: float) -> bool:
     """Whether something too broad to be a stroke, dark or glaring, lies within the box."""
     step = 4
     left, top, right, bottom = (edge // step for edge in box)
     inside = np.s_[top + 1 : bottom - 1, left + 1 : right - 1]
-    seen, blank = (np.ascontiguousarray(image[::step, ::step]) for image in (paper, blank_paper))
+    seen, blank = (np.ascontiguousarray(image[::step, ::step]) for image in (view, blank_paper))
+    seen = paper_level(seen, 5)
     broad = 1.4 * line / step
     plain = (blank >= 0.93 * paper_level(blank, broad)) & (blank >= 0.93 * grow(blank, 1))
     dark = (seen < 0.7 * paper_level(seen, broad)) & plain

@@ -12,7 +12,7 @@ import numpy as np
 from templates_forms.schema import WRITTEN_TYPES, Field
 from worker import cover
 from worker.claim import claim_pieces
-from worker.imaging import Pyramid, above, darkness, level_at, paper_level, stretch
+from worker.imaging import Pyramid, above, darkness, grow, kernel, level_at, paper_level, stretch
 from worker.ink import Box, FieldInk
 from worker.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
 from worker.pieces import Edges, Piece, bounds, find_pieces, paint
@@ -29,8 +29,8 @@ RUNS_ON = "The writing runs on far past the end of the field."
 
 _SOFT = 1.4
 """The blur, in pixels of a view, from which it is sharpened."""
-_HAIRLINE = 0.075
-"""The width of a pen, as a share of its letters' height, below which its strokes are thickened."""
+_HAIRLINE = 0.1
+"""Strokes are hairlines where less than this share of their area lies a pixel inside their outline."""
 _LARGEST_VIEW = 3_000_000
 _USUAL_LINE = 0.028
 """A roomy line of handwriting as a share of the page's long side: 8 mm on A4."""
@@ -148,14 +148,14 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     ink = FieldInk(place.field, place.field.box)
     view = page.warp.view(page.image, window.region, window.scale)
     blur = page.blur_at(window.region) * window.scale
+    patched = cover.is_patched(view, window.printed.paper, window.box, window.line)
+    if patched:
+        ink.doubts.append(cover.BLOTTED)
     if blur > _SOFT:
         # Sharpening opens the loops of letters again, and parts them from the print.
         view = cv2.addWeighted(view, 2, soften(view, blur), -1, 0)
-    paper = paper_level(view, WIDEST_STROKE)
-    if cover.is_patched(paper, window.printed.paper, window.box, window.line):
-        ink.doubts.append(cover.BLOTTED)
-        # Then the blot is lifted whole and dropped as a scribble, where otherwise its rim would be read.
-        paper = paper_level(view, 1.4 * window.line)
+    # A blot is lifted whole and then dropped as a scribble, where otherwise its rim would be read.
+    paper = paper_level(view, 1.4 * window.line if patched else WIDEST_STROKE)
     seen = darkness(view, paper)
     # The paper's level is that of its brightest grain, so the median pixel measures the grain.
     grain = level_at(seen, 0.45)
@@ -208,6 +208,10 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
         return [], 0
     level = level_at(inside, 0.9, above(inside, faintest))
     mask = above(writing.strokes[:, writing.columns], max(0.7 * faintest, 0.28 * level))
+    if cv2.countNonZero(cv2.erode(mask, kernel(3))) < _HAIRLINE * cv2.countNonZero(mask):
+        # A one-bit scan leaves a fine pen as a row of crumbs. They are joined up and darkened.
+        mask = grow(above(writing.strokes[:, writing.columns], faintest), 1)
+        level = round(0.6 * level)
     pieces = find_pieces(mask, writing.columns.start)
     least = max(faintest, 0.4 * level)
     enough = 0.0012 * LINE**2
@@ -230,10 +234,6 @@ def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Wi
         lines = [
             kept for line in lines if (kept := [piece for piece in line if piece not in scribbles])
         ] or lines
-    if pen < _HAIRLINE * letter_height(pieces):
-        # A one-bit scan leaves a fine pen as a row of crumbs, which would vanish when the line is
-        # scaled down.
-        strokes = stretch(soften(strokes, 0.9), 10, 135)
     if field.cells:
         rows = fill_cells([piece for line in lines for piece in line], window.box, field.lines, field.cells)
         ink.cells = [with_margin(picture(cell, strokes)) if cell else None for row in rows for cell in row]

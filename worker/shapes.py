@@ -67,10 +67,10 @@ def plain_mark(pieces: Sequence[Piece], line: float, numeric: bool) -> str | Non
 
     Where 11 is a likely value, ticks must be shorter.
     """
-    if len(pieces) == 1:
-        dash = pieces[0]
-        flat = dash.height < 0.25 * line and dash.width > max(2.5 * dash.height, 0.25 * line)
-        return "-" if flat else None
+    left, top, right, bottom = bounds(pieces)
+    widest = max(piece.width for piece in pieces)
+    if bottom - top < 0.25 * line and widest > max(2.5 * (bottom - top), 0.25 * line, 0.6 * (right - left)):
+        return "-"
     ordered = sorted(pieces, key=lambda piece: piece.x)
     groups = [[ordered[0]]]
     for piece in ordered[1:]:
