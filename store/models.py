@@ -1,8 +1,8 @@
 """Tuned models, which of them are live, and the runs that made them."""
 
+import uuid
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any
 
 from sqlalchemy import Select, select, update
 from sqlalchemy.exc import IntegrityError
@@ -16,10 +16,11 @@ from store.tables import FieldValue, Model, Page, Tuning, now
 
 SILENCE = timedelta(minutes=2)
 """A run reports every few seconds. After this long it is taken for dead."""
+DIED = "Its process ended without a word. It may have run out of memory."
 
 
-def model_key(version: str) -> str:
-    return f"{MODELS_FOLDER}/{version}.zip"
+def model_key() -> str:
+    return f"{MODELS_FOLDER}/{uuid.uuid4().hex}.zip"
 
 
 def all_models() -> Select[Model]:
@@ -45,25 +46,23 @@ def _switch(session: Session, script: str, model: Model | None) -> None:
     session.execute(update(Model).filter_by(live_for=script).values(live_for=None))
     if model:
         model.live_for = script
+        session.add(model)
     try:
         session.flush()
     except IntegrityError:
         raise Conflict("Someone else changed the live model at the same moment. Try again.") from None
 
 
-def promote(session: Session, tuning: Tuning, script: str, version: str, beaten: str | None) -> None:
+def promote(session: Session, tuning: Tuning, model: Model, beaten: str | None) -> None:
     """Makes a new model live, in place of the tuned one that it has beaten (None: the shipped one)."""
-    live = _live(session, script)
+    live = _live(session, model.script)
     if (live and live.version) != beaten:
         raise Conflict("The live model was changed while this one was tuned. Tune again.")
-    model = session.scalar(select(Model).filter_by(version=version))
-    if model is None:
-        session.add(model := Model(script=script, version=version, key=model_key(version)))
     model.replaced, model.created_at, model.created_by = beaten, now(), tuning.created_by
-    _switch(session, script, model)
+    _switch(session, model.script, model)
     garbage.keep(session, model.key)
     actor = Actor(tuning.created_by, "admin", f"tuning-{tuning.id}")
-    audit.record(session, actor, "model.promote", f"model/{version}", replaced=beaten)
+    audit.record(session, actor, "model.promote", f"model/{model.version}", replaced=beaten)
 
 
 def activate(session: Session, actor: Actor, version: str) -> Model:
@@ -121,7 +120,7 @@ def get_tuning(session: Session, tuning_id: int) -> Tuning:
 def end_silent_tunings(session: Session) -> None:
     silent = all_tunings().where(Tuning.running, Tuning.heard_at < now() - SILENCE)
     for tuning in session.scalars(silent.with_for_update()).all():
-        end_tuning(tuning, "failed", "Its process ended without a word. It may have run out of memory.")
+        end_tuning(session, tuning.id, "failed", DIED)
     session.flush()
 
 
@@ -146,18 +145,17 @@ def running_tuning(session: Session, tuning_id: int) -> Tuning:
     return tuning
 
 
-def add_verdict(tuning: Tuning, verdict: dict[str, Any]) -> None:
-    tuning.verdicts = [*tuning.verdicts, verdict]
-
-
-def end_tuning(tuning: Tuning, status: str, reason: str | None = None) -> None:
+def end_tuning(session: Session, tuning_id: int, status: str, reason: str | None = None) -> None:
+    """The first word on how a run ended stands."""
+    tuning = get_tuning(session, tuning_id)
     if tuning.running:
+        tuning.progress = 1 if status == "done" else tuning.progress
         tuning.running, tuning.status, tuning.reason, tuning.finished_at = None, status, reason, now()
 
 
 def stop_tuning(session: Session, actor: Actor, tuning_id: int) -> Tuning:
     """Its process sees this at its next report, and can promote nothing from now on."""
     tuning = running_tuning(session, tuning_id)
-    end_tuning(tuning, "stopped", f"Stopped by {actor.name}.")
+    end_tuning(session, tuning_id, "stopped", f"Stopped by {actor.name}.")
     audit.record(session, actor, "tuning.stop", f"tuning/{tuning.id}")
     return tuning

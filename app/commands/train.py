@@ -1,9 +1,13 @@
-"""`inkrow train`: trains a recognizer."""
+"""`inkrow train`: tunes a recognizer, or trains one anew."""
 
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
+
+from app.service_options import DataOption
+
+TUNING, ANEW = "Tuning", "Training anew"
 
 
 def register(cli: typer.Typer) -> None:
@@ -11,31 +15,79 @@ def register(cli: typer.Typer) -> None:
 
 
 def train(
+    context: typer.Context,
+    from_corrections: Annotated[
+        bool,
+        typer.Option("--from-corrections", help="Tune on the reviewed fields.", rich_help_panel=TUNING),
+    ] = False,
+    lines: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="SET",
+            help="Tune on a line set: Parquet, or a folder with labels.tsv. Repeatable.",
+            rich_help_panel=TUNING,
+        ),
+    ] = None,
+    data: DataOption = None,
     script: Annotated[
-        Literal["latin", "devanagari"], typer.Option(help="The recognizer to train.")
-    ] = "latin",
-    corpus: Annotated[Path, typer.Option(help="The folder with handwriting/train and lexicons.")] = Path(
-        "../shared/data"
-    ),
-    run: Annotated[
-        Path | None,
-        typer.Option(file_okay=False, help="Where checkpoints go. A run that is there is resumed."),
+        Literal["latin", "devanagari"] | None,
+        typer.Option(help="The recognizer. By default latin, or in tuning each one that has samples."),
+    ] = None,
+    minutes: Annotated[
+        float | None,
+        typer.Option(min=0, help="Tuning ends in about this long (15). Training stops, ready to resume."),
     ] = None,
     steps: Annotated[int | None, typer.Option(min=1, help="The length of the schedule.")] = None,
-    minutes: Annotated[
-        float | None, typer.Option(min=0, help="Stop after this long, ready to resume.")
+    seed: Annotated[int, typer.Option(min=0, help="Chooses the first weights and the samples.")] = 1,
+    threads: Annotated[int | None, typer.Option(min=1, help="Cores to use. Default: all.")] = None,
+    corpus: Annotated[
+        Path, typer.Option(help="The folder with handwriting/train and lexicons.", rich_help_panel=ANEW)
+    ] = Path("../shared/data"),
+    run: Annotated[
+        Path | None,
+        typer.Option(
+            file_okay=False,
+            help="Where checkpoints go. A run that is there is resumed.",
+            rich_help_panel=ANEW,
+        ),
     ] = None,
     start_from: Annotated[
-        Path | None, typer.Option(exists=True, dir_okay=False, help="An ONNX model to start a new run from.")
+        Path | None,
+        typer.Option(
+            exists=True, dir_okay=False, help="An ONNX model to start a new run from.", rich_help_panel=ANEW
+        ),
     ] = None,
-    rate: Annotated[float | None, typer.Option(min=0, help="The learning rate at its plateau.")] = None,
-    seed: Annotated[int, typer.Option(help="Chooses the first weights and the samples.")] = 1,
-    threads: Annotated[int | None, typer.Option(min=1, help="Cores to use. Default: all.")] = None,
-    cache: Annotated[Path, typer.Option(file_okay=False, help="Where fonts are kept.")] = Path(
-        "~/.cache/inkrow"
-    ),
+    rate: Annotated[
+        float | None, typer.Option(min=0, help="The learning rate at its plateau.", rich_help_panel=ANEW)
+    ] = None,
+    cache: Annotated[
+        Path, typer.Option(file_okay=False, help="Where fonts are kept.", rich_help_panel=ANEW)
+    ] = Path("~/.cache/inkrow"),
 ) -> None:
-    """Train a recognizer on the open handwriting sets and on synthetic form fields."""
+    """Tune the live recognizers on your own handwriting, or train one anew on the open sets.
+
+    Tuning exits with 0 when a new model went live, 1 when the old one stays, and 2 when it could not run.
+    """
+    if from_corrections and lines:
+        context.fail("Give --from-corrections or --lines, not both.")
+    if from_corrections or lines:
+        if run or start_from or rate is not None:
+            context.fail("--run, --start-from and --rate are for training anew, not for tuning.")
+        if minutes is not None and not 0 < minutes < float("inf"):
+            context.fail("--minutes must be a number above 0.")
+        from app.learning.process import require_train_extra
+
+        require_train_extra()
+
+        from app.learning.command import tune
+        from app.learning.learn import Effort
+
+        promoted = tune(lines or [], script, Effort(minutes or 15, steps, threads, seed), data)
+        raise typer.Exit(0 if promoted else 1)
+    if data:
+        context.fail("--data is for tuning. Add --from-corrections, or name the open sets with --corpus.")
+    script = script or "latin"
+
     from model.training.runtime import start_tensorflow
 
     start_tensorflow(threads)

@@ -1,19 +1,25 @@
-// The admin's page, with its three parts.
+// The admin's page, with its four parts.
 
 import { isAdmin } from "../api.js";
 import { h } from "../dom.js";
 import { heading } from "../ui/controls.js";
 import { empty } from "../ui/states.js";
 import { auditLog } from "./audit.js";
+import { learning } from "./learning.js";
 import { people } from "./people.js";
 import { tokens } from "./tokens.js";
 
-const PARTS = { people: ["People", people], tokens: ["Tokens", tokens], audit: ["Audit log", auditLog] };
+const PARTS = {
+  people: ["People", people],
+  tokens: ["Tokens", tokens],
+  learning: ["Learning", learning],
+  audit: ["Audit log", auditLog],
+};
 
 export async function show(view, part = "people") {
   if (!isAdmin()) return empty("This page is for admins", "Ask an admin if you need something changed.");
   const tabs = Object.entries(PARTS).map(([key, [name]]) =>
     h("a", { href: `#/admin/${key}`, "aria-current": key === part ? "page" : null }, name),
   );
-  return [heading("Admin"), h("nav.tabs", { "aria-label": "Admin" }, tabs), await PARTS[part][1]()];
+  return [heading("Admin"), h("nav.tabs", { "aria-label": "Admin" }, tabs), await PARTS[part][1](view)];
 }

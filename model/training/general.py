@@ -1,0 +1,29 @@
+"""Synthetic lines that stand for handwriting in general, so that tuning needs no data set and no fonts.
+
+`python -m tools.general_lines` makes them.
+"""
+
+from pathlib import Path
+from random import Random
+from typing import Literal
+
+from model.linesets import read_line_set
+from model.scripts import Script
+from model.training.samples import Writing, field_picture, scanned_ink
+from model.training.validation import Labelled
+
+FOLDER = Path(__file__).parent / "general_lines"
+Part = Literal["rehearsal", "check"]
+_PICTURES_A_LINE = 2
+
+
+def general_writing(script: Script, part: Part) -> list[Writing]:
+    lines = read_line_set(FOLDER / f"{script}.parquet")
+    return [Writing(scanned_ink(line.pixels()), line.text) for line in lines if line.writer == part]
+
+
+def general_check(script: Script) -> list[Labelled]:
+    """The part that tuning never sees, as it might come off forms. The same pictures every time."""
+    random = Random(0)
+    writings = general_writing(script, "check") * _PICTURES_A_LINE
+    return [(field_picture(writing, random), writing.text) for writing in writings]

@@ -1,0 +1,106 @@
+"""Trains a model a little further on a few samples, and rehearses general handwriting meanwhile."""
+
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from random import Random
+
+import onnx
+
+from model.recognizer import SHIPPED
+from model.scripts import HEIGHTS, Script
+from model.training.general import general_writing
+from model.training.loop import Progress, train
+from model.training.plan import Plan
+from model.training.samples import Writing, scanned_ink
+from model.training.validation import Labelled
+
+_RATE = 0.0005
+_COLUMNS = 1536
+_REHEARSED = 0.4
+_PASSES = 40
+_FEWEST_STEPS = 100
+# The first steps compile the network, and say nothing of the pace.
+_TIMED_STEPS = (3, 15)
+
+
+@dataclass(frozen=True)
+class Budget:
+    seconds: float
+    steps: int | None = None
+    """By default the samples decide. Either way the schedule is shortened to fit the time."""
+    seed: int = 1
+
+
+class _TooSlow(Exception):
+    def __init__(self, seconds_a_step: float, seconds_to_start: float) -> None:
+        self.seconds_a_step, self.seconds_to_start = seconds_a_step, seconds_to_start
+
+
+def can_be_trained(network: bytes, script: Script) -> bool:
+    """Whether it has the layers and alphabet of this release, as one from an earlier release may not."""
+
+    def build(model: onnx.ModelProto) -> object:
+        about = {entry.key: entry.value for entry in model.metadata_props}
+        return about["alphabet"], {tensor.name: list(tensor.dims) for tensor in model.graph.initializer}
+
+    return build(onnx.load_from_string(network)) == build(onnx.load(SHIPPED / f"{script}.onnx"))
+
+
+def tune_network(
+    script: Script,
+    start: bytes | None,
+    samples: Sequence[Labelled],
+    budget: Budget,
+    scratch: Path,
+    report: Callable[[float], None],
+) -> tuple[bytes, int]:
+    """The ONNX network after the last step, and the number of steps. `start` is None for the shipped one.
+
+    No checkpoint is chosen by its score, which would use up the samples that are to judge the result.
+    """
+    deadline = time.monotonic() + budget.seconds
+    own = [Writing(scanned_ink(image), text, variation=0.7, on_paper=True) for image, text in samples]
+    general = general_writing(script, "rehearsal")
+
+    def source(random: Random) -> Writing:
+        return random.choice(general if random.random() < _REHEARSED else own)
+
+    columns = sum(1.2 * HEIGHTS[script] * each.ink.shape[1] / len(each.ink) for each in own)
+    steps = budget.steps or max(_FEWEST_STEPS, round(_PASSES * columns / (_COLUMNS * (1 - _REHEARSED))))
+    with tempfile.TemporaryDirectory(prefix="tuning-", dir=scratch, ignore_cleanup_errors=True) as folder:
+        first = Path(folder, "start.onnx")
+        first.write_bytes(start or (SHIPPED / f"{script}.onnx").read_bytes())
+        plan = Plan(script, steps, budget.seed, _RATE, _COLUMNS, steps, start_from=first, freeze_norm=True)
+        follow = partial(train, source_at=lambda _: source, validate=lambda _: {"none": 0.0})
+        try:
+            run = Path(folder, "whole")
+            timed = _timing(steps, deadline, report)
+            reached = follow(plan, run=run, seconds=deadline - time.monotonic(), report=timed)
+        except _TooSlow as pace:
+            # The rate must come down before time runs out, so a shorter schedule starts over.
+            run, left = Path(folder, "shorter"), deadline - time.monotonic()
+            steps = max(1, int(0.9 * (left - pace.seconds_to_start) / pace.seconds_a_step))
+            plan = replace(plan, steps=steps)
+            reached = follow(plan, run=run, seconds=left, report=lambda now: report(now.step / steps))
+        return (run / "latest.onnx").read_bytes(), reached.step
+
+
+def _timing(steps: int, deadline: float, report: Callable[[float], None]) -> Callable[[Progress], None]:
+    """Reports progress, and raises _TooSlow early on if the schedule would end after the deadline."""
+    times = [time.monotonic()]
+    first, last = _TIMED_STEPS
+
+    def timed(reached: Progress) -> None:
+        times.append(time.monotonic())
+        if reached.step == last:
+            pace, to_start = (times[last] - times[first]) / (last - first), times[first] - times[0]
+            left = deadline - times[last]
+            if (steps - last) * pace > left > 2 * (times[last] - times[0]):
+                raise _TooSlow(pace, to_start)
+        report(reached.step / steps)
+
+    return timed

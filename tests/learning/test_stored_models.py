@@ -1,0 +1,119 @@
+import io
+import json
+import sys
+import zipfile
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from app.learning.learn import reading_with
+from app.learning.process import require_train_extra
+from model import recognizer
+from model.errors import ModelError
+from model.tuned import TunedModel, models_in_use, pack_model, unpack_model
+from store import models
+from store.audit import COMMAND_LINE
+from store.connect import open_store
+from store.errors import Conflict
+from store.settings import Settings
+from store.tables import Model, now
+from tests.model.lines import picture
+from worker.confidence import load_calibration, shipped_calibration
+from worker.jobs.models import follow_live_models
+
+CALIBRATION = shipped_calibration("latin").model_dump() | {"threshold": 0.777}
+TUNED = TunedModel(
+    "latin", "latin-tuned-0a", (recognizer.SHIPPED / "latin.onnx").read_bytes(), CALIBRATION, frozenset("a")
+)
+
+
+@pytest.fixture
+def store(tmp_path):
+    return open_store(Settings(data=tmp_path))
+
+
+def promote(store, version, beaten):
+    store.files.put_bytes(key := models.model_key(), pack_model(replace(TUNED, version=version)))
+    with store.db.write() as session:
+        tuning = models.begin_tuning(session, COMMAND_LINE, "lines", 1)
+        models.promote(session, tuning, Model(script="latin", version=version, key=key), beaten)
+        models.end_tuning(session, tuning.id, "done")
+    return key
+
+
+def live(store):
+    with store.db.read() as session:
+        return [model.version for model in models.live_models(session)]
+
+
+def test_a_tuned_model_needs_nothing_of_the_shipped_weights(monkeypatch, tmp_path):
+    monkeypatch.setattr(recognizer, "SHIPPED", tmp_path)
+    with reading_with(unpack_model(pack_model(TUNED), "it")):
+        assert recognizer.load_recognizer("latin").version == TUNED.version
+        assert recognizer.load_recognizer("latin").run([picture("2075")])[0].best_path() == "2075"
+        assert load_calibration("latin").threshold == 0.777
+    assert load_calibration("latin") == shipped_calibration("latin")
+
+
+def test_a_model_of_another_build_is_not_trained_further():
+    from model.training.tuning import can_be_trained
+
+    assert can_be_trained(TUNED.network, "latin")
+    assert not can_be_trained(TUNED.network, "devanagari")
+
+
+def test_a_damaged_or_newer_file_is_refused():
+    whole = pack_model(TUNED)
+    for content in (b"", TUNED.network, whole[:-30], whole[:9000] + b"junk" + whole[9004:]):
+        with pytest.raises(ModelError, match="damaged"):
+            unpack_model(content, "it")
+    with zipfile.ZipFile(newer := io.BytesIO(), "w") as archive:
+        archive.writestr("inkrow-model.json", json.dumps({"format": 2}))
+    with pytest.raises(ModelError, match="newer Inkrow"):
+        unpack_model(newer.getvalue(), "it")
+
+
+def test_rollbacks_retrace_the_promotions_and_skip_a_deleted_model(store):
+    for version, beaten in (("a", None), ("b", "a"), ("c", "b")):
+        promote(store, version, beaten)
+    with pytest.raises(Conflict, match="was changed"):
+        promote(store, "d", "b")
+    with pytest.raises(Conflict, match="is live"), store.db.write() as session:
+        models.delete_model(session, COMMAND_LINE, "c")
+    with store.db.write() as session:
+        models.delete_model(session, COMMAND_LINE, "b")
+    for expected in (["a"], []):
+        with store.db.write() as session:
+            models.roll_back(session, COMMAND_LINE, None)
+        assert live(store) == expected
+    with pytest.raises(Conflict, match="nothing to roll back"), store.db.write() as session:
+        models.roll_back(session, COMMAND_LINE, "latin")
+
+
+def test_a_lost_model_leaves_the_reading_to_the_shipped_one(store, caplog):
+    store.files.delete(promote(store, "a", None))
+    follow_live_models(store)
+    assert models_in_use() == {}
+    assert "roll it back" in caplog.text
+
+
+def test_one_run_at_a_time_unless_its_process_died(store):
+    def begin():
+        with store.db.write() as session:
+            return models.begin_tuning(session, COMMAND_LINE, "lines", 1).id
+
+    first = begin()
+    with pytest.raises(Conflict, match="being tuned already"):
+        begin()
+    with store.db.write() as session:
+        models.get_tuning(session, first).heard_at = now() - models.SILENCE - timedelta(seconds=1)
+    begin()
+    with store.db.read() as session:
+        assert [run.status for run in session.scalars(models.all_tunings())] == ["running", "failed"]
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "tensorflow", None)
+    with pytest.raises(Conflict, match=r"pip install \"\.\[train\]\""):
+        require_train_extra()
