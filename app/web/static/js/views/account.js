@@ -35,7 +35,7 @@ export function show() {
     heading("Your account", { detail: `Signed in as ${session.name} (${session.role})` }),
     h(
       "section.card.stack",
-      h("h2", session.has_password ? "Change your password" : "Set a password"),
+      h("h2", session.has_password ? "Change your password" : "Password"),
       session.person_id
         ? form(controls, "Save password", save)
         : h("p", "You signed in with a token, which has no password. An admin can add you under People."),
