@@ -1,7 +1,6 @@
 """Search, scoring and alignment over CTC log probabilities (frames, classes). Class 0 is the blank."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,10 +12,10 @@ from model.scripts import may_follow
 NEVER = -80.0
 """The log probability of what cannot be. Finite, so that sums and differences stay numbers."""
 
-_BEAM_WIDTH = 20
-_CLASS_RANGE = 7.5  # a class this far below a frame's best, in nats, is not tried
-_CLASSES_A_FRAME = 8
-_BEAM_RANGE = 13.0
+_BEAM_WIDTH = 16
+# Both are shares of the best text's weight.
+_WORTH_TRYING = 2e-4
+_WORTH_KEEPING = 5e-5
 
 
 @dataclass(frozen=True)
@@ -25,56 +24,66 @@ class Hypothesis:
     seen: float
     """The log of P(text | picture), over the paths that the search kept."""
     score: float
-    """`seen`, with the language model's say."""
+    """`seen` with the language model's say, up to a constant."""
 
 
 def beam_search(log_probs: np.ndarray, alphabet: str, model: LanguageModel | None) -> list[Hypothesis]:
     """Prefix beam search for well-formed text with single spaces. Gives one or more, best first."""
     # Each frame is scaled so that its best class has probability 1, and `offset` remembers by how much.
     best = log_probs.max(axis=1, keepdims=True)
-    probs = np.exp((log_probs - best).astype(np.float64))
-    ranked = np.argsort(-probs[:, 1:], axis=1)[:, :_CLASSES_A_FRAME] + 1
-    offset, floor = float(best.sum()), math.exp(-_CLASS_RANGE)
-    beams: dict[str, list[float]] = {"": [1.0, 0.0]}  # text: the paths that end in a blank, and the others
-    bonus = {"": 0.0}
+    offset = float(best.sum())
+    # For each text: the paths that end in a blank, the others, and the language model's factor.
+    beams: dict[str, list[float]] = {"": [1.0, 0.0, 1.0]}
 
-    for row, labels in zip(probs, ranked.tolist(), strict=True):
-        blank = max(float(row[0]), 1e-30)
-        tried = [(alphabet[label - 1], float(row[label])) for label in labels if row[label] > floor]
-        if not tried:
-            beams = {text: [(rest + run) * blank, 0.0] for text, (rest, run) in beams.items()}
-            continue
-        grown: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
-        for text, (rest, run) in beams.items():
-            last = text[-1:]
-            grown[text][0] += (rest + run) * blank
+    for blank, tried in _frames(np.exp((log_probs - best).astype(np.float64)), alphabet):
+        grown = {text: [(rest + run) * blank, 0.0, factor] for text, (rest, run, factor) in beams.items()}
+        for text, (rest, run, factor) in beams.items():
+            last, both = text[-1:], rest + run
             for letter, chance in tried:
                 if letter == " " and last in ("", " "):
-                    grown[text][0] += (rest + run) * chance
+                    grown[text][0] += both * chance
                     continue
                 if letter == last:
                     grown[text][1] += run * chance
-                if may_follow(last, letter):
-                    longer = text + letter
-                    grown[longer][1] += (rest if letter == last else rest + run) * chance
-                    if longer not in bonus:
-                        bonus[longer] = bonus[text] + (model.bonus(text, letter) if model else 0.0)
-        scored = sorted(
-            ((math.log(sum(p) + 1e-300) + bonus[text], text) for text, p in grown.items()), reverse=True
-        )
-        kept = [text for score, text in scored[:_BEAM_WIDTH] if score > scored[0][0] - _BEAM_RANGE]
-        scale = max(sum(grown[kept[0]]), 1e-300)
+                reached, longer = (rest if letter == last else both) * chance, text + letter
+                if longer in grown:
+                    grown[longer][1] += reached
+                elif reached * factor > _WORTH_TRYING and may_follow(last, letter):
+                    grown[longer] = [0.0, reached, factor * model.factor(text, letter) if model else 1.0]
+        ranked = sorted(grown.items(), key=lambda item: -(item[1][0] + item[1][1]) * item[1][2])[:_BEAM_WIDTH]
+        # Rescaled so that the best text has 1 for its paths and 1 for its factor.
+        scale, top_factor = max(ranked[0][1][0] + ranked[0][1][1], 1e-300), ranked[0][1][2]
         offset += math.log(scale)
-        beams = {text: [grown[text][0] / scale, grown[text][1] / scale] for text in kept}
+        beams = {
+            text: [rest / scale, run / scale, factor / top_factor]
+            for text, (rest, run, factor) in ranked
+            if (rest + run) * factor > _WORTH_KEEPING * scale * top_factor
+        }
 
-    totals: dict[str, float] = defaultdict(float)
-    for text, paths in beams.items():
-        totals[text.rstrip(" ")] += sum(paths)
-    found = []
-    for text, total in totals.items():
-        seen = math.log(total + 1e-300) + offset
-        found.append(Hypothesis(text, seen, seen + bonus[text] + (model.end_bonus(text) if model else 0.0)))
-    return sorted(found, key=lambda hypothesis: -hypothesis.score)
+    found: dict[str, Hypothesis] = {}
+    for text, (rest, run, factor) in beams.items():
+        if model and text and not text.endswith(" "):
+            factor *= model.factor(text, " ")
+        seen = math.log(rest + run + 1e-300) + offset
+        score, text = seen + math.log(factor), text.rstrip(" ")
+        if twin := found.get(text):
+            seen, score = float(np.logaddexp(seen, twin.seen)), float(np.logaddexp(score, twin.score))
+        found[text] = Hypothesis(text, seen, score)
+    return sorted(found.values(), key=lambda hypothesis: -hypothesis.score)
+
+
+def _frames(probs: np.ndarray, alphabet: str) -> list[tuple[float, list[tuple[str, float]]]]:
+    """For each frame, the chance of a blank and the characters worth trying. A run of pure blanks is one."""
+    tried: list[list[tuple[str, float]]] = [[] for _ in probs]
+    rows, labels = np.nonzero(probs[:, 1:] > _WORTH_TRYING)
+    for row, label, chance in zip(
+        rows.tolist(), labels.tolist(), probs[rows, labels + 1].tolist(), strict=True
+    ):
+        tried[row].append((alphabet[label], chance))
+    blanks = np.maximum(probs[:, 0], 1e-30).tolist()
+    return [
+        (blanks[row], letters) for row, letters in enumerate(tried) if letters or row == 0 or tried[row - 1]
+    ]
 
 
 def log_likelihoods(log_probs: np.ndarray, texts: Sequence[Sequence[int]]) -> np.ndarray:

@@ -1,6 +1,8 @@
 """Character n-gram language models, which tip the beam search between readings that look alike."""
 
+import math
 import zlib
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -42,15 +44,23 @@ class LanguageModel:
 
     def bonus(self, text: str, character: str) -> float:
         """What to add to a reading's score when `character` follows `text`."""
-        gram = folded((EDGE + text)[1 - self.order :] + character)
-        # A cap on the cost lets a clearly written rare name or code win against any common word.
-        return self.reward - self.weight * min(_cost(self, gram), _COSTLIEST)
+        return math.log(self.factor(text, character))
 
     def end_bonus(self, text: str) -> float:
         return self.bonus(text, EDGE) if text else 0.0
 
+    def factor(self, text: str, character: str) -> float:
+        """What a reading's weight is multiplied by when `character` follows `text`."""
+        return _factor(self, (EDGE + text)[1 - self.order :] + character)
 
-@lru_cache(maxsize=200_000)
+
+@lru_cache(maxsize=100_000)
+def _factor(model: LanguageModel, gram: str) -> float:
+    # A cap on the cost lets a clearly written rare name or code win against any common word.
+    return math.exp(model.reward - model.weight * min(_cost(model, folded(gram)), _COSTLIEST))
+
+
+@lru_cache(maxsize=100_000)
 def _cost(model: LanguageModel, gram: str) -> float:
     if (index := _find(model, gram)) is not None:
         return COST_STEP * int(model.costs[index])
@@ -61,9 +71,10 @@ def _cost(model: LanguageModel, gram: str) -> float:
 
 
 def _find(model: LanguageModel, gram: str) -> int | None:
-    key = np.uint32(key_of(gram))
-    index = int(model.keys.searchsorted(key))
-    return index if index < len(model.keys) and model.keys[index] == key else None
+    # Through a memory view, since NumPy takes longer to start one search than bisect does to finish it.
+    key, keys = key_of(gram), model.keys.data
+    index = bisect_left(keys, key)
+    return index if index < len(keys) and keys[index] == key else None
 
 
 def language_path(folder: Path, script: Script, language: Language) -> Path:

@@ -6,7 +6,7 @@ from pathlib import Path
 from model.scripts import Script
 
 _WARM_UP_STEPS = 150
-_DECAY_SHARE = 0.45
+_DECAY_SHARE = 0.65
 
 
 @dataclass(frozen=True)
