@@ -15,7 +15,7 @@ from worker.freehand.script import headline_share
 from worker.freehand.syllables import likeliest_syllables, syllable_count
 
 # 95 in 100 Latin training lines have less headline than this.
-_EVEN_HEADLINE = 0.3
+_EVEN_HEADLINE = 0.25
 _SURE = 0.9
 
 
@@ -54,9 +54,14 @@ def look_at_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: De
 def _leanings(images: Sequence[np.ndarray]) -> list[float]:
     """Above 0 for Devanagari, in units of sureness. A long line's shape says more, and its page has a say."""
     shapes = [headline_share(image) - _EVEN_HEADLINE for image in images]
-    page = sum(shapes) / max(len(shapes), 1)
-    weights = [float(np.clip(0.2 * image.shape[1] / len(image), 0.3, 1.5)) for image in images]
-    return [weight * shape + 0.25 * page for weight, shape in zip(weights, shapes, strict=True)]
+    leanings = []
+    for image, shape in zip(images, shapes, strict=True):
+        length = image.shape[1] / len(image)
+        # A digit or a short word often has no headline to speak of, so only a long line's lack of one counts.
+        weight = np.clip(0.2 * length, 0.7, 1.5) if shape > 0 else np.clip(0.25 * (length - 1.5), 0.02, 1.5)
+        others = (sum(shapes) - shape) / max(len(shapes) - 1, 1)
+        leanings.append(float(weight * shape + 0.3 * others))
+    return leanings
 
 
 def sureness(lattice: Lattice) -> float:

@@ -7,6 +7,9 @@ from model.preprocess import prepare_line
 from worker.imaging import kernel
 
 _HEIGHT = 40
+# Half as long as the line is high: falling a little, level, and rising.
+_FALLING = np.eye(3, dtype=np.uint8).repeat(7, axis=1)
+_BARS = (_FALLING, kernel(21, 1), _FALLING[::-1].copy())
 
 
 def headline_share(image: np.ndarray) -> float:
@@ -15,7 +18,8 @@ def headline_share(image: np.ndarray) -> float:
     inked = ink.any(axis=0)
     if not inked.any():
         return 0
-    bars = cv2.morphologyEx(cv2.dilate(ink, kernel(1, 3)), cv2.MORPH_OPEN, kernel(_HEIGHT // 2, 1))
+    thick = cv2.dilate(ink, kernel(1, 3))
+    bars = np.maximum.reduce([cv2.morphologyEx(thick, cv2.MORPH_OPEN, bar) for bar in _BARS])
     nearby = cv2.blur((ink & ~bars).astype(np.float32), (_HEIGHT, 1))
     above = np.cumsum(nearby, axis=0)
     hanging = above < 0.35 * above[-1]
