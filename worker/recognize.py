@@ -127,6 +127,7 @@ def _result(ink: FieldInk, lines: list[LineReading], template: Template) -> Fiel
     doubts = [*ink.doubts, *(line.doubt for line in lines if line.doubt)]
     if not all(line.text for line in lines):
         doubts.append("Some of its ink could not be read.")
+        confidence = min(confidence, DOUBTED)
     if any(line.evidence["comb_differs"] for line in lines):
         doubts.append("The reading does not have one character for each filled box.")
     lines = [line for line in lines if line.text]

@@ -20,11 +20,13 @@ def calibrate(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", dir_okay=False, help="The JSON file to write.")
     ] = None,
-    fields: Annotated[int, typer.Option(min=1, help="How many fields to fit on.")] = 3000,
+    fields: Annotated[int, typer.Option(min=1, help="How many fields to fit on.")] = 2500,
     seed: Annotated[int, typer.Option(help="Chooses the synthetic forms.")] = 1,
 ) -> None:
     """Fit the confidence to a recognizer, on synthetic forms filled by its validation writers."""
     from random import Random
+
+    import cv2
 
     from app.terminal import progress, say
     from model.recognizer import load_recognizer
@@ -34,6 +36,7 @@ def calibrate(
 
     if output and not output.parent.is_dir():
         raise CalibrationError(f"There is no folder {output.parent} to write to.")
+    cv2.setNumThreads(1)
     version = load_recognizer(script).version
     source, random = entry_source(data, script), Random(seed)
     samples: list[Sample] = []

@@ -27,6 +27,11 @@ def test_the_fit_finds_the_true_odds_and_a_threshold_that_holds_on_new_fields():
     assert 0.005 < 1 - np.mean(passed) < 0.014
 
 
+def test_poor_ink_never_raises_the_confidence():
+    samples = [Sample({"faint": sample.evidence["signal"]}, sample.right, True) for sample in drawn(500, 1)]
+    assert fit_calibration(samples, "test").weights == {"faint": 0}
+
+
 def test_evidence_that_says_nothing_passes_nothing():
     samples = [Sample({"signal": 0.0}, number % 4 > 0, True) for number in range(400)]
     assert fit_calibration(samples, "test").threshold == 1

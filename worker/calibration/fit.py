@@ -12,6 +12,7 @@ from worker.confidence import Calibration
 TARGET = 0.01
 """Wrong values among the unflagged."""
 
+_POOR_INK = ("small", "faint", "on_print")
 _RIDGE = 2.0
 _FOLDS = 5
 _FEWEST = 10
@@ -31,6 +32,11 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Calibration:
         )
     names = list(evidence[0])
     inputs = np.array([[1.0, *(row[name] for name in names)] for row in evidence])
+    # Poor ink can look helpful by chance company in a sample. It must never raise the confidence.
+    poor_ink = np.isin(["bias", *names], _POOR_INK)
+    while (raising := poor_ink & (_logistic(inputs, right) > 0)).any():
+        inputs[:, raising] = 0
+        poor_ink &= ~raising
     bias, *weights = _logistic(inputs, right).round(4).tolist()
 
     # The threshold and the figures come from fields that their fit did not see. Folds keep pages together.

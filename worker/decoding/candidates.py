@@ -73,7 +73,7 @@ def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], lis
     texts += [text for reading in readings for text, _ in reading.alternatives]
     lattices = list(seen.views)
     if seen.comb:
-        texts += comb_proposals(seen.comb, line, alphabet)
+        texts += comb_proposals(field, seen.comb, line)
         # The cells weigh as much as all the views of the line.
         lattices += [seen.comb] * len(seen.views)
     texts = list(dict.fromkeys(texts + expectations.proposals(field, texts)))

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from model.lattice import Lattice
-from worker.decoding.expectations import IN_ALPHABET
+from templates_forms.schema import Field
+from worker.decoding.expectations import IN_ALPHABET, alphabet_of, shape_bonus
 
 _NO_CHARACTER = 0.002
 """The least chance that a filled cell holds a stray mark, or more than one character."""
-_TRIED = 4
+_TRIED = 6
 _RIVALS = 16
 
 
@@ -31,11 +32,12 @@ def comb_lattice(cells: Sequence[Lattice | None]) -> Lattice:
     return Lattice(log_probs, np.arange(len(frames), dtype=float), first.alphabet, first.script)
 
 
-def comb_proposals(comb: Lattice, line: Lattice, alphabet: str | None) -> list[str]:
+def comb_proposals(field: Field, comb: Lattice, line: Lattice) -> list[str]:
     """Texts with one character to a cell, each chosen by both the cell alone and the whole line.
 
     A beam over a long comb holds too few texts to get every cell right at once.
     """
+    alphabet = alphabet_of(field)
     letters = np.array(list(comb.alphabet))
     cells = comb.log_probs[1::2, 1:] - (
         0 if alphabet is None else IN_ALPHABET * ~np.isin(letters, [*alphabet, " "])
@@ -46,17 +48,18 @@ def comb_proposals(comb: Lattice, line: Lattice, alphabet: str | None) -> list[s
     changed = [start[:at] + letter + start[at + 1 :] for at, row in enumerate(options) for letter in row]
     scores = line.log_likelihoods(changed, fold=True) + comb.log_likelihoods(changed, fold=True)
     by_cell = np.split(scores, np.cumsum([len(row) for row in options])[:-1])
+
+    def variants(text: str, at: int) -> list[tuple[float, str]]:
+        """The text with each option in one cell, best first, and how far each lies behind the best."""
+        texts = [text[:at] + letter + text[at + 1 :] for letter in options[at]]
+        totals = by_cell[at] / 2 + [shape_bonus(field, each) for each in texts]
+        return sorted(zip((totals - totals.max()).tolist(), texts, strict=True), reverse=True)
+
     best = "".join(row[int(found.argmax())] for row, found in zip(options, by_cell, strict=True))
-    rivals = [
-        (score - found.max(), best[:at] + letter + best[at + 1 :])
-        for at, (row, found) in enumerate(zip(options, by_cell, strict=True))
-        for letter, score in zip(row, found, strict=True)
-        if letter != best[at]
-    ]
-    texts = [
-        " ".join(text.split())
-        for text in (best, *(text for _, text in sorted(rivals, reverse=True)[:_RIVALS]))
-    ]
+    for at in range(len(best)):
+        best = variants(best, at)[0][1]
+    rivals = sorted((rival for at in range(len(best)) for rival in variants(best, at)[1:]), reverse=True)
+    texts = [" ".join(text.split()) for text in (best, *(text for _, text in rivals[:_RIVALS]))]
     # A cell alone does not show the size that tells c from C.
     whole = line.best_path()
     in_capitals = sum(map(str.isupper, whole)) >= sum(map(str.islower, whole))

@@ -30,6 +30,7 @@ _MAIL_HOSTS = ("gmail.com", "yahoo.com", "hotmail.com", "outlook.com", "icloud.c
 _WORD = regex.compile(r"[\p{L}\p{M}]{2,}")
 _MOST_RESPELLINGS = 64
 _MOST_CHOICES = 40
+_LONG_COMB = 12
 
 # How much likelier a text is, in natural-log units, for being what the field expects. Each is finite, so
 # clear writing always wins over an expectation.
@@ -46,9 +47,9 @@ def language_of(field: Field) -> Literal["text", "name"] | None:
     """Only free text gets a language model: it would bend a code or a number into something common."""
     if not is_free_text(field) or field.content == "code":
         return None
-    if field.content is None:
-        # A comb holds a code as often as a name.
-        return None if field.cells else "text"
+    if field.content is None and field.cells:
+        # A long comb is mostly for a name, and a short one for a code.
+        return "name" if field.cells >= _LONG_COMB else None
     return "name" if field.content == "name" else "text"
 
 

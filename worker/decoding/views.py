@@ -3,22 +3,18 @@
 import cv2
 import numpy as np
 
-# Width and slant. A reading that is right survives such small changes more often than one that is wrong.
-_VIEWS = ((1.25, 0.12), (0.9, -0.15))
+_STRETCH, _SLANT = 1.25, 0.12
 
 
 def views_of(line: np.ndarray) -> list[np.ndarray]:
-    """The line itself first."""
+    """The line itself, and a wider, slanted copy: a right reading survives that more often than a wrong one.
+
+    A third view gained nothing on synthetic forms.
+    """
     height, width = line.shape
-    paper = int(line.max())
-    found = [line]
-    for stretch, slant in _VIEWS:
-        lean = abs(slant) * height
-        matrix = np.array([[stretch, slant, lean if slant < 0 else 0], [0, 1, 0]])
-        found.append(
-            cv2.warpAffine(line, matrix, (int(width * stretch + lean) + 1, height), borderValue=paper)
-        )
-    return found
+    size = (int(width * _STRETCH + _SLANT * height) + 1, height)
+    matrix = np.array([[_STRETCH, _SLANT, 0], [0, 1, 0]])
+    return [line, cv2.warpAffine(line, matrix, size, borderValue=int(line.max()))]
 
 
 def side_by_side(lines: list[np.ndarray]) -> np.ndarray:
