@@ -42,7 +42,7 @@ def corrected_examples(
         if rows := [row for row in rows if row.name in written]:
             if loaded.digest not in prepared:
                 prepared = {loaded.digest: prepare_template(loaded)}
-            yield from _examples(_lifted(store, page.image_key, prepared[loaded.digest]), rows)
+            yield from page_examples(_lifted(store, page.image_key, prepared[loaded.digest]), rows)
 
 
 def _lifted(store: Store, key: str, template: PreparedTemplate) -> list[FieldInk]:
@@ -53,7 +53,7 @@ def _lifted(store: Store, key: str, template: PreparedTemplate) -> list[FieldInk
     return [] if image is None else lift_page(image, template) or []
 
 
-def _examples(inks: Sequence[FieldInk], rows: Sequence[FieldValue]) -> Iterator[Example]:
+def page_examples(inks: Sequence[FieldInk], rows: Sequence[FieldValue]) -> Iterator[Example]:
     by_name = {ink.field.name: ink for ink in inks if ink.lines and not ink.mark}
     for row in rows:
         ink = by_name.get(row.name)

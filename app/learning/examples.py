@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from model.linesets import Line
-from model.scripts import Script, plain_text
+from model.scripts import ALPHABETS, Script, plain_text
 from templates_forms.errors import InkrowError
 from templates_forms.schema import Field
 from worker.decoding.views import side_by_side
@@ -31,7 +31,7 @@ class Example:
     value: str
     """What a person said that the field holds."""
     spellings: tuple[str, ...]
-    """The ways in which that may stand on the paper, the likeliest first. None where there is no telling."""
+    """The ways in which that may stand on the paper, the likeliest first. Empty where there is no telling."""
     source: str
     """The form or the writer. A source is trained on whole, or held back whole."""
 
@@ -57,7 +57,8 @@ def line_examples(lines: Sequence[Line], script: Script | None) -> list[Example]
         if text := plain_text(line.text):
             field = bare_field(script or ("devanagari" if re.search("[\u0900-\u097f]", text) else "latin"))
             source = line.writer if by_writer and line.writer else _digest(line.image)
-            examples.append(Example(FieldInk(field, field.box, [line.pixels()]), text, (text,), source))
+            spellings = (text,) if set(text) <= set(ALPHABETS[field.script]) else ()
+            examples.append(Example(FieldInk(field, field.box, [line.pixels()]), text, spellings, source))
     return examples
 
 

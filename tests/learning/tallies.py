@@ -20,7 +20,7 @@ def numbers(count, seed):
 
 def written(number):
     digits = [picture(digit, margins=(2, 4)) for digit in number]
-    height = len(digits[0])
+    height = min(map(len, digits))
     four = np.full((height, 28), 245, np.uint8)
     cv2.polylines(four, [np.array([(14, 4), (14, 14), (3, 29), (25, 29), (14, 14)])], False, 20, 2)
     return np.hstack([four if d == "4" else p[:height] for d, p in zip(number, digits, strict=True)])

@@ -1,10 +1,12 @@
 import pytest
 
+from app.learning.corrections import page_examples
 from app.learning.examples import Example, line_examples, sources_to_hold_back, without_repeats
 from app.learning.labels import choose_labels, possible_spellings
 from model.linesets import Line
 from model.recognizer import load_recognizer
 from model.training.general import FOLDER, general_writing
+from store.tables import FieldValue
 from templates_forms.schema import Field
 from templates_forms.values import clean_value
 from tests.learning.tallies import line
@@ -70,6 +72,23 @@ def test_the_picture_chooses_the_label(keys, paper, typed, label):
         FieldInk(field, field.box, [picture(paper)]), typed, spellings(keys, "?", typed), "form-1"
     )
     assert choose_labels([example], load_recognizer("latin", "cpu")).get(example) == label
+
+
+@pytest.mark.parametrize(
+    ("keys", "value", "doubts", "labels"),
+    [
+        ({"prompt": "कि", "script": "devanagari"}, "कि", ["Faint."], [("कि",)]),
+        ({"prompt": "कि", "script": "devanagari"}, "", [], []),
+        ({"type": "digits"}, "12", [], [("12",)]),
+        ({"type": "digits"}, "12", ["Struck out."], []),
+    ],
+    ids=["accepted cell", "dropped cell", "plain field", "field in doubt"],
+)
+def test_which_reviewed_fields_are_examples(keys, value, doubts, labels):
+    field = field_with(keys)
+    ink = FieldInk(field, field.box, [picture("12")], doubts=doubts)
+    row = FieldValue(form_id=1, name=field.name, text=field.prompt or "17", value=value)
+    assert [example.spellings for example in page_examples([ink], [row])] == labels
 
 
 def by_writers(writers, each):

@@ -33,7 +33,10 @@ const verdictView = (verdict) =>
         h("p.muted", `${name}: ${percent(verdict[key].before)} before, ${percent(verdict[key].after)} after`),
     ),
     verdict.steps > 0 &&
-      h("p.muted", `Trained on ${counted(verdict.trained_on, "field")}, with ${verdict.held_back} held back.`),
+      h(
+        "p.muted",
+        `Trained on ${counted(verdict.trained_on, "field")}, with ${verdict.held_back} held back.`,
+      ),
   );
 
 const runRow = (run) => [
@@ -71,7 +74,8 @@ export async function learning(view) {
 
   async function remove({ version }) {
     const work = () => send("DELETE", path`/models/${version}`);
-    if (await confirmed(`Delete ${version}?`, "It cannot be made live again.", "Delete", work)) await refresh();
+    if (await confirmed(`Delete ${version}?`, "It cannot be made live again.", "Delete", work))
+      await refresh();
   }
 
   function modelRow(model) {
