@@ -18,12 +18,22 @@ from worker.lines import close_up, fill_cells, letter_height, picture, split_lin
 from worker.pieces import Edges, Piece, bounds, find_pieces, paint
 from worker.quality import AlignedPage, soften
 from worker.shapes import find_scribbles, has_line_through, pen_width, plain_mark
-from worker.unprint import LINE, WIDEST_STROKE, Print, Writing, remove_print, restore_points, split_print
+from worker.unprint import (
+    LINE,
+    WIDEST_STROKE,
+    Print,
+    Writing,
+    remove_print,
+    remove_streaks,
+    restore_points,
+    split_print,
+)
 from worker.warp import Region, Warp, widen
 
 STRUCK_OUT = "Some of the writing is struck out or written over."
 SHARED = "The writing lies partly in another field's place."
 FAINT = "The writing is very faint."
+MAY_BE_LOST = "It looks empty, but the page is so faint that writing may have been lost."
 STRAY = "There is a small mark that may be writing."
 RUNS_ON = "The writing runs on far past the end of the field."
 
@@ -133,6 +143,9 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
     lifted = [_lift(page, place, place.near) for place in places]
     frames = [frame for _, frame in lifted]
     contrasts = [ink.contrast for ink, _ in lifted if ink.lines]
+    too_light = sum(FAINT in ink.doubts or STRAY in ink.doubts for ink, _ in lifted) >= max(
+        3, len(lifted) / 8
+    )
     for ink, frame in lifted:
         if cover.is_cut_off(page, ink.field.box):
             ink.doubts = [cover.CUT_OFF]
@@ -141,6 +154,8 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
         elif ink.lines and ink.contrast < 0.35 * statistics.median(contrasts) and FAINT not in ink.doubts:
             # Much paler than the rest of the page: rubbed out, or showing through from the back.
             ink.doubts.append(FAINT)
+        elif too_light and not ink.lines and not ink.doubts:
+            ink.doubts.append(MAY_BE_LOST)
     return [ink for ink, _ in lifted]
 
 
@@ -163,6 +178,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     faintest = max(14, 1.3 * grain, 30 * min(page.gain, 1) / max(1, blur / 1.5))
 
     frame = cover.inspect_frame(seen, window.printed.strokes, window.box, window.line, 0.6 * faintest)
+    remove_streaks(seen, window.printed, faintest)
     writing = remove_print(
         seen, window.printed, slice(window.box[1], window.box[3]), blur, page.gain, faintest
     )
@@ -171,6 +187,8 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     pieces, level = _find_writing(writing, window, faintest)
     claim = claim_pieces(pieces, window.box, window.rivals, window.line)
     if not claim.own:
+        if _holds_crumbs(pieces, window):
+            ink.doubts.append(FAINT)
         return ink, frame
 
     left, top, right, bottom = edges = bounds(claim.own)
@@ -218,6 +236,12 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
     return [
         piece for piece in pieces if np.count_nonzero(piece.values(writing.clear) > least) >= enough
     ], level
+
+
+def _holds_crumbs(pieces: Sequence[Piece], window: Window) -> bool:
+    """A scan that is too light leaves only dots of the writing. Dust would lie around the box as well."""
+    inside = [piece.share_in(window.box) == 1 for piece in pieces if piece.size < 0.2 * window.line]
+    return sum(inside) >= 4 and sum(inside) > 0.8 * len(inside)
 
 
 def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Window) -> None:

@@ -79,8 +79,9 @@ def split_lines(pieces: Sequence[Piece], line: float) -> list[list[Piece]]:
 
 
 def _is_line(pieces: Sequence[Piece], letter: float, line: float) -> bool:
-    """Accents, vowel signs and an underline are not a line of their own."""
-    return bool(pieces) and letter_height(pieces) >= max(0.55 * letter, 0.2 * line)
+    """Accents, vowel signs, an underline and a tail that broke off are not a line of their own."""
+    least = 0.55 if len(pieces) > 2 else 0.9
+    return bool(pieces) and letter_height(pieces) >= max(least * letter, 0.2 * line)
 
 
 def _row_profile(mask: np.ndarray, slope: float) -> np.ndarray:

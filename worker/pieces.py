@@ -42,7 +42,7 @@ class Piece:
         part = self.mask[
             max(top - self.top, 0) : bottom - self.top, max(left - self.left, 0) : right - self.left
         ]
-        return np.count_nonzero(part) / self.area
+        return int(np.count_nonzero(part)) / self.area
 
     def cut(self, edges: Edges) -> list["Piece"]:
         """What lies within the edges, in as many pieces as that leaves."""

@@ -10,7 +10,7 @@ import dataclasses
 import cv2
 import numpy as np
 
-from worker.imaging import above, at_least, darkness, grow, kernel, paper_level, times
+from worker.imaging import above, at_least, darkness, grow, kernel, paper_level, runs, times
 from worker.pieces import Piece, bounds, find_pieces
 from worker.quality import soften
 
@@ -73,6 +73,16 @@ class Writing:
     """All that is darker than the print should be, with the print's own flaws."""
     columns: slice
     """All three are empty outside these."""
+
+
+def remove_streaks(seen: np.ndarray, printed: Print, faintest: float) -> None:
+    """Wipes out the thin lines that dirt in a sheet feeder draws down the page. Crossing strokes stay."""
+    unbroken = cv2.dilate(seen[::2], kernel(5, 1)).min(axis=0) > faintest
+    for start, end in runs(unbroken):
+        left, right = max(start - 3, 0), min(end + 3, seen.shape[1] - 1)
+        if end - start < 12 and printed.rules_down[:, left:right].max(initial=0) <= _PRINT:
+            beside = np.minimum(seen[:, left], seen[:, right])
+            seen[:, left:right] = np.minimum(seen[:, left:right], beside[:, None])
 
 
 def remove_print(

@@ -150,6 +150,26 @@ def test_a_grey_ground_dithered_by_a_one_bit_scanner_is_not_writing():
     assert forms.read(dithered, template).fields["day"].value == "Tue"
 
 
+def test_a_feeder_streak_is_not_writing():
+    page = forms.blank_page()
+    ink = forms.write(page, "Sample", 320, 238)
+    page = scan(page)
+    page[:, 465:467] = 90
+    inks = forms.lift(page)
+    assert written(inks) == {"boxed"}
+    assert forms.overlap(inks["boxed"].lines[0], ink) > 0.93
+
+
+def test_writing_that_a_light_scan_broke_into_dots_is_not_called_empty():
+    page = forms.blank_page()
+    for step in range(6):
+        for y in (218, 440, 790):
+            cv2.circle(page, (400 + 35 * step, y + 12 * (step % 2)), 1, 0, -1)
+    cv2.circle(page, (660, 430), 1, 0, -1)  # On the very edge of its box.
+    inks = lifted(page)
+    assert (inks["boxed"].doubts, inks["comb"].doubts) == ([lift.FAINT], [lift.MAY_BE_LOST])
+
+
 def test_pencil_is_lifted():
     page = forms.blank_page()
     ink = forms.write(page, "Pencil", 320, 238, grey=185)
