@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from importlib import resources
 from typing import TYPE_CHECKING, Any
 
+from pydantic_core import from_json
 from sqlalchemy import URL, Connection, Engine, Select, create_engine, event, func, make_url, select
 from sqlalchemy.exc import ArgumentError
 from sqlalchemy.orm import Session
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 DATABASE_FILE = "inkrow.db"
 # Any number, the same in every process: PostgreSQL's name for the lock around migrations.
 MIGRATION_LOCK = 4_657_901
+# An error must not quote a statement's values. Pydantic's JSON parser is several times as fast as Python's.
+_ENGINE_OPTIONS: dict[str, Any] = {"hide_parameters": True, "json_deserializer": from_json}
 
 
 def database_url(settings: Settings) -> URL:
@@ -38,7 +41,7 @@ def database_url(settings: Settings) -> URL:
 
 
 def _sqlite_engine(url: URL) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": 60}, hide_parameters=True, max_overflow=-1)
+    engine = create_engine(url, connect_args={"timeout": 60}, max_overflow=-1, **_ENGINE_OPTIONS)
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: Any) -> None:
@@ -61,9 +64,9 @@ def _postgresql_engine(url: URL) -> Engine:
         return create_engine(
             url,
             connect_args={"connect_timeout": 5, "client_encoding": "utf8"},
-            hide_parameters=True,
             pool_pre_ping=True,
             max_overflow=20,
+            **_ENGINE_OPTIONS,
         )
     except ImportError:
         raise StoreError(

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
@@ -14,7 +15,24 @@ from store.errors import Conflict, NotFound
 from store.people import fold
 from store.tables import Batch, FieldValue, Form, Job, Page, TemplateVersion, now
 
-FIELDS_AT_A_TIME = 5000
+FIELDS_AT_A_TIME = 2000
+_SHOWN = (
+    FieldValue.name,
+    FieldValue.text,
+    FieldValue.value,
+    FieldValue.confidence,
+    FieldValue.needs_review.label("needs_review"),
+    FieldValue.reason,
+    FieldValue.alternatives,
+    FieldValue.character_confidences,
+    FieldValue.box,
+    FieldValue.page_id,
+    FieldValue.machine_value,
+    FieldValue.revision,
+    FieldValue.reviewed_by,
+    FieldValue.reviewed_at,
+    FieldValue.spot_check,
+)
 
 
 @dataclass(frozen=True)
@@ -23,7 +41,7 @@ class WholeForm:
     template: str | None
     template_version: int | None
     pages: list[Page]
-    fields: list[FieldValue]
+    fields: list[dict[str, Any]]
 
 
 class EditConflict(Conflict):
@@ -81,10 +99,11 @@ def with_parts(session: Session, forms: Sequence[Form]) -> list[WholeForm]:
         select(Page).where(Page.form_id.in_(ids)).order_by(Page.template_page, Page.position)
     ):
         pages_of[page.form_id].append(page)
-    for field in session.scalars(
-        select(FieldValue).where(FieldValue.form_id.in_(ids)).order_by(FieldValue.position)
-    ):
-        fields_of[field.form_id].append(field)
+    # Plain rows: an export passes millions of them, and mapped objects cost several times as much.
+    fields = select(FieldValue.form_id, *_SHOWN).where(FieldValue.form_id.in_(ids))
+    keys = [column.key for column in _SHOWN]
+    for form_id, *values in session.connection().execute(fields.order_by(FieldValue.position)).all():
+        fields_of[form_id].append(dict(zip(keys, values, strict=True)))
     versions = select(TemplateVersion.id, TemplateVersion.name, TemplateVersion.version).where(
         TemplateVersion.id.in_({form.template_version_id for form in forms})
     )

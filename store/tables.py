@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal
 from sqlalchemy import (
     JSON,
     BigInteger,
+    ColumnElement,
     DateTime,
     Dialect,
     ForeignKey,
@@ -16,6 +17,7 @@ from sqlalchemy import (
     TypeDecorator,
     UniqueConstraint,
 )
+from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from store.storage import batch_key
@@ -206,9 +208,14 @@ class FieldValue(Base):
     claimed_by: Mapped[str | None]
     claimed_until: Mapped[datetime | None]
 
-    @property
+    @hybrid_property
     def needs_review(self) -> bool:
         return self.flagged and self.reviewed_at is None
+
+    @needs_review.inplace.expression
+    @classmethod
+    def _needs_review(cls) -> ColumnElement[bool]:
+        return cls.flagged & cls.reviewed_at.is_(None)
 
 
 class Job(Base):

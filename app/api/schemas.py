@@ -136,7 +136,7 @@ class FormOut(BaseModel):
                 )
                 for page in whole.pages
             ],
-            fields={field.name: FieldOut.of(field) for field in whole.fields},
+            fields={field["name"]: FieldOut(**field) for field in whole.fields},
         )
 
 

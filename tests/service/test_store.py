@@ -198,6 +198,6 @@ def test_a_correction_follows_its_page_however_the_pages_are_joined(new_store):
         assert len(found) == len(set(labels))
         assert sum(len(whole.pages) for whole in found) == 4
         for whole in found:
-            assert [field.value for field in whole.fields] == [f"typed {page.id}" for page in whole.pages]
+            assert [field["value"] for field in whole.fields] == [f"typed {page.id}" for page in whole.pages]
 
     regroup()
