@@ -6,6 +6,7 @@ Every line is set in a font or put together from redrawn glyphs. None is a copy 
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -13,12 +14,12 @@ import cv2
 import pyarrow
 import pyarrow.parquet
 
-from model.scripts import Script
+from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS, Script
 from model.training.corpus import training_lines, validation_lines
-from model.training.degrade import tight
+from model.training.degrade import tight, vary_hand
 from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
 from model.training.field_texts import entry
-from model.training.fonts import load_fonts
+from model.training.fonts import Font, load_fonts
 from model.training.general import FOLDER, Part
 from model.training.latin import LatinWriting
 from model.training.latin_glyphs import GlyphWriter
@@ -30,14 +31,23 @@ HEIGHTS: dict[Script, int] = {"latin": 32, "devanagari": 40}
 WEBP_QUALITY = 30
 
 
+def single_character(fonts: list[Font], random: Random) -> Writing:
+    """One letter or digit that fills a small square. Tuning on words alone soon unlearns these."""
+    text = random.choice([*DEVANAGARI_CONSONANTS, "क्ष", "त्र", "ज्ञ", *DEVANAGARI_DIGITS])
+    ink = random.choice([font for font in fonts if font.characters.issuperset(text)]).ink(text)[0]
+    return Writing(cv2.resize(vary_hand(ink, random, 1.3), (28, 28), interpolation=cv2.INTER_AREA), text)
+
+
 def source_of(script: Script, part: Part, corpus: Path, cache: Path) -> Source:
     """The two parts draw on different writers' glyphs."""
     lines = training_lines if part == "rehearsal" else validation_lines
     lexicon = load_lexicon(corpus, cache, script)
     if script == "devanagari":
         characters, latin = lines(corpus, script)["dhcd-chars"], GlyphWriter(lines(corpus, "latin"))
-        hand = DevanagariWriting(characters, latin, load_devanagari_fonts(cache), lexicon)
-        return lambda random: (hand.entry if random.random() < 0.55 else hand.syllable)(random)
+        fonts = load_devanagari_fonts(cache)
+        hand = DevanagariWriting(characters, latin, fonts, lexicon)
+        sources = {hand.entry: 4, hand.syllable: 3, partial(single_character, fonts): 3}
+        return lambda random: random.choices(list(sources), list(sources.values()))[0](random)
 
     glyphs, fonts = LatinWriting(lines(corpus, script), lexicon, cache), load_fonts(cache, "hand", "H", 28)
 
