@@ -1,6 +1,7 @@
 """Builds the character language models: interpolated Kneser-Ney, pruned, one byte a probability."""
 
 import math
+import string
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -33,15 +34,18 @@ def build_language_models(script: Script, data_dir: Path, cache: Path, folder: P
     if script == "latin":
         lines = training_lines(data_dir, script)
         written = sorted({line.text for name in ("unipen-lines", "unipen-words") for line in lines[name]})
-        # WordNet's sentences have no capital and no full stop; written ones often have both.
-        prose = [
-            f"{text[0].upper()}{text[1:]}." if random.random() < 0.35 else text for text in prose
-        ] + written
+        prose = [_as_written(text, random) for text in prose] + written
         names += [name.upper() for name in names[:40_000]] + [name.lower() for name in names[:3_000]]
     corpora: dict[Language, list[str]] = {"text": prose + entries, "name": names + entries[:6_000]}
     for language, texts in corpora.items():
         model = estimate(texts, *_SETTINGS[script, language])
         write_language_model(model, language_path(folder, script, language))
+
+
+def _as_written(sentence: str, random: Random) -> str:
+    """WordNet has no capital and no full stop. People write sentences, Titles and BLOCK LETTERS too."""
+    forms = sentence, f"{sentence[0].upper()}{sentence[1:]}.", string.capwords(sentence), sentence.upper()
+    return random.choices(forms, (53, 33, 8, 6))[0]
 
 
 def estimate(texts: Iterable[str], order: int, weight: float, reward: float) -> LanguageModel:
