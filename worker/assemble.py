@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from templates_forms.schema import Template
 from worker.check import apply_checks, flagged
-from worker.grouping import Group, KeyedPages, PagesInOrder, Placed
+from worker.grouping import Group, HeldPages, KeyedPages, PagesInOrder, Placed
 from worker.results import FieldResult, FormResult, PageResult, SourcePage
 
 
@@ -49,7 +49,7 @@ class _Waiting:
     """Pages whose forms are not whole yet, and whole forms that must wait their turn behind them."""
 
     def __init__(self) -> None:
-        self._open: dict[str, PagesInOrder | KeyedPages] = {}
+        self._open: dict[str, HeldPages] = {}
         self._whole: list[Group] = []
 
     def add(self, placed: Placed, template: Template | None, opens_stack: bool) -> None:

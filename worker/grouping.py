@@ -4,6 +4,7 @@ Where the order allows two people's pages to be mixed, they are left apart. A fo
 flagged and costs a clerk a minute; a row that holds two people may never be noticed.
 """
 
+import abc
 import dataclasses
 import itertools
 from collections.abc import Sequence
@@ -47,25 +48,41 @@ class Group:
         return self.earliest < other.earliest
 
 
-class PagesInOrder:
-    """Joins pages that follow each other.
-
-    While they come in order, each form leaves as soon as it is whole.
-    """
+class HeldPages(abc.ABC):
+    """The pages of one template whose forms are not settled yet."""
 
     def __init__(self, needed: set[int]) -> None:
         self._needed = needed
         self._held: list[Placed] = []
-        self._seen_in_order = False
 
     @property
     def earliest(self) -> int | None:
         return self._held[0].index if self._held else None
 
     def add(self, page: Placed) -> list[Group]:
+        """Takes the next page, and gives the forms that it settles."""
         if page.number not in self._needed:
             return [Group([page])]
         self._held.append(page)
+        return self._take_whole()
+
+    def _take_whole(self) -> list[Group]:
+        return []
+
+    @abc.abstractmethod
+    def close(self) -> list[Group]:
+        """Settles all that is held."""
+
+
+class PagesInOrder(HeldPages):
+    """Joins pages that follow each other.
+
+    While they come in order, each form leaves as soon as it is whole.
+    """
+
+    _seen_in_order = False
+
+    def _take_whole(self) -> list[Group]:
         if len(self._held) == len(self._needed) and [held.number for held in self._held] == sorted(
             self._needed
         ):
@@ -136,26 +153,15 @@ def _runs(pages: Sequence[Placed], direction: int) -> list[Group]:
     return runs
 
 
-class KeyedPages:
+class KeyedPages(HeldPages):
     """Joins pages that bear the same value, wherever they lie.
 
     Only the end of the input shows a doubled page.
     """
 
     def __init__(self, needed: set[int], key_fields: Sequence[str]) -> None:
-        self._needed = needed
+        super().__init__(needed)
         self._key_fields = key_fields
-        self._held: list[Placed] = []
-
-    @property
-    def earliest(self) -> int | None:
-        return self._held[0].index if self._held else None
-
-    def add(self, page: Placed) -> list[Group]:
-        if page.number not in self._needed:
-            return [Group([page])]
-        self._held.append(page)
-        return []
 
     def close(self) -> list[Group]:
         by_key: dict[str, list[Placed]] = {}
