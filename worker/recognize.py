@@ -16,7 +16,7 @@ from worker.decoding.combs import comb_lattice
 from worker.decoding.expectations import is_free_text
 from worker.decoding.lines import LineReading, read_line
 from worker.decoding.numerals import OTHER_NUMERALS, devanagari_reading, may_hold_devanagari
-from worker.decoding.views import side_by_side, views_of
+from worker.decoding.views import measure_ink, side_by_side, views_of
 from worker.ink import FieldInk
 from worker.results import FieldResult
 
@@ -73,7 +73,9 @@ def _look(inks: Sequence[FieldInk], recognizer: Recognizer) -> list[list[Sightin
         cells = [None if cell is None else next(of_cells) for cell in _cells(ink)]
         count = sum(cell is not None for cell in cells) or None
         comb = comb_lattice(cells) if count else None
-        found.append([Sightings([next(of_lines) for _ in line], comb, count) for line in lines])
+        found.append(
+            [Sightings([next(of_lines) for _ in line], comb, count, *measure_ink(line[0])) for line in lines]
+        )
     return found
 
 

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from rapidfuzz.distance import Levenshtein
+
 from app.evaluation.report import as_picture
-from app.evaluation.scoring import Evaluation, EvaluationError, Item, count_errors
+from app.evaluation.scoring import Evaluation, EvaluationError, Item
 from app.evaluation.truth import TRUTH, TruthRow, read_truth
 from app.terminal import progress
 from model.recognizer import Device
@@ -33,9 +35,9 @@ def evaluate_forms(folder: Path, device: Device, with_crops: bool) -> Evaluation
         raise EvaluationError(f"The filled pages belong in {folder / 'pages'}, which is missing.")
     pages = _read_pages(filled, prepare_template(loaded), device, crops if with_crops else None)
     forms = {
-        (source.file, source.page): form
+        source: form
         for form in assemble_forms(pages, {template.name: template})
-        for source in form.pages or [form]
+        for source in [(form.file, form.page), *((page.file, page.page) for page in form.pages)]
     }
     models = sorted({page.model for page in pages if page.model}, key=len)
     evaluation = Evaluation(folder.resolve().name, models[-1] if models else "", [], [], [])
@@ -95,12 +97,12 @@ def _score(row: TruthRow, field: Field, form: FormResult) -> Item:
     is_mark = field.type not in WRITTEN_TYPES and field.type != "barcode"
     if is_mark:
         same = comparable(clean_value(field, truth).value) == comparable(clean_value(field, text).value)
-        counts = {"characters": 0, "errors": int(not same)}
+        characters, errors = 0, int(not same)
     else:
-        counts = count_errors(comparable(truth), comparable(text))
+        characters, errors = len(comparable(truth)), Levenshtein.distance(comparable(truth), comparable(text))
     if result is None:
         # A refused page counts as all wrong, even in its empty fields.
-        counts["errors"] = max(counts["errors"], 1)
+        errors = max(errors, 1)
     return Item(
         source=_source(row),
         field=field.name,
@@ -110,5 +112,6 @@ def _score(row: TruthRow, field: Field, form: FormResult) -> Item:
         confidence=result.confidence if result else 0.0,
         flagged=result.needs_review if result else True,
         reason=result.reason if result else form.reason,
-        **counts,
+        characters=characters,
+        errors=errors,
     )

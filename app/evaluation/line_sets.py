@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from app.evaluation.report import as_picture
-from app.evaluation.scoring import Evaluation, EvaluationError, Item, count_errors
+from app.evaluation.scoring import Evaluation, EvaluationError, Item
 from app.terminal import progress
 from model.lattice import Lattice
 from model.linesets import read_line_set
@@ -56,17 +57,19 @@ def evaluate_lines(path: Path, rules: LineRules, device: Device, with_crops: boo
             images = [everything[index].pixels() for index in batch]
             for index, image, lattice in zip(batch, images, recognizer.run(images), strict=True):
                 text, probability = _read(lattice, rules, classes)
-                counts = count_errors(rules.scored(labels[index]), rules.scored(text))
+                truth = rules.scored(labels[index])
+                errors = Levenshtein.distance(truth, rules.scored(text))
                 evaluation.items.append(
                     Item(
                         source=f"line {index + 1}",
                         truth=labels[index],
                         text=text,
                         confidence=probability,
-                        **counts,
+                        characters=len(truth),
+                        errors=errors,
                     )
                 )
-                evaluation.crops.append(as_picture(image) if with_crops and counts["errors"] else None)
+                evaluation.crops.append(as_picture(image) if with_crops and errors else None)
             advance(len(batch))
     return evaluation
 

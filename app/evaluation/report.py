@@ -16,7 +16,8 @@ body { max-width: 76rem; margin: 2rem auto; padding: 0 1rem }
 section { display: flex; flex-wrap: wrap; gap: 1rem 3rem; align-items: start }
 table { border-collapse: collapse }
 th, td { padding: .3rem .7rem; text-align: left; border-bottom: 1px solid #dde1e7 }
-img { max-width: 26rem; max-height: 4rem; display: block } small { color: #596273 }
+td { overflow-wrap: anywhere; min-width: 6rem }
+img { max-width: 22rem; max-height: 4rem; display: block } small { color: #596273 }
 svg { width: 30rem; max-width: 100%; font-size: 12px }
 .missed { background: #fde3e1 } .caught { background: #fff5d9 }
 """

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pydantic import BaseModel
-from rapidfuzz.distance import Levenshtein
 
 from templates_forms.errors import InkrowError
 
@@ -59,10 +58,6 @@ class Summary(BaseModel):
     unflagged: int
     """Fields of every kind, empty ones and boxes too."""
     unflagged_wrong: int
-
-
-def count_errors(truth: str, text: str) -> dict[str, int]:
-    return {"characters": len(truth), "errors": Levenshtein.distance(truth, text)}
 
 
 def summarize(items: Sequence[Item]) -> Summary:

@@ -59,6 +59,10 @@ class Sightings:
     comb: Lattice | None = None
     cell_count: int | None = None
     """How many of a comb's cells are filled."""
+    shapes: int = 0
+    """How many separate shapes of a character's size the ink has."""
+    length: float = 0.0
+    """The inked width of the line, in units of its height."""
 
 
 def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], list[Reading]]:

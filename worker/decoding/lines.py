@@ -38,7 +38,7 @@ def read_line(ink: FieldInk, seen: Sightings) -> LineReading:
         text=best.text,
         alternatives=_alternatives(best, rivals, overruled),
         character_confidences=characters,
-        evidence=_evidence(ink, candidates, characters, seen.cell_count),
+        evidence=_evidence(ink, candidates, characters, seen),
         doubt="The writing looks more like something that is not a valid value." if overruled else None,
     )
 
@@ -89,7 +89,7 @@ def _log_odds(share: float) -> float:
 
 
 def _evidence(
-    ink: FieldInk, candidates: list[Candidate], characters: list[float], cell_count: int | None
+    ink: FieldInk, candidates: list[Candidate], characters: list[float], seen: Sightings
 ) -> dict[str, float]:
     field, best = ink.field, candidates[0]
     same = np.array([candidate.meaning == best.meaning for candidate in candidates])
@@ -117,8 +117,11 @@ def _evidence(
         "listed": float(listed and best.valid > 0),
         "language_model": float(expectations.language_of(field) is not None),
         "invalid": float(best.cleaned.problem is not None),
-        "comb_fits": float(cell_count == length),
-        "comb_differs": float(cell_count is not None and cell_count != length),
+        "comb_fits": float(seen.cell_count == length),
+        "comb_differs": float(seen.cell_count not in (None, length)),
+        # More ink than the reading accounts for: a character may have been skipped.
+        "spare_shapes": float(min(max(seen.shapes - length, 0), 2)),
+        "spare_width": min(math.log(max(seen.length / max(length, 1) / 0.7, 1)), 1.0),
         "small": max(0.0, math.log(24 / max(ink.height, 6))) if ink.height else 0.0,
         "faint": max(0.0, 0.5 - ink.contrast),
         "on_print": ink.on_print,

@@ -17,6 +17,15 @@ def views_of(line: np.ndarray) -> list[np.ndarray]:
     return [line, cv2.warpAffine(line, matrix, size, borderValue=int(line.max()))]
 
 
+def measure_ink(line: np.ndarray) -> tuple[int, float]:
+    """The count of shapes as tall as a character, and the inked width over the height of the tallest."""
+    ink = line < 150
+    heights = cv2.connectedComponentsWithStats(ink.view(np.uint8))[2][1:, cv2.CC_STAT_HEIGHT]
+    if not len(heights):
+        return 0, 0.0
+    return int((heights > 0.45 * heights.max()).sum()), float(ink.any(axis=0).sum() / heights.max())
+
+
 def side_by_side(lines: list[np.ndarray]) -> np.ndarray:
     """Several lines as one, a word gap apart and level at the middle of their ink."""
     height = max(line.shape[0] for line in lines)
