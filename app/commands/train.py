@@ -1,7 +1,7 @@
 """`inkrow train`: tunes a recognizer, or trains one anew."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -103,7 +103,7 @@ def train(
 
     cache = cache.expanduser()
     run = run or cache / "runs" / script
-    given = {"steps": steps, "rate": rate, "start_from": start_from, "seed": seed}
+    given: dict[str, Any] = {"steps": steps, "rate": rate, "start_from": start_from, "seed": seed}
     plan = replace(PLANS[script], **{name: value for name, value in given.items() if value is not None})
     say("Loading the handwriting and the fonts.")
     recipe = load_recipe(script, corpus, cache)

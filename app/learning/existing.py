@@ -19,5 +19,5 @@ def has_store(data: Path | None) -> bool:
 def existing_store(data: Path | None) -> Store:
     settings = load_settings(data=data)
     if not has_store(data):
-        raise StoreError(f"There is no Inkrow data in {settings.data}. Name its folder with INKROW_DATA.")
+        raise StoreError(f"There is no Inkrow data in {settings.data}. Name its folder, or set INKROW_DATA.")
     return open_store(settings)

@@ -9,7 +9,7 @@ import pyarrow
 import pyarrow.parquet
 
 from app.learning.corrections import corrected_examples
-from app.learning.examples import LearningError, without_repeats
+from app.learning.examples import Example, LearningError, without_repeats
 from app.learning.labels import choose_labels
 from app.reading.output import OutputError, make_folder, open_output
 from model.linesets import LABELS_FILE, Line
@@ -29,7 +29,7 @@ def export_line_set(
         raise OutputError(f"{target} exists already. Choose a new name.")
     follow_live_models(store)
     examples = without_repeats(list(corrected_examples(store, script, report)))
-    labels = {}
+    labels: dict[Example, str] = {}
     for one in get_args(Script):
         if own := [example for example in examples if example.ink.field.script == one]:
             labels |= choose_labels(own, load_recognizer(one))

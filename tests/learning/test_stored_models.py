@@ -19,6 +19,7 @@ from store.errors import Conflict
 from store.settings import Settings
 from store.tables import Model, now
 from tests.model.lines import picture
+from tests.service import servers
 from worker.confidence import load_calibration, shipped_calibration
 from worker.jobs.models import follow_live_models
 
@@ -28,9 +29,16 @@ TUNED = TunedModel(
 )
 
 
-@pytest.fixture
-def store(tmp_path):
-    return open_store(Settings(data=tmp_path))
+@pytest.fixture(scope="module")
+def postgres():
+    with servers.started(servers.Postgres()) as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def store(request, tmp_path):
+    url = request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else None
+    return open_store(Settings(data=tmp_path, database_url=url))
 
 
 def promote(store, version, beaten):
