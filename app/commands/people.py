@@ -123,13 +123,15 @@ def list_tokens(data: DataOption = None) -> None:
 
 
 def revoke_token(
-    token_id: Annotated[
-        int, typer.Argument(metavar="ID", min=0, max=2**53, help="From `inkrow tokens list`.")
-    ],
+    token: Annotated[str, typer.Argument(help="Its name or id, as in `inkrow tokens list`.")],
     data: DataOption = None,
 ) -> None:
     """Revoke a token, and end the sessions that it opened."""
     from store import audit, credentials
 
     with transaction(data) as session:
-        credentials.revoke_token(session, audit.COMMAND_LINE, token_id)
+        live = session.scalars(credentials.tokens().filter_by(revoked_at=None)).all()
+        meant = [one for one in live if token == str(one.id)] or [one for one in live if token == one.name]
+        if len(meant) != 1:
+            raise typer.BadParameter(f"{len(meant)} tokens in use go by that. Give an id from the list.")
+        credentials.revoke_token(session, audit.COMMAND_LINE, meant[0].id)
