@@ -83,7 +83,9 @@ def measure(script: str, page_count: int) -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pages", type=int, default=8, help="of each script")
+    parser.add_argument(
+        "--pages", type=int, default=sys.maxsize, help="of each script; by default all the lines"
+    )
     parser.add_argument("--script", choices=["latin", "devanagari"])
     options = parser.parse_args()
     if not SETS.is_dir():

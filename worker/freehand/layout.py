@@ -186,4 +186,6 @@ def _cut(ink: np.ndarray, strokes: _Strokes, size: float, starts_paragraph: bool
             rows = np.arange(int((y - bend[x - left]).min()) - 2, int((y - bend[x - left]).max()) + 3)
             source = np.broadcast_arrays(columns, rows[:, None] + bend - top)
             writing = cv2.remap(writing, np.dstack(source).astype(np.float32), None, cv2.INTER_CUBIC)
+    # The lens and each resampling have softened the strokes, which fills small loops.
+    writing = cv2.addWeighted(writing, 2, cv2.GaussianBlur(writing, (0, 0), 1.2), -1, 0)
     return TextLine(255 - np.pad(writing, max(2, int(size / 8))), box, starts_paragraph)
