@@ -16,7 +16,7 @@ from worker.imaging import Pyramid, above, darkness, grow, kernel, level_at, pap
 from worker.ink import Box, FieldInk
 from worker.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
 from worker.pieces import Edges, Piece, bounds, find_pieces, paint
-from worker.quality import AlignedPage, soften
+from worker.quality import POOR_SIDE, AlignedPage, soften
 from worker.shapes import find_scribbles, has_line_through, pen_width, plain_mark
 from worker.unprint import (
     LINE,
@@ -34,6 +34,7 @@ STRUCK_OUT = "Some of the writing is struck out or written over."
 SHARED = "The writing lies partly in another field's place."
 FAINT = "The writing is very faint."
 MAY_BE_LOST = "It looks empty, but the page is so faint that writing may have been lost."
+FAR_AWAY = "This part of the page is very small in the picture, so strokes may be lost."
 STRAY = "There is a small mark that may be writing."
 RUNS_ON = "The writing runs on far past the end of the field."
 
@@ -210,6 +211,8 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         ink.doubts.append(cover.CUT_OFF)
     if level < 1.5 * faintest:
         ink.doubts.append(FAINT)
+    if min(page.warp.steps(window.region)) * max(page.warp.size) < POOR_SIDE:
+        ink.doubts.append(FAR_AWAY)
     ink.contrast = level / 255
     ink.height = letter_height(claim.own) / window.scale * page.warp.steps(window.region)[1]
     mask = paint(claim.own, edges)

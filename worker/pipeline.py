@@ -16,7 +16,7 @@ from worker.lift import lift_fields
 from worker.marks import read_marks
 from worker.pictures import read_photo, read_signature
 from worker.prepared import PreparedBlank, PreparedTemplate, prepare_template
-from worker.quality import AlignedPage, measure_page
+from worker.quality import POOR_SIDE, AlignedPage, measure_page
 from worker.recognize import read_written_fields
 from worker.results import FieldResult, PageResult, Status
 from worker.unmatched import TOO_BLURRED, TOO_SMALL, explain_unmatched, is_plainly_blank
@@ -29,8 +29,8 @@ TWO_FORMS = "The picture holds more than one form, and only one was read. Scan e
 _CHECKED_TWINS = 3
 _POOR_BLUR, _HOPELESS_BLUR = 0.0018, 0.003
 """As shares of the page's long side: on A4, half a millimetre, which fills small loops, and nearly one."""
-_POOR_SIDE, _HOPELESS_SIDE = 560, 280
-"""The sheet's long side in pixels of the picture: on A4, about 50 and 25 dpi."""
+_HOPELESS_SIDE = 280
+"""The sheet's long side in pixels of the picture: on A4, about 25 dpi."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,7 +69,7 @@ def read_page(
         return refuse("rejected", f"{_not_the_form(templates)}: {verdict.refusal}.")
 
     fields = _read_fields(aligned, blank, device)
-    doubt = verdict.doubt or _picture_fault(aligned, _POOR_SIDE, _POOR_BLUR)
+    doubt = verdict.doubt or _picture_fault(aligned, POOR_SIDE, _POOR_BLUR)
     if holds_second_form(picture, blank, aligned.warp):
         doubt = TWO_FORMS
     if doubt:

@@ -13,6 +13,9 @@ from worker.dewarp import Fit
 from worker.imaging import Pyramid, level_at, stroke_darkness
 from worker.warp import Warp, widen
 
+POOR_SIDE = 560
+"""A sheet this many pixels long (50 dpi on A4) loses parts of its letters."""
+
 _LONG_SIDE = 2000
 _SIDE = 48
 _SLACK = 3

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tests.pipeline import forms
 from tools.capture import photograph, scan
-from worker import cover, unmatched
+from worker import cover, lift, unmatched
 from worker.pipeline import TWO_FORMS, read_page
 
 
@@ -75,6 +75,13 @@ def test_a_page_is_put_back_on_its_blank(capture):
         seen = outcome.aligned[y - 8 : y + 98, x - 8 : x + 128]
         scores = cv2.matchTemplate(seen, filled()[y : y + 90, x : x + 120], cv2.TM_CCOEFF_NORMED)
         assert cv2.minMaxLoc(scores)[3] == pytest.approx((8, 8), abs=2)
+
+
+def test_writing_at_the_far_end_of_a_steep_photo_is_flagged():
+    page = filled().copy()
+    forms.write(page, "Signed", 320, 1240)
+    inks = forms.lift(shrunk(steep(page), 0.75))
+    assert (lift.FAR_AWAY in inks["boxed"].doubts, inks["signature"].doubts) == (True, [])
 
 
 def test_a_tiny_picture_is_read_but_asks_for_a_better_one():
