@@ -27,6 +27,14 @@ def test_the_fit_finds_the_true_odds_and_a_threshold_that_holds_on_new_fields():
     assert 0.005 < 1 - np.mean(passed) < 0.014
 
 
+def test_a_few_wrong_labels_among_the_surest_do_not_stop_everything():
+    samples = drawn(3000, 1)
+    surest = sorted(range(3000), key=lambda index: -samples[index].evidence["signal"])
+    for index in surest[5:500:100]:
+        samples[index] = Sample(samples[index].evidence, False, True)
+    assert fit_calibration(samples, "test").fitted_on["passed"] > 200
+
+
 def test_poor_ink_never_raises_the_confidence():
     samples = [Sample({"faint": sample.evidence["signal"]}, sample.right, True) for sample in drawn(500, 1)]
     assert fit_calibration(samples, "test").weights == {"faint": 0}

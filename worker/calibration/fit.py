@@ -79,10 +79,15 @@ def _logistic(inputs: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def _threshold(chances: np.ndarray, right: np.ndarray) -> float:
-    """The lowest at which the errors among the passed, both as counted and as expected, meet the target."""
+    """The lowest at which the errors expected among the passed meet the target, and the count bears that out.
+
+    The count is a handful, with the labels' own errors in it, so it may lie one standard error above.
+    Without that, one more error could leave no threshold at all.
+    """
     order = np.argsort(-chances)
     allowed = TARGET * np.arange(1, len(order) + 1)
-    meets = (np.cumsum(1 - right[order]) <= allowed) & (np.cumsum(1 - chances[order]) <= allowed)
+    meets = np.cumsum(1 - chances[order]) <= allowed
+    meets &= np.cumsum(1 - right[order]) <= allowed + np.sqrt(allowed)
     return math.ceil(chances[order][meets][-1] * 1000) / 1000 if meets.any() else 1.0
 
 

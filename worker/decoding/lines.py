@@ -14,8 +14,8 @@ from worker.decoding.candidates import Candidate, Sightings, rank_candidates
 from worker.ink import FieldInk
 
 _ALTERNATIVES = 4
-# How much likelier on the image an unlisted reading may be before a person has to choose: 100 times.
-_LIST_TOLERANCE = math.log(100)
+# How much likelier on the image an unlisted reading may be before a person has to choose: 20 times.
+_LIST_TOLERANCE = math.log(20)
 
 
 @dataclass
