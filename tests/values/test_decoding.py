@@ -128,10 +128,11 @@ def test_a_close_rival_lowers_the_confidence_and_marks_its_character():
     assert unsure.character_confidences == pytest.approx([1, 0.6, 1], abs=0.01)
 
 
-def test_views_that_disagree_lower_the_confidence():
+def test_views_that_disagree_are_doubted():
     field = make_field("digits")
     views = [lattice("17"), lattice("1", {"7": 0.05, "1": 0.95})]
-    assert chance(read_line(FieldInk(field, field.box), Sightings(views))) < chance(read(field, "17")) - 0.1
+    line = read_line(FieldInk(field, field.box), Sightings(views))
+    assert (line.text, line.alternatives, line.doubt) == ("17", ["11"], "It can be read in two ways.")
 
 
 def test_a_pattern_that_backtracks_without_end_flags_the_field():

@@ -75,6 +75,7 @@ def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], lis
         readings.append(line.read(None, alphabet))
     texts = [reading.text for reading in readings]
     texts += [text for reading in readings for text, _ in reading.alternatives]
+    texts += [view.best_path() for view in seen.views[1:]]
     lattices = list(seen.views)
     if seen.comb:
         texts += comb_proposals(field, seen.comb, line)

@@ -14,6 +14,7 @@ from worker.decoding.candidates import Candidate, Sightings, rank_candidates
 from worker.ink import FieldInk
 
 _ALTERNATIVES = 4
+_CLEAR_LEAD = math.log(10)
 # How much likelier on the image an unlisted reading may be before a person has to choose: 20 times.
 _LIST_TOLERANCE = math.log(20)
 
@@ -39,8 +40,21 @@ def read_line(ink: FieldInk, seen: Sightings) -> LineReading:
         alternatives=_alternatives(best, rivals, overruled),
         character_confidences=characters,
         evidence=_evidence(ink, candidates, characters, seen),
-        doubt="The writing looks more like something that is not a valid value." if overruled else None,
+        doubt=_doubt(best, rivals, overruled, len(seen.views)),
     )
+
+
+def _doubt(best: Candidate, rivals: list[Candidate], overruled: Candidate | None, views: int) -> str | None:
+    if overruled:
+        return "The writing looks more like something that is not a valid value."
+    # The mean over the views can hide that one of them clearly saw something else.
+    for rival in rivals:
+        lead = (
+            rival.score - best.score + (rival.views - rival.views.mean()) - (best.views - best.views.mean())
+        )
+        if lead[:views].max() > _CLEAR_LEAD:
+            return "It can be read in two ways."
+    return None
 
 
 def _alternatives(best: Candidate, rivals: list[Candidate], overruled: Candidate | None) -> list[str]:
