@@ -37,7 +37,7 @@ def prepare_line(image: np.ndarray, height: int) -> PreparedLine:
 
     ink, solid = _level(ink, solid)
     top, bottom, size = _extent(solid, image.shape[0])
-    columns = _kept_columns(solid[max(top, 0) : bottom].any(axis=0), size)
+    columns = _kept_columns(solid[max(top, 0) : bottom].max(axis=0), size)
     ink = cv2.copyMakeBorder(
         ink[max(top, 0) : bottom, columns], max(-top, 0), max(bottom - len(ink), 0), 0, 0, cv2.BORDER_CONSTANT
     )

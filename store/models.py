@@ -118,7 +118,7 @@ def get_tuning(session: Session, tuning_id: int) -> Tuning:
 
 
 def end_silent_tunings(session: Session) -> None:
-    silent = all_tunings().where(Tuning.running, Tuning.heard_at < now() - SILENCE)
+    silent = all_tunings().where(Tuning.running.is_(True), Tuning.heard_at < now() - SILENCE)
     for tuning in session.scalars(silent.with_for_update()).all():
         end_tuning(session, tuning.id, "failed", DIED)
     session.flush()

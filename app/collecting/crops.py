@@ -67,10 +67,10 @@ def read_sheet(image: np.ndarray, sheets: Path, *, file: str, page: int) -> Shee
     picture = hashlib.sha256(np.ascontiguousarray(image).data).hexdigest()[:12]
     result = SheetResult(file, page, "ok", outcome.result.reason)
     for cell in template.template.fields:
-        seen = outcome.result.fields[cell.name]
-        if not cell.prompt or not seen.text:
+        reading = outcome.result.fields[cell.name]
+        if not cell.prompt or not reading.text:
             continue
-        if _is_doubtful(cell, seen):
+        if _is_doubtful(cell, reading):
             result.doubtful += 1
         else:
             result.crops.append(Crop(f"{picture}-{cell.name}.png", _cut(outcome.aligned, cell), cell.prompt))

@@ -112,7 +112,7 @@ class SyllableWriter:
         """The cloud of one syllable, and how far it moves the pen on."""
         base, sign = match["base"], match["sign"] or ""
         if base in _COMPOSED_VOWELS and not sign:
-            base, sign = _COMPOSED_VOWELS[base]
+            base, sign = list(_COMPOSED_VOWELS[base])
         if random.random() > hand.drawn_share or base + sign in ("रु", "रू", "हृ"):
             cloud = self._from_font(match[0], hand.font)
             body = cloud[cloud[:, 1] > -0.9]

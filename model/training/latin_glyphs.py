@@ -111,7 +111,7 @@ class GlyphWriter:
         )
 
     def _character(self, character: str, hand: _Hand, random: Random) -> np.ndarray:
-        base, *marks = unicodedata.normalize("NFD", character)
+        base, *marks = list(unicodedata.normalize("NFD", character))
         top, bottom, widest = place_of(base)
         top = top * hand.x_height if top == _X else top
         cloud = self._cloud(base, hand, random)
