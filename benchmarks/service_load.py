@@ -8,6 +8,7 @@ database with made-up rows and downloads them. It exits with 1 if a target is mi
 """
 
 import argparse
+import json
 import sys
 import tempfile
 import threading
@@ -137,7 +138,7 @@ def fill(service: Service, batch_id: str, first_id: int, rows: int, names: list[
             tables.execute(insert(FieldValue), fields)
 
 
-def export(service: Service, sizes: list[int], field_count: int) -> bool:
+def export(service: Service, sizes: list[int], field_count: int | None) -> bool:
     names = [field.name for field in load_template(FORM).template.fields][:field_count]
     api, peaks_by_format, passed = psutil.Process(service.process.pid), {}, True
     print("format    rows  file MB  API CPU s  API MB")
@@ -161,11 +162,13 @@ def main() -> None:
     parser.add_argument("what", choices=["pages", "export"])
     parser.add_argument("sizes", type=int, nargs="+")
     parser.add_argument("--workers", type=int, default=2, help="for pages")
-    parser.add_argument("--fields", type=int, default=10, help="filled fields a row, for export")
+    parser.add_argument("--fields", type=int, help="use only the form's first fields (default: all)")
     options = parser.parse_args()
     reads = options.what == "pages"
     with tempfile.TemporaryDirectory() as folder, Service(folder, options.workers if reads else 0) as service:
-        service.client.add_template(FORM)
+        fields = json.loads((FORM / "template.json").read_bytes())["fields"][: options.fields]
+        # The checks across fields name some that may be gone.
+        service.client.add_template(FORM, **({"fields": fields, "checks": []} if options.fields else {}))
         passed = load(service, options.sizes) if reads else export(service, options.sizes, options.fields)
     print("Every target is met." if passed else "A target is MISSED.")
     sys.exit(0 if passed else 1)
