@@ -20,9 +20,10 @@ from app.learning.verdicts import (
     Score,
     Verdict,
     chance_of_gain,
+    has_forgotten,
     judge,
 )
-from model.recognizer import Recognizer, load_recognizer, shipped_recognizer
+from model.recognizer import SHIPPED, Recognizer, load_recognizer, shipped_recognizer
 from model.scripts import Script
 from model.training.general import general_check
 from model.training.runtime import start_tensorflow
@@ -34,6 +35,8 @@ from worker.confidence import shipped_calibration
 from worker.decoding.views import views_of
 
 _MOST_UNFIT = 1 / 3
+# Of the change in the weights. Part of the way back, a model that has forgotten keeps most of its gain.
+_SHARES_KEPT = (1.0, 0.75, 0.5)
 
 Report = Callable[[str, float], None]
 """Is told the stage, and the share of all the work that is done."""
@@ -83,11 +86,15 @@ def learn(
     scoring_seconds = time.monotonic() - started
 
     start_tensorflow(effort.threads)
-    from model.training.tuning import Budget, can_be_trained, tune_network
+    from model.training.blending import blend, same_build
+    from model.training.tuning import Budget, tune_network
 
+    start = (SHIPPED / f"{script}.onnx").read_bytes()
+    if live and same_build(live.network, start):
+        start = live.network
     network, verdict.steps = tune_network(
         script,
-        live.network if live and can_be_trained(live.network, script) else None,
+        start,
         [(each.image, label) for each, label in training.items()],
         Budget(deadline - time.monotonic() - 1.5 * scoring_seconds, effort.steps, effort.seed),
         scratch,
@@ -97,9 +104,14 @@ def learn(
     report("Scoring the tuned model", 0.95)
     # Not the network's digest: the same run again would give the same one, after a rollback.
     version = f"{script}-tuned-{secrets.token_hex(4)}"
-    tuned = TunedModel(script, version, network, {}, learned_from | {each.source_digest for each in training})
+    learned_from |= {each.source_digest for each in training}
+    for share in _SHARES_KEPT:
+        tuned = TunedModel(script, version, blend(start, network, share), {}, learned_from)
+        general_error_rate = _error_rate(Recognizer(tuned), general)
+        if not has_forgotten(old.general_error_rate, general_error_rate):
+            break
     with reading_with(tuned):
-        new, samples = _score(script, held, held_fields, _error_rate(load_recognizer(script), general))
+        new, samples = _score(script, held, held_fields, general_error_rate)
     verdict.outcome, verdict.reason = judge(old, new, [each.source for each in held])
     verdict.error_rate = Change(before=old.error_rate, after=new.error_rate)
     verdict.wrong_fields = Change(before=old.wrong_fields, after=new.wrong_fields)

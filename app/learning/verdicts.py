@@ -72,11 +72,16 @@ def chance_of_gain(before: Sequence[float], after: Sequence[float]) -> float:
     return float((1 + np.sum(signs @ gains >= gains.sum() - 1e-9)) / (1 + _SHUFFLES))
 
 
+def has_forgotten(before: float, after: float) -> bool:
+    """Going by the error rates on general handwriting."""
+    return after > before * (1 + _FORGETTING_SHARE) + _FORGETTING_POINTS
+
+
 def judge(old: Score, new: Score, sources: Sequence[str]) -> tuple[Outcome, str]:
     """`sources` names the form or writer of each held-back field."""
     if new.error_rate > _MOST_ERRORS:
         return "not_better", "The tuned model still misreads most of the held-back writing. Check the labels."
-    if new.general_error_rate > old.general_error_rate * (1 + _FORGETTING_SHARE) + _FORGETTING_POINTS:
+    if has_forgotten(old.general_error_rate, new.general_error_rate):
         return "forgot", "The tuned model reads general handwriting worse than the shipped one."
     if new.error_rate >= old.error_rate or new.wrong_fields > old.wrong_fields:
         return "not_better", "The tuned model is no better on the held-back fields."

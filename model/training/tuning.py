@@ -8,9 +8,6 @@ from functools import partial
 from pathlib import Path
 from random import Random
 
-import onnx
-
-from model.recognizer import SHIPPED
 from model.scripts import HEIGHTS, Script
 from model.training.general import general_writing
 from model.training.loop import Progress, train
@@ -40,25 +37,15 @@ class _TooSlow(Exception):
         self.seconds_a_step, self.seconds_to_start = seconds_a_step, seconds_to_start
 
 
-def can_be_trained(network: bytes, script: Script) -> bool:
-    """Whether it has the layers and alphabet of this release, as one from an earlier release may not."""
-
-    def build(model: onnx.ModelProto) -> object:
-        about = {entry.key: entry.value for entry in model.metadata_props}
-        return about["alphabet"], {tensor.name: list(tensor.dims) for tensor in model.graph.initializer}
-
-    return build(onnx.load_from_string(network)) == build(onnx.load(SHIPPED / f"{script}.onnx"))
-
-
 def tune_network(
     script: Script,
-    start: bytes | None,
+    start: bytes,
     samples: Sequence[Labelled],
     budget: Budget,
     scratch: Path,
     report: Callable[[float], None],
 ) -> tuple[bytes, int]:
-    """The ONNX network after the last step, and the number of steps. `start` is None for the shipped one.
+    """The ONNX network after the last step, and the number of steps.
 
     No checkpoint is chosen by its score, which would use up the samples that are to judge the result.
     """
@@ -73,7 +60,7 @@ def tune_network(
     steps = budget.steps or max(_FEWEST_STEPS, round(_PASSES * columns / (_COLUMNS * (1 - _REHEARSED))))
     with tempfile.TemporaryDirectory(prefix="tuning-", dir=scratch, ignore_cleanup_errors=True) as folder:
         first = Path(folder, "start.onnx")
-        first.write_bytes(start or (SHIPPED / f"{script}.onnx").read_bytes())
+        first.write_bytes(start)
         plan = Plan(script, steps, budget.seed, _RATE, _COLUMNS, steps, start_from=first, freeze_norm=True)
         follow = partial(train, source_at=lambda _: source, validate=lambda _: {"none": 0.0})
         try:

@@ -5,12 +5,15 @@ import zipfile
 from dataclasses import replace
 from datetime import timedelta
 
+import onnx
 import pytest
+from onnx import numpy_helper
 
 from app.learning.learn import reading_with
 from app.learning.process import require_train_extra
 from model import recognizer
 from model.errors import ModelError
+from model.training.blending import blend, same_build
 from model.tuned import TunedModel, models_in_use, pack_model, unpack_model
 from store import models
 from store.audit import COMMAND_LINE
@@ -64,11 +67,20 @@ def test_a_tuned_model_needs_nothing_of_the_shipped_weights(monkeypatch, tmp_pat
     assert load_calibration("latin") == shipped_calibration("latin")
 
 
-def test_a_model_of_another_build_is_not_trained_further():
-    from model.training.tuning import can_be_trained
+def test_a_model_of_another_build_is_told_apart():
+    assert same_build(TUNED.network, TUNED.network)
+    assert not same_build(TUNED.network, (recognizer.SHIPPED / "devanagari.onnx").read_bytes())
 
-    assert can_be_trained(TUNED.network, "latin")
-    assert not can_be_trained(TUNED.network, "devanagari")
+
+def test_a_blend_lies_between_its_networks():
+    def last_layer(model):
+        return next(tensor for tensor in model.graph.initializer if tensor.name == "reading.1")
+
+    moved = onnx.load_from_string(TUNED.network)
+    bias = numpy_helper.to_array(last_layer(moved))
+    last_layer(moved).CopyFrom(numpy_helper.from_array(bias + 4, "reading.1"))
+    blended = onnx.load_from_string(blend(TUNED.network, moved.SerializeToString(), 0.75))
+    assert numpy_helper.to_array(last_layer(blended)) == pytest.approx(bias + 3, abs=1e-4)
 
 
 def test_a_damaged_or_newer_file_is_refused():

@@ -1,0 +1,29 @@
+"""Arithmetic on the weights of exported networks. It needs no TensorFlow."""
+
+import numpy as np
+import onnx
+from onnx import numpy_helper
+
+
+def same_build(one: bytes, other: bytes) -> bool:
+    """Whether they have the same layers and alphabet, as the networks of two releases may not."""
+
+    def build(network: bytes) -> object:
+        model = onnx.load_from_string(network)
+        about = {entry.key: entry.value for entry in model.metadata_props}
+        return about["alphabet"], {tensor.name: list(tensor.dims) for tensor in model.graph.initializer}
+
+    return build(one) == build(other)
+
+
+def blend(start: bytes, tuned: bytes, share: float) -> bytes:
+    """The network that lies this share of the way from `start` to `tuned`."""
+    before = {
+        each.name: numpy_helper.to_array(each) for each in onnx.load_from_string(start).graph.initializer
+    }
+    model = onnx.load_from_string(tuned)
+    for tensor in model.graph.initializer:
+        after = numpy_helper.to_array(tensor)
+        between = share * after.astype(np.float32) + (1 - share) * before[tensor.name].astype(np.float32)
+        tensor.CopyFrom(numpy_helper.from_array(between.astype(after.dtype), tensor.name))
+    return model.SerializeToString()
