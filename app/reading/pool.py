@@ -82,7 +82,14 @@ class Pool:
             yield finished.pop(wanted)
 
     def _give(self, task: int, work: Callable[[Item], Result], item: Item) -> None:
-        worker = self._idle.pop() if self._idle else _start()
+        if not self._idle:
+            # Python drops the exception of a signal that arrives during a fork, and the run would go on.
+            _hold_stop_signals(True)
+            try:
+                self._idle.append(_start())
+            finally:
+                _hold_stop_signals(False)
+        worker = self._idle.pop()
         worker.task, worker.deadline = task, time.monotonic() + self._timeout
         try:
             worker.pipe.send((work, item))
@@ -125,6 +132,13 @@ class Pool:
         )
 
 
+def _hold_stop_signals(hold: bool) -> None:
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(
+            signal.SIG_BLOCK if hold else signal.SIG_UNBLOCK, (signal.SIGINT, signal.SIGTERM)
+        )
+
+
 def _start() -> _Worker:
     # A fork saves the imports, but is safe only on Linux and with no other thread.
     forks = sys.platform == "linux" and threading.active_count() == 1
@@ -158,6 +172,7 @@ def _serve(pipe: Connection, tuned: list[TunedModel]) -> None:
     use_models(tuned)  # A spawned process inherits nothing.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    _hold_stop_signals(False)
     notices = _Notices()
     logging.root.handlers = [notices]
     parent = multiprocessing.parent_process()

@@ -79,9 +79,13 @@ def test_a_stopped_run_leaves_no_process_and_no_half_file(how, tmp_path):
     with psutil.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as run:
         while not (children := run.children()):
             assert run.poll() is None
-            time.sleep(0.05)
+            time.sleep(0.005)  # so that the signal often meets the next fork
         run.send_signal(how)
-        assert run.wait(60) == 128 + how
+        try:
+            assert run.wait(60) == 128 + how
+        finally:
+            if run.is_running():
+                run.kill()
     assert not psutil.wait_procs(children, 60)[1]
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("rows.csv", "old")]
 
