@@ -202,6 +202,8 @@ class SyllableWriter:
             cloud = (points - [0, baseline]) / (0.95 * LETTER_HEIGHT)
             cloud = cloud[(bar[rows, columns] < 110) | (np.abs(cloud[:, 1] + 1) > 0.075)].astype(np.float32)
             body = cloud[cloud[:, 1] > -0.92]
+            if not len(body):  # a font may hold an empty glyph for a rare conjunct
+                return self._from_font(text, self._fonts[self._fonts.index(font) - 1])
             self._clouds[font, text] = cloud - np.array([body[:, 0].min(), 0], np.float32)
         return self._clouds[font, text]
 
