@@ -67,7 +67,8 @@ def find_pieces(mask: np.ndarray, left: int = 0, top: int = 0) -> list[Piece]:
     pieces = []
     for index, outline in enumerate(outlines):
         x, y, width, height = cv2.boundingRect(outline)
-        if family[0, index, 3] < 0 and width + height > 4:
+        # A one-bit scan may leave as little of a decimal point as three pixels in a row.
+        if family[0, index, 3] < 0 and width + height >= 4:
             label = labels[outline[0, 0, 1], outline[0, 0, 0]]
             pieces.append(Piece(left + x, top + y, labels[y : y + height, x : x + width] == label))
     return pieces
