@@ -66,8 +66,12 @@ def _read_folder(folder: Path) -> list[Line]:
     labels = folder / LABELS_FILE
     if not labels.is_file():
         raise ModelError(f"{folder} has no {LABELS_FILE} (columns: file, text and, if known, writer).")
-    # Labels may start with a quotation mark (a ditto), so nothing is quoted.
-    rows = csv.reader(io.StringIO(_decode(labels), newline=""), delimiter="\t", quoting=csv.QUOTE_NONE)
+    content = _decode(labels).replace("\u00a0", " ")
+    # A label may start with a quotation mark (a ditto), so only a quoted header turns quoting on.
+    quoted = '"file"' in content.lstrip().partition("\n")[0].lower()
+    rows = csv.reader(
+        io.StringIO(content, newline=""), delimiter="\t", quoting=csv.QUOTE_ALL if quoted else csv.QUOTE_NONE
+    )
     header: list[str] = []
     lines = []
     for number, row in enumerate(rows, start=1):

@@ -25,6 +25,11 @@ def test_labels_open_as_notepad_and_excel_save_them(folder, encoding):
     assert np.array_equal(line.pixels(), picture("a"))
 
 
+def test_quoted_cells_and_no_break_spaces_give_the_plain_label(folder):
+    (folder / "labels.tsv").write_text('"file"\t"text"\n"a.png"\t"6""\u00a0tall"\n', encoding="utf-8")
+    assert [line.text for line in read_line_set(folder)] == ['6" tall']
+
+
 @pytest.mark.parametrize(
     ("labels", "message"),
     [
