@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from worker.imaging import above, grow, kernel, paper_level, runs
+from model.preprocess import runs
+from worker.imaging import above, grow, kernel, paper_level
 from worker.pieces import Edges
 from worker.quality import AlignedPage
 from worker.warp import Region, corners

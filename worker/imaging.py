@@ -77,13 +77,6 @@ def above(image: np.ndarray, level: float) -> np.ndarray:
     return cv2.threshold(image, level, 255, cv2.THRESH_BINARY)[1]
 
 
-def runs(flags: np.ndarray) -> list[tuple[int, int]]:
-    """The start and end (exclusive) of each run of true values."""
-    padded = np.concatenate([[False], flags, [False]])
-    edges = np.flatnonzero(padded[1:] != padded[:-1])
-    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
-
-
 class Pyramid:
     """An image with its halvings, made when first needed, so that shrinking never skips thin strokes."""
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from worker.imaging import grow, runs
+from model.preprocess import runs
+from worker.imaging import grow
 from worker.pieces import Edges, Piece, bounds, paint
 
 _MARGIN = 4

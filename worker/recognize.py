@@ -7,7 +7,7 @@ import numpy as np
 
 from model.errors import ModelError
 from model.recognizer import Device, Recognizer, load_recognizer
-from templates_forms.schema import WRITTEN_TYPES, Field, Script, Template
+from templates_forms.schema import Script, Template
 from templates_forms.values import clean_value
 from worker.check import flagged, under_threshold
 from worker.confidence import load_calibration
@@ -77,13 +77,6 @@ def _look(inks: Sequence[FieldInk], recognizer: Recognizer) -> list[list[Sightin
             [Sightings([next(of_lines) for _ in line], comb, count, *measure_ink(line[0])) for line in lines]
         )
     return found
-
-
-def recognizer_versions(fields: Sequence[Field], device: Device = "auto") -> str | None:
-    """The versions of the installed recognizers that these fields use."""
-    scripts = sorted({field.script for field in fields if field.type in WRITTEN_TYPES}, reverse=True)
-    found = [load_recognizer(script, device) for script in scripts if not _model_is_missing(script, device)]
-    return ", ".join(recognizer.version for recognizer in found) or None
 
 
 def _model_is_missing(script: Script, device: Device) -> bool:

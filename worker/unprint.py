@@ -10,7 +10,8 @@ import dataclasses
 import cv2
 import numpy as np
 
-from worker.imaging import above, at_least, darkness, grow, kernel, paper_level, runs, times
+from model.preprocess import runs
+from worker.imaging import above, at_least, darkness, grow, kernel, paper_level, times
 from worker.pieces import Piece, bounds, find_pieces
 from worker.quality import soften
 

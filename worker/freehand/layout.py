@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from model.preprocess import runs
 from worker.freehand.flatten import ink_threshold
 from worker.freehand.ridges import Ridge, find_ridges
-from worker.imaging import above, grow, kernel, runs
+from worker.imaging import above, grow, kernel
 
 _MOST_ROUNDS = 6
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from worker.imaging import kernel, runs
+from model.preprocess import runs
+from worker.imaging import kernel
 
 _STRIP = 24
 _FAINTEST_RULE = 10
