@@ -20,15 +20,18 @@ class PreparedLine:
     """For each column of `ink`, its x in the picture."""
 
 
-def prepare_line(image: np.ndarray, height: int) -> PreparedLine:
-    """Crops a grey picture to its writing and scales that to `height`."""
+def prepare_line(image: np.ndarray, height: int, *, signs: bool = False) -> PreparedLine:
+    """Crops a grey picture to its writing and scales that to `height`.
+
+    `signs` is for Devanagari, whose vowel signs stand far above and below the letters, often loose.
+    """
     if min(image.shape) == 0:
         image = np.full((1, 1), 255, np.uint8)
     shrink = min(1.0, _WORKING_HEIGHT / image.shape[0])
     if shrink < 1:
         image = _resize(image, image.shape[1] * shrink, _WORKING_HEIGHT)
     ink = ink_levels(image)
-    top, bottom = main_band(ink)
+    top, bottom = main_band(ink, signs=signs)
     if ink[:top].any(axis=1).sum() + ink[bottom:].any(axis=1).sum() > 3:
         ink = ink_levels(image[top:bottom])  # by the writing's own darkness, not a caption's
     solid = _solid(ink)
@@ -36,7 +39,7 @@ def prepare_line(image: np.ndarray, height: int) -> PreparedLine:
         return PreparedLine(np.zeros((height, bucket_width(1)), np.uint8), np.zeros(bucket_width(1)))
 
     ink, solid = _level(ink, solid)
-    top, bottom, size = _extent(solid, image.shape[0])
+    top, bottom, size = _extent(solid, image.shape[0], reach=4.6 if signs else 3.4)
     columns = _kept_columns(solid[max(top, 0) : bottom].max(axis=0), size)
     ink = cv2.copyMakeBorder(
         ink[max(top, 0) : bottom, columns], max(-top, 0), max(bottom - len(ink), 0), 0, 0, cv2.BORDER_CONSTANT
@@ -46,8 +49,8 @@ def prepare_line(image: np.ndarray, height: int) -> PreparedLine:
     width = ink.shape[1]
     padded = np.zeros((height, bucket_width(width + 6)), np.uint8)
     padded[1:-1, 3 : 3 + width] = ink
-    source = (np.arange(padded.shape[1]) - 3) * len(columns) / width
-    return PreparedLine(padded, np.interp(source, np.arange(len(columns)), columns) / shrink)
+    source = np.arange(-3, padded.shape[1] - 3) * len(columns) // width
+    return PreparedLine(padded, columns.take(source, mode="clip") / shrink)
 
 
 def bucket_width(width: int) -> int:
@@ -69,7 +72,7 @@ def ink_levels(image: np.ndarray) -> np.ndarray:
     return cv2.LUT(dark, np.clip(levels, 0, 255).astype(np.uint8))
 
 
-def main_band(ink: np.ndarray) -> tuple[int, int]:
+def main_band(ink: np.ndarray, *, signs: bool = False) -> tuple[int, int]:
     """The rows of the line itself, without captions or neighbouring lines that stand clear of it."""
     # A low bar, since the writing may be much fainter than the print around it.
     marks = _solid(ink, _FAINT)
@@ -91,11 +94,15 @@ def main_band(ink: np.ndarray) -> tuple[int, int]:
 
     main = max(bands, key=claim)
     size, mass = main[1] - main[0], profile[main[0] : main[1]].sum()
-    if columns[-1] - columns[0] < 1.2 * (last - first) and 4 * size > last - first:
+    if columns[-1] - columns[0] < 1.2 * (last - first) and (6 if signs else 4) * size > last - first:
         return first, last  # one character, perhaps in several parts
     count, pieces = cv2.connectedComponents(marks.view(np.uint8))
     apart = np.ones(count, bool)
     apart[pieces[main[0] : main[1]]] = apart[0] = False
+    if signs:  # the headline outweighs the letters, so they are measured by what hangs on it
+        attached = np.flatnonzero((marks & ~apart[pieces]).any(axis=1))
+        main = int(attached[0]), int(attached[-1]) + 1
+        size, mass = main[1] - main[0], 2 * profile[main[0] : main[1]].sum()
     for top, bottom in bands:
         loose = apart[pieces[top:bottom]]
         if loose.sum() < 0.6 * profile[top:bottom].sum():
@@ -113,7 +120,9 @@ def main_band(ink: np.ndarray) -> tuple[int, int]:
 
 def runs(flags: np.ndarray) -> list[tuple[int, int]]:
     """The start and end of each stretch of true values."""
-    edges = np.flatnonzero(np.diff(flags.astype(np.int8), prepend=0, append=0)).tolist()
+    padded = np.zeros(len(flags) + 2, bool)
+    padded[1:-1] = flags
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
@@ -138,14 +147,15 @@ def _level(ink: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (level, level_solid) if level_solid.any() else (ink, solid)
 
 
-def _extent(solid: np.ndarray, picture_height: int) -> tuple[int, int, float]:
+def _extent(solid: np.ndarray, picture_height: int, reach: float) -> tuple[int, int, float]:
     """The rows to keep, which may reach past the picture, and the size of the writing in pixels."""
     profile = solid.sum(axis=1)
     rows = np.flatnonzero(profile)
-    centre = np.average(rows, weights=profile[rows])
-    spread = float(np.sqrt(np.average((rows - centre) ** 2, weights=profile[rows]))) + 0.3
+    weights = profile[rows] / profile.sum()
+    centre = float(rows @ weights)
+    spread = float((rows - centre) ** 2 @ weights) ** 0.5 + 0.3
     # The tips of very long ascenders and descenders are not worth shrinking the rest for.
-    top, bottom = max(rows[0], int(centre - 3.4 * spread)), min(rows[-1], int(centre + 3.4 * spread)) + 1
+    top, bottom = max(rows[0], int(centre - reach * spread)), min(rows[-1], int(centre + reach * spread)) + 1
     # A dash or a dot must stay small, or it would fill the height as a blot.
     outline = np.count_nonzero(solid[1:] != solid[:-1]) + np.count_nonzero(solid[:, 1:] != solid[:, :-1])
     stroke = 2.5 * profile.sum() / max(outline, 1)

@@ -42,7 +42,7 @@ class Recognizer:
 
     def run(self, images: Sequence[np.ndarray]) -> list[Lattice]:
         """Reads grey pictures of one line each, of any size and with any margins."""
-        lines = [prepare_line(image, self.height) for image in images]
+        lines = [prepare_line(image, self.height, signs=self.script == "devanagari") for image in images]
         by_width: dict[int, list[int]] = defaultdict(list)
         for index, line in enumerate(lines):
             by_width[line.ink.shape[1]].append(index)

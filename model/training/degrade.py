@@ -49,6 +49,19 @@ def vary_hand(ink: np.ndarray, random: Random, strength: float = 1.0) -> np.ndar
     return ink
 
 
+def fax(ink: np.ndarray, random: Random) -> np.ndarray:
+    """A one-bit scan of a light pen: strokes that run one way turn to hairlines, break up or drop out."""
+    ink = cv2.resize(np.pad(ink, 3), None, fx=1.5, fy=1.5).astype(np.float32)
+    angle = random.uniform(0, 3.14)
+    shift = np.array([[1, 0, 2 * np.cos(angle)], [0, 1, 2 * np.sin(angle)]])
+    along = np.minimum(ink, cv2.warpAffine(ink, shift, ink.shape[::-1]))
+    pressure = random.uniform(0.45, 0.8)
+    dark = pressure * ink + (1 - pressure) * along
+    dark *= 1 + 0.13 * _waves(random, *ink.shape, random.uniform(5, 14)) + 0.1 * _noise(random, *ink.shape)
+    bar = random.uniform(0.5, 0.78) * float(np.percentile(ink[ink > 40], 85)) if ink.max() > 40 else 255
+    return np.where(dark > bar, 0, 255).astype(np.uint8)
+
+
 def put_in_field(ink: np.ndarray, random: Random, neighbour: np.ndarray, pitch: float = 0.0) -> np.ndarray:
     """Sets writing in a field: loose margins, print or its remains, a neighbour's strokes, a cut edge."""
     height, width = ink.shape

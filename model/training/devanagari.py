@@ -44,11 +44,12 @@ class DevanagariWriting:
         self._characters, self._fonts, self._lexicon = characters, fonts, lexicon
         self._writer = SyllableWriter(characters, fonts, latin)
         self._sources: dict[Source, float] = {
-            self.entry: 42,
-            self._nonsense: 7,
-            self.syllable: 20,
-            self._real_character: 26,
-            self._typed: 5,
+            self.entry: 12,
+            self._word: 24,
+            self._nonsense: 4,
+            self.syllable: 27,
+            self._real_character: 31,
+            self._typed: 2,
             Writing.nothing: 0.5,
         }
 
@@ -59,14 +60,18 @@ class DevanagariWriting:
         text = entry(random, self._lexicon, "devanagari")
         return Writing(self._writer.write(text, random), text)
 
+    def _word(self, random: Random) -> Writing:
+        text = random.choice(self._lexicon.prose) + random.choices(("", "।", ","), (30, 1, 0.5))[0]
+        return Writing(self._writer.write(text, random), text, variation=0.85, wear=0.6)
+
     def syllable(self, random: Random) -> Writing:
         """One cell of a Barakhari table."""
         vowel = random.choice([*DEVANAGARI_VOWELS, "अं", "अः"])
         text = vowel if random.random() < 0.12 else _syllable(random)
         ink = self._writer.write(text, random)
-        if random.random() < 0.4:  # sets of single characters are often stretched to a square
+        if random.random() < 0.2:  # sets of single characters are often stretched to a square
             ink = cv2.resize(ink, (len(ink), len(ink)))
-        return Writing(ink, text)
+        return Writing(ink, text, variation=0.85, wear=0.55)
 
     def _nonsense(self, random: Random) -> Writing:
         """Syllables in any order, so that the network reads shapes and does not guess words."""
@@ -75,7 +80,7 @@ class DevanagariWriting:
 
     def _real_character(self, random: Random) -> Writing:
         line = random.choice(self._characters)
-        return Writing(scanned_ink(line.pixels()), line.text, variation=0.6, on_paper=True)
+        return Writing(scanned_ink(line.pixels()), line.text, variation=0.5, wear=0.3, on_paper=True)
 
     def _typed(self, random: Random) -> Writing:
         text = entry(random, self._lexicon, "devanagari")

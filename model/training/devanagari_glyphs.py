@@ -1,5 +1,6 @@
-"""Writes Devanagari syllable by syllable, from pupils' consonants, font skeletons and drawn signs."""
+"""Writes Devanagari syllable by syllable, from pupils' consonants, font skeletons and drawn shapes."""
 
+import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -20,7 +21,8 @@ from model.scripts import (
     NUKTA,
     VIRAMA,
 )
-from model.training import devanagari_signs as signs
+from model.training.devanagari_letters import DRAWN_LETTERS, drawn_letter
+from model.training.devanagari_signs import SignWriter
 from model.training.fonts import Font
 from model.training.latin_glyphs import GlyphWriter
 from model.training.strokes import bend, centre_lines, curve, draw
@@ -35,21 +37,27 @@ _SYLLABLE = re.compile(
     f"(?P<sign>[{DEVANAGARI_VOWEL_SIGNS}{VIRAMA}])?(?P<modifier>[{DEVANAGARI_MODIFIERS}])?|."
 )
 # Vowels that are written as a simpler one with a sign.
-_COMPOSED_VOWELS = {"आ": "अा", "ओ": "अो", "औ": "अौ", "ऑ": "अॉ", "ऐ": "एे"}
+_COMPOSED_VOWELS = {"आ": "अा", "ओ": "अो", "औ": "अौ", "ऑ": "अॉ", "ऐ": "एे", "ई": "इ"}
 _RIGHT_STEMMED = "खगघचजञणतथधनपबभमयलवशषस"
-_OWN_LIGATURES = ("क्ष", "त्र", "ज्ञ", "त्त", "श्व", "श्च", "न्न")
+_OWN_LIGATURES = ("क्ष", "त्र", "ज्ञ", "त्त", "श्व", "श्च", "न्न", "श्र")
+_OPEN_TOPPED = "अआओऔथधभश"
 
 
 @dataclass(frozen=True)
 class _Hand:
     font: Font
-    real_share: float
-    drawn_share: float
+    signs: SignWriter
+    letters: tuple[float, float, float]
+    """The odds that a letter is a pupil's, a drawn one, or the font's."""
+    font_signs: float
+    """The chance that a whole syllable comes from the font."""
     width: float
     gap: float
     unrest: float
     headline: float
     """The chance that a word gets its headline."""
+    leaves_open: bool
+    """Whether the headline stops above the letters that print leaves open."""
 
 
 class SyllableWriter:
@@ -63,121 +71,120 @@ class SyllableWriter:
     def write(self, text: str, random: Random) -> np.ndarray:
         hand = _Hand(
             font=random.choice(self._fonts),
-            real_share=random.choice((0.0, 0.6, 0.9, 1.0)),
-            drawn_share=random.choice((0.3, 1.0, 1.0)),
-            width=random.uniform(0.75, 1.25),
-            gap=random.uniform(0.04, 0.3),
-            unrest=random.uniform(0.02, 0.08),
-            headline=random.choices((1.0, 0.0), (9, 1))[0],
+            signs=SignWriter.any_hand(random),
+            letters=random.choice(((0, 1, 9), (8, 2, 0.5), (4, 5, 1), (2, 8, 0.5), (5, 4, 2))),
+            font_signs=random.choices((0.0, 0.7), (5, 1))[0],
+            width=math.exp(random.gauss(0.08, 0.2)),
+            gap=random.uniform(0.04, random.choice((0.3, 0.5))),
+            unrest=random.uniform(0.02, 0.09),
+            headline=random.choices((1.0, 0.0), (12, 1))[0],
+            leaves_open=random.random() < 0.6,
         )
         strokes: list[np.ndarray] = []
-        x, word_start = 0.0, None
+        x, line_start = 0.0, None
         for match in _SYLLABLE.finditer(text + " "):
+            is_open = hand.leaves_open and (match["base"] or " ")[0] in _OPEN_TOPPED
+            if line_start is not None and (is_open or not match["base"]):
+                if random.random() < hand.headline:
+                    strokes += _headline(line_start, x - hand.gap, random)
+                line_start = None
             if match["base"]:
                 cloud, width = self._syllable(match, hand, random)
-                word_start = x if word_start is None else word_start
+                line_start = x + 0.55 * hand.width * is_open if line_start is None else line_start
+            elif match[0] == " ":
+                x += random.uniform(0.6, 1.4)
+                continue
             else:
-                if word_start is not None and random.random() < hand.headline:
-                    strokes += _headline(word_start, x - hand.gap, random)
-                word_start = None
-                if match[0] == " ":
-                    x += random.uniform(0.5, 1.2)
-                    continue
                 cloud = self._mark(match[0], hand, random)
-                x, width = x + 0.12, float(cloud[:, 0].max())
+                x, width = x + random.uniform(0.1, 0.45 if match[0] == "।" else 0.2), float(cloud[:, 0].max())
             cloud = bend(cloud, random, hand.unrest * 0.55, 1.0)
             # Letters hang from the headline, so they differ in how far down they reach.
             scale = np.array([hand.width, 1], np.float32) * np.exp(
                 [random.gauss(0, 1.3 * hand.unrest) for _ in "xy"]
             )
-            strokes.append((cloud - [0, -1]) * scale + [x, -1 + random.gauss(0, hand.unrest / 2.5)])
-            x += width * scale[0] + hand.gap + random.gauss(0, 0.03)
-        size = random.uniform(24, 32)
-        return draw(np.concatenate(strokes), size, size * random.uniform(0.04, 0.14))
+            strokes.append((cloud - [0, -1]) * scale + [x, -1 + random.gauss(0.01, hand.unrest / 2)])
+            x += width * scale[0] + hand.gap + random.gauss(0, 0.04)
+        size = random.uniform(22, 28)
+        return draw(np.concatenate(strokes), size, size * random.uniform(0.045, 0.145))
 
     def _mark(self, character: str, hand: _Hand, random: Random) -> np.ndarray:
         if character in DEVANAGARI_DIGITS:
             size = random.uniform(0.5, 0.9) if character == "०" else 1.05
-            return self._pupils(character, random) * [size * random.uniform(0.6, 0.95), size] - [
-                0,
-                (1 - size) / 2,
-            ]
-        if character == "।":
-            return signs.stem(0.1, random)[0]
+            narrowed = self._pupils(character, random) * [size * random.uniform(0.55, 0.85), size]
+            return narrowed - [0, (1 - size) / 2]
+        if character == "।":  # often longer than the letters
+            return (hand.signs.stem(0.1)[0] + [0, 0.5]) * [1, random.uniform(0.9, 1.7)] - [0, 0.45]
         if character.isascii():
             return self._latin.character(character, random)
         return self._from_font(character, hand.font)
 
     def _syllable(self, match: re.Match[str], hand: _Hand, random: Random) -> tuple[np.ndarray, float]:
         """The cloud of one syllable, and how far it moves the pen on."""
-        base, sign = match["base"], match["sign"] or ""
+        base, sign, signs = match["base"], match["sign"] or "", hand.signs
+        hooked = bool(match["reph"]) or base == "ई"
         if base in _COMPOSED_VOWELS and not sign:
-            base, sign = list(_COMPOSED_VOWELS[base])
-        if random.random() > hand.drawn_share or base + sign in ("रु", "रू", "हृ"):
+            base, sign = _COMPOSED_VOWELS[base][0], _COMPOSED_VOWELS[base][1:]
+        if random.random() < hand.font_signs or base + sign in ("रु", "रू", "हृ"):
             cloud = self._from_font(match[0], hand.font)
             body = cloud[cloud[:, 1] > -0.9]
             return cloud, float((body if len(body) else cloud)[:, 0].max())
 
         cloud = self._base(base, hand, random)
-        lead = random.uniform(0.22, 0.42) if sign == "ि" else 0.0
+        lead = random.uniform(0.18, 0.42) if sign == "ि" else 0.0
         cloud = cloud + np.array([lead, 0], np.float32)
-        width = float(cloud[:, 0].max())
-        foot = cloud[np.argmax(cloud[:, 1] + 0.25 * cloud[:, 0])]
-        top = float(foot[0]) if base[-1] in _RIGHT_STEMMED + "कफझअ" else width - 0.35
+        width, foot = float(cloud[:, 0].max()), _foot(cloud)
+        top = float(foot[0]) if base[-1] in _RIGHT_STEMMED + "कफझअ" else width - random.uniform(0.1, 0.35)
         strokes = [cloud]
         if sign and sign in "ाीोौॉ":
-            letter_top, top = top, width + random.uniform(0.18, 0.38)
+            letter_top, top = top, width + random.uniform(0.16, 0.42)
             width = top
-            strokes += signs.stem(top, random)
+            strokes += signs.stem(top)
             if sign == "ी":
-                strokes += signs.arch(top, min(letter_top, top - 0.35), random)
+                strokes += signs.arch(top, min(letter_top, top - 0.35))
         if sign == "ि":
-            strokes += signs.stem(0, random) + signs.arch(0, top, random)
+            strokes += signs.stem(0) + signs.arch(0, top)
         elif sign and sign in "ेैोौ":
-            strokes += signs.flags(top, 1 if sign in "ेो" else 2, random)
+            strokes += signs.flags(top, 1 if sign in "ेो" else 2)
         elif sign and sign in "ॉॅ":
-            strokes += signs.moon(top, random)
+            strokes += signs.moon(top, dotted=False)
         elif sign and sign in "ुूृ" + VIRAMA:
-            strokes += signs.below(sign, float(foot[0]), float(foot[1]), random)
-        aside = 0.25 if sign and sign in "िीेैोौॉॅ" else 0.0
-        if match["reph"]:
-            strokes += signs.reph(top + aside / 2, random)
-            aside += 0.15
+            strokes += signs.below(sign, float(foot[0]), float(foot[1]))
+        aside = random.uniform(0.18, 0.42) if sign and sign in "िीेैोौॉॅ" else random.uniform(-0.2, 0.05)
+        if hooked:
+            strokes += signs.reph(top + aside / 2)
+            aside += 0.2
         if match["modifier"] == "ः":
-            width += random.uniform(0.22, 0.4)
-            strokes += signs.dot(width, -0.68, random) + signs.dot(width, -0.22, random)
+            width += random.uniform(0.2, 0.45)
+            strokes += signs.dot(width, -0.68) + signs.dot(width, -0.25)
         elif match["modifier"] == "ँ":
-            strokes += signs.moon(top + aside, random) + signs.dot(top + aside, -1.55, random)
+            strokes += signs.moon(top + aside, dotted=True)
         elif match["modifier"]:
-            strokes += signs.dot(top + aside, -1 - random.uniform(0.25, 0.5), random)
+            strokes += signs.dot_above(top + aside)
         return np.concatenate(strokes), width
 
     def _base(self, base: str, hand: _Hand, random: Random) -> np.ndarray:
-        if random.random() < hand.real_share:
-            if base in self._real:
-                return self._pupils(base, random) * [
-                    random.uniform(0.75, 1.05) * (1.2 if base in "खझक्षज्ञ" else 1),
-                    1,
-                ]
-            if base[1:] == NUKTA and base[0] in self._real:
-                cloud = self._base(base[0], hand, random)
-                return np.concatenate([cloud, *signs.dot(0.3, 0.2, random)])
-            if (
-                base[0] in _RIGHT_STEMMED
-                and base[1:2] == VIRAMA
-                and base[2] != "र"
-                and base[:3] not in _OWN_LIGATURES
-            ):
-                # A half form is the letter without its stem.
-                whole = (
-                    self._from_font(base[0], hand.font)
-                    if random.random() < 0.5
-                    else self._pupils(base[0], random)
-                )
-                stem_x = whole[np.argmax(whole[:, 1] + 0.25 * whole[:, 0]), 0]
+        source = random.choices(("pupils", "drawn", "font"), hand.letters)[0]
+        if source == "font":
+            return self._from_font(base, hand.font)
+        if base in DRAWN_LETTERS and (source == "drawn" or base not in self._real):
+            return drawn_letter(base, random) * [random.uniform(0.85, 1.15), 1]
+        if base in self._real:
+            width = random.uniform(0.7, 1.0) * (1.2 if base in "खझक्षज्ञ" else 1)
+            return self._pupils(base, random) * [width, 1]
+        if base[1:] == NUKTA:
+            return np.concatenate([self._base(base[0], hand, random), *hand.signs.dot(0.3, 0.2)])
+        if base[1:2] == VIRAMA and base[0] in _RIGHT_STEMMED + "कफ" and base[:3] not in _OWN_LIGATURES:
+            whole = self._base(base[0], hand, random)
+            stem_x = float(_foot(whole)[0])
+            if base[2:] == "र":
+                return np.concatenate([whole, *hand.signs.slash(stem_x)])
+            # A half form is the letter without its stem. क and फ keep theirs, and lose the hook's end.
+            if base[0] in "कफ":
+                half = whole[(whole[:, 0] < stem_x + 0.12) | (whole[:, 1] < -0.5)]
+            else:
                 half = whole[whole[:, 0] < max(stem_x - 0.12, 0.35)]
-                rest = self._base(base[2:], hand, random)
-                return np.concatenate([half, rest + np.array([half[:, 0].max(), 0])])
+            rest = self._base(base[2:], hand, random)
+            return np.concatenate([half, rest + np.array([half[:, 0].max() + random.uniform(-0.08, 0.1), 0])])
         return self._from_font(base, hand.font)
 
     def _pupils(self, character: str, random: Random) -> np.ndarray:
@@ -208,11 +215,16 @@ class SyllableWriter:
         return self._clouds[font, text]
 
 
+def _foot(cloud: np.ndarray) -> np.ndarray:
+    """The point low on the right, where a letter's stem ends."""
+    return cloud[np.argmax(cloud[:, 1] + 0.25 * cloud[:, 0])]
+
+
 def _headline(start: float, end: float, random: Random) -> list[np.ndarray]:
-    start, end = start + random.uniform(-0.3, 0.15), end + random.uniform(-0.1, 0.35)
+    start, end = start + random.uniform(-0.4, 0.2), end + random.uniform(-0.1, random.choice((0.3, 0.7)))
     left, right = (-1 + random.gauss(0, 0.05) for _ in range(2))
     # In pieces, so that a long line has enough points, and now and then a break.
-    knots = np.linspace((start, left), (end, right), int(end - start) + 2)
+    knots = np.linspace((start, left), (end, right), max(int(end - start), 0) + 2)
     return [
         curve(tuple(a), tuple((a + b) / 2 + [0, random.gauss(0, 0.02)]), tuple(b), random=random)[
             : random.choice((64,) * 9 + (45,))

@@ -1,5 +1,6 @@
 """The mixture of real and synthetic writing that the Latin model learns from."""
 
+import string
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from model.linesets import Line
 from model.training.captions import CaptionFinder
 from model.training.degrade import tight
-from model.training.field_texts import entry
+from model.training.field_texts import digits, entry
 from model.training.fonts import Font, load_fonts
 from model.training.latin_glyphs import WRITABLE, GlyphWriter, place_of
 from model.training.lexicon import Lexicon
@@ -19,13 +20,13 @@ from model.training.samples import Source, Writing, scanned_ink
 
 # Shares of the samples. Whole lines are several times wider than words, and cost as much more.
 _SCANS = {
-    "unipen-words": 15,
-    "unipen-lines": 6,
+    "unipen-words": 22,
+    "unipen-lines": 7,
     "copiste-lines": 6.5,
-    "dhsd-words": 4.5,
-    "poilus-lines": 2,
-    "lectaurep-lines": 1.6,
-    "lyon-tables-lines": 0.4,
+    "dhsd-words": 4,
+    "poilus-lines": 1.5,
+    "lectaurep-lines": 1.2,
+    "lyon-tables-lines": 0.3,
 }
 _CAPITAL_HEIGHT = 28
 
@@ -44,11 +45,13 @@ class LatinWriting:
             self._words_by_writer[line.writer].append(line)
         self._sources: dict[Source, float] = {
             **{partial(self._scan, name): share for name, share in _SCANS.items()},
-            self._school_name: 7,
-            self._joined_words: 5,
-            self.composed: 32,
-            self._font_hand: 15,
-            self._typed: 3.5,
+            self._school_name: 9,
+            self._joined_words: 4,
+            self.composed: 26,
+            self._cell: 14,
+            self._block_letters: 3,
+            self._font_hand: 9,
+            self._typed: 2.5,
             Writing.nothing: 1,
         }
 
@@ -61,11 +64,29 @@ class LatinWriting:
             return self._set_in_font(text, self._hand_fonts, random, 1.3)
         comb = len(text) < 20 and random.random() < (0.25 if text.upper() == text else 0.03)
         ink, pitch = self._glyphs.write(text, random, comb=comb)
-        return Writing(ink, text, pitch, variation=0.8)
+        return Writing(ink, text, pitch, variation=0.7, wear=0.85)
 
     def _scan(self, name: str, random: Random) -> Writing:
         line = random.choice(self._sets[name])
-        return Writing(scanned_ink(line.pixels()), line.text, on_paper=not name.startswith("unipen"))
+        on_paper = not name.startswith("unipen")
+        wear = 0.4 if on_paper else 0.7
+        return Writing(scanned_ink(line.pixels()), line.text, variation=0.75, wear=wear, on_paper=on_paper)
+
+    def _cell(self, random: Random) -> Writing:
+        """What one box of a comb or a table holds."""
+        kind = random.random()
+        if kind < 0.3:
+            text = digits(random, 1, 2)
+            text += text[-1] * (random.random() < 0.25)  # a doubled digit is easily read as one
+        else:
+            text = random.choice(string.ascii_uppercase * 3 + string.digits * 2 + string.ascii_lowercase)
+        return Writing(self._glyphs.write(text, random)[0], text, variation=0.8, wear=0.85)
+
+    def _block_letters(self, random: Random) -> Writing:
+        """Capitals in no known order, so that the network reads shapes and does not guess names."""
+        letters = string.ascii_uppercase + string.digits * random.choice((0, 0, 2))
+        text = "".join(random.choices(letters, k=random.randint(3, 10)))
+        return Writing(self._glyphs.write(text, random)[0], text, variation=0.9)
 
     def _school_name(self, random: Random) -> Writing:
         line = random.choice(self._sets["school-names"])
@@ -77,7 +98,7 @@ class LatinWriting:
         else:
             image = image[:, end:]
         ink = cv2.resize(scanned_ink(image), None, fx=1.2, fy=1.2)
-        return Writing(ink, text, variation=0.6, on_paper=True)
+        return Writing(ink, text, variation=0.5, wear=0.4, on_paper=True)
 
     def _joined_words(self, random: Random) -> Writing:
         """Words of one writer, with numbers and marks between them, as an address or a date has."""
@@ -97,7 +118,7 @@ class LatinWriting:
             gap = random.randint(11, 28) if space else random.randint(2, 7)
             pieces += [np.zeros((3 * _CAPITAL_HEIGHT, gap), np.uint8), _on_baseline(tight(ink), part, random)]
             text += space + part
-        return Writing(tight(np.hstack(pieces)), text)
+        return Writing(tight(np.hstack(pieces)), text, variation=0.75, wear=0.7)
 
     def _font_hand(self, random: Random) -> Writing:
         return self._set_in_font(entry(random, self._lexicon, "latin"), self._hand_fonts, random, 1.3)

@@ -94,7 +94,9 @@ class GlyphWriter:
             clouds.append(cloud + np.array([x, random.gauss(0, hand.unrest)], np.float32))
             x += width + gap + random.gauss(0, 0.04)
         size = random.uniform(22, 30)
-        return draw(np.concatenate(clouds), size, size * random.uniform(0.05, 0.14)), pitch * size
+        return draw(
+            np.concatenate(clouds), size, size * random.uniform(0.05, random.choice((0.12, 0.14, 0.2)))
+        ), pitch * size
 
     def character(self, character: str, random: Random) -> np.ndarray:
         """The cloud of one character in any hand, starting at x = 0."""
@@ -102,11 +104,11 @@ class GlyphWriter:
 
     def _hand(self, random: Random) -> _Hand:
         return _Hand(
-            source=random.choices(("unipen-chars", "emnist-chars", "bhmsds-symbols"), (10, 9, 1.5))[0],
+            source=random.choices(("unipen-chars", "emnist-chars", "bhmsds-symbols"), (10, 10, 1))[0],
             writer=random.choice(self._writers),
             x_height=random.uniform(0.8, 1.25),
             stretch=random.uniform(0.75, 1.15),
-            unrest=random.uniform(0.01, 0.07),
+            unrest=random.uniform(0.01, random.choice((0.06, 0.06, 0.11))),
             continental=random.random() < 0.25,
         )
 

@@ -19,10 +19,10 @@ from model.training.export import export_network, load_weights
 from model.training.network import build_network
 from model.training.optimizer import Optimizer
 from model.training.plan import Plan, learning_rate
-from model.training.samples import Batch, Source, batches
+from model.training.samples import Batch, Source, batches, echoed
 
 _EARLY_HEAD_WEIGHT = 0.2
-_FROZEN_NORM_SHARE = 0.08
+_FROZEN_NORM_SHARE = 0.3
 _CHECKPOINT_SECONDS = 120
 
 
@@ -93,9 +93,8 @@ def train(
     learn = _compile_step(network, optimizer)
     label_of = {letter: label for label, letter in enumerate(alphabet, start=1)}
     # Seeded by the step too, so that a resumed run does not see its first samples again.
-    stream = batches(
-        lambda random: source_at(step)(random), height, plan.columns, Random(f"{plan.seed}/{step}")
-    )
+    random = Random(f"{plan.seed}/{step}")
+    stream = echoed(batches(lambda random: source_at(step)(random), plan.script, plan.columns, random))
     while step < plan.steps:
         rate = learning_rate(plan, step)
         # Batches hold lines of one width, so their statistics differ. The last steps use those of reading.

@@ -1,6 +1,6 @@
 """From a source of writing to batches for the network."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,9 +10,11 @@ import cv2
 import numpy as np
 
 from model.preprocess import ink_levels, prepare_line
-from model.training.degrade import photograph, put_in_field, tight, vary_hand
+from model.scripts import HEIGHTS, Script
+from model.training.degrade import fax, photograph, put_in_field, tight, vary_hand
 
 _WIDEST = 1152
+_ECHO_DELAY = 400
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Writing:
     """The width of a cell in pixels, for writing in a comb."""
     variation: float = 1.0
     """How far the hand may be changed: less for typed text, more for a font that imitates a hand."""
+    wear: float = 1.0
+    """Scales the chances of a field's print and a camera's faults."""
     on_paper: bool = False
     """A scan that already has its own lines and neighbours."""
 
@@ -58,17 +62,21 @@ def field_picture(writing: Writing, random: Random) -> np.ndarray:
         return photograph(put_in_field(np.zeros_like(ink), random, np.zeros_like(ink)), random)
     # Slant and stretch would move the writing against the comb's dividers.
     ink = tight(ink) if writing.pitch else vary_hand(ink, random, writing.variation)
-    if random.random() < (0.6 if writing.pitch else 0.12 if writing.on_paper else 0.33):
+    if random.random() < writing.wear * (0.6 if writing.pitch else 0.12 if writing.on_paper else 0.33):
         ink = put_in_field(ink, random, ink[:, ::-1], writing.pitch)
-    return photograph(ink, random) if random.random() < 0.75 else np.pad(255 - ink, 2, constant_values=255)
+    if random.random() < 0.09 * writing.wear:
+        return fax(ink, random)
+    if random.random() < 0.75 * writing.wear:
+        return photograph(ink, random)
+    return np.pad(255 - ink, 2, constant_values=255)
 
 
-def batches(source: Source, height: int, columns: int, random: Random) -> Iterator[Batch]:
+def batches(source: Source, script: Script, columns: int, random: Random) -> Iterator[Batch]:
     """Endless batches of lines of one width, each holding about `columns` columns in all."""
     waiting: dict[int, list[tuple[np.ndarray, str]]] = defaultdict(list)
     while True:
         writing = source(random)
-        ink = prepare_line(field_picture(writing, random), height).ink
+        ink = prepare_line(field_picture(writing, random), HEIGHTS[script], signs=script == "devanagari").ink
         width = ink.shape[1]
         # CTC needs a frame for each character, and one more between two that are alike.
         frames_needed = len(writing.text) + sum(a == b for a, b in pairwise(writing.text))
@@ -79,3 +87,13 @@ def batches(source: Source, height: int, columns: int, random: Random) -> Iterat
         if len(bucket) * width >= columns or len(bucket) >= 64:
             del waiting[width]
             yield Batch(np.stack([ink for ink, _ in bucket]), [text for _, text in bucket])
+
+
+def echoed(stream: Iterator[Batch]) -> Iterator[Batch]:
+    """Gives each batch once more, hundreds of steps later. Making a batch takes a quarter of a step."""
+    shown: deque[Batch] = deque()
+    for batch in stream:
+        yield batch
+        shown.append(batch)
+        if len(shown) > _ECHO_DELAY:
+            yield shown.popleft()

@@ -3,6 +3,7 @@
 A cloud is (points, 2) float32 of x and y, with y downwards.
 """
 
+from functools import cache
 from random import Random
 
 import cv2
@@ -23,6 +24,23 @@ def curve(*knots: tuple[float, float], random: Random, shake: float = 0.0) -> np
     while points.shape[1] > 1:
         points = points[:, :-1] * (1 - along) + points[:, 1:] * along
     return points[:, 0].astype(np.float32)
+
+
+def through(knots: list[tuple[float, float]]) -> np.ndarray:
+    """A smooth stroke through every knot (a Catmull-Rom spline)."""
+    return _spline_weights(len(knots)) @ np.array(knots, np.float32)
+
+
+@cache
+def _spline_weights(count: int) -> np.ndarray:
+    """Each point of a stroke as a weighted sum of its knots."""
+    knots = np.eye(count)[[0, *range(count), count - 1]]
+    t = np.linspace(0, 1, 96 if count == 2 else 36)[:, None]
+    spans = [
+        b + t * (c - a) / 2 + t**2 * (a - 2.5 * b + 2 * c - d / 2) + t**3 * (1.5 * (b - c) + (d - a) / 2)
+        for a, b, c, d in (knots[start : start + 4] for start in range(count - 1))
+    ]
+    return np.concatenate(spans).astype(np.float32)
 
 
 def bend(points: np.ndarray, random: Random, amount: float, wavelength: float) -> np.ndarray:

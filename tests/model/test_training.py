@@ -73,7 +73,7 @@ def test_a_run_stops_at_its_budget_resumes_and_learns(tmp_path):
 
 def test_batches_follow_their_seed():
     def first(seed):
-        return next(batches(swapped, 32, 256, Random(seed))).ink.tobytes()
+        return next(batches(swapped, "latin", 256, Random(seed))).ink.tobytes()
 
     assert first(1) == first(1) != first(2)
 
