@@ -16,6 +16,8 @@ _BEAM_WIDTH = 16
 # Both are shares of the best text's weight.
 _WORTH_TRYING = 2e-4
 _WORTH_KEEPING = 5e-5
+_FRAMES_IN_RANGE = 8
+"""So many frames of what cannot be still leave a product that a 64-bit float holds."""
 
 
 @dataclass(frozen=True)
@@ -86,31 +88,54 @@ def _frames(probs: np.ndarray, alphabet: str) -> list[tuple[float, list[tuple[st
     ]
 
 
-def log_likelihoods(log_probs: np.ndarray, texts: Sequence[Sequence[int]]) -> np.ndarray:
-    """The forward algorithm for many label sequences at once."""
+def log_likelihoods(probs: np.ndarray, texts: Sequence[Sequence[int]]) -> np.ndarray:
+    """The forward algorithm for many label sequences at once. `probs` are plain ones, not logs.
+
+    The states of all texts stand in one row, parted by states that emit nothing. So a frame takes four
+    NumPy calls, whose overhead is the main cost.
+    """
     if not texts:
         return np.zeros(0)
-    lengths = np.array([len(labels) for labels in texts])
-    states = np.zeros((len(texts), 2 * lengths.max() + 1), np.intp)
-    for row, labels in zip(states, texts, strict=True):
-        row[1 : 2 * len(labels) : 2] = labels
-    may_skip = states[:, 2:] != states[:, :-2]
-    probs = np.exp(np.maximum(log_probs.astype(np.float64), NEVER))
-    alpha = np.zeros(states.shape)
-    alpha[:, 0] = 1.0
-    live = np.arange(states.shape[1]) <= 2 * lengths[:, None]
+    nothing = probs.shape[1]
+    row = []
+    for labels in texts:
+        states = [0] * (2 * len(labels) + 3)
+        states[:2], states[3::2] = (nothing, nothing), labels
+        row += states
+    classes = np.array(row)
+    sizes = np.array([2 * len(labels) + 3 for labels in texts])
+    ends = sizes.cumsum()
+    starts = ends - sizes
+    may_skip = (classes[2:] != classes[:-2]).astype(np.float64)
+    table = np.zeros((len(probs), nothing + 1))
+    np.maximum(probs, math.exp(NEVER), out=table[:, :-1])
+
+    alpha = np.zeros(len(classes))
+    alpha[starts + 2] = 1.0
+    here, before, two_before = alpha[2:], alpha[1:-1], alpha[:-2]
     total = np.zeros(len(texts))
-    for frame in probs:
-        reached = alpha.copy()
-        reached[:, 1:] += alpha[:, :-1]
-        reached[:, 2:] += alpha[:, :-2] * may_skip
-        alpha = reached * frame[states] * live
-        scale = alpha.max(axis=1)
-        alpha /= scale[:, None]
+    for first in range(0, len(table), _FRAMES_IN_RANGE):
+        for emitted in table[first : first + _FRAMES_IN_RANGE].take(classes[2:], axis=1):
+            reached = two_before * may_skip
+            reached += before
+            reached += here
+            np.multiply(reached, emitted, out=here)
+        scale = np.maximum.reduceat(alpha, starts)
+        alpha /= scale.repeat(sizes)
         total += np.log(scale)
-    rows = np.arange(len(texts))
-    ends = alpha[rows, 2 * lengths] + np.where(lengths > 0, alpha[rows, 2 * lengths - 1], 0.0)
-    return total + np.log(ends + 1e-300)
+    return total + np.log(alpha[ends - 1] + alpha[ends - 2] + 1e-300)
+
+
+def lone_labels(probs: np.ndarray) -> np.ndarray:
+    """For each class, the chance that the frames spell just that label. For the blank, that they spell none."""
+    silent, inside, after = 1.0, np.zeros(probs.shape[1]), np.zeros(probs.shape[1])
+    for frame in probs:
+        after = (after + inside) * frame[0]
+        inside = (inside + silent) * frame
+        silent *= frame[0]
+    chances = inside + after
+    chances[0] = silent
+    return chances
 
 
 def align(log_probs: np.ndarray, labels: Sequence[int]) -> list[int]:

@@ -4,7 +4,7 @@ import math
 import zlib
 from bisect import bisect_left
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +42,12 @@ class LanguageModel:
     reward: float
     """Added for each character, so that the model does not simply favour short readings."""
 
+    @cached_property
+    def index(self) -> tuple[memoryview, memoryview]:
+        """The keys, and where those with each first 16 bits start: a short search misses the cache less."""
+        starts = np.searchsorted(self.keys, np.arange(1 << 16, dtype=np.uint32) << 16)
+        return self.keys.data, np.append(starts, len(self.keys)).data
+
     def bonus(self, text: str, character: str) -> float:
         """What to add to a reading's score when `character` follows `text`."""
         return math.log(self.factor(text, character))
@@ -72,8 +78,8 @@ def _cost(model: LanguageModel, gram: str) -> float:
 
 def _find(model: LanguageModel, gram: str) -> int | None:
     # Through a memory view, since NumPy takes longer to start one search than bisect does to finish it.
-    key, keys = key_of(gram), model.keys.data
-    index = bisect_left(keys, key)
+    key, (keys, starts) = key_of(gram), model.index
+    index = bisect_left(keys, key, starts[key >> 16], starts[(key >> 16) + 1])
     return index if index < len(keys) and keys[index] == key else None
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, lru_cache
+from itertools import groupby
 
 import numpy as np
 
@@ -40,20 +41,15 @@ class Lattice:
     alphabet: str
     script: Script
 
-    def best_path(self) -> str:
+    def best_path(self, charset: str | None = None) -> str:
         """The likeliest class of each frame, with no search."""
-        path = self.log_probs.argmax(axis=1)
-        kept = path[(path != 0) & (np.diff(path, prepend=0) != 0)]
-        return " ".join("".join(self.alphabet[label - 1] for label in kept).split())
+        path = groupby(self._limited_to(charset).argmax(axis=1).tolist())
+        return " ".join("".join(self.alphabet[label - 1] for label, _ in path if label).split())
 
     def read(self, language: Language | None = None, charset: str | None = None) -> Reading:
         """The likeliest reading. `charset` limits the characters; a space is always allowed."""
-        log_probs = self.log_probs
-        if charset is not None:
-            allowed = np.array([True, *(letter == " " or letter in charset for letter in self.alphabet)])
-            log_probs = np.where(allowed, log_probs, ctc.NEVER)
         model = load_language_model(self.script, language) if language else None
-        found = ctc.beam_search(log_probs, self.alphabet, model)
+        found = ctc.beam_search(self._limited_to(charset), self.alphabet, model)
         scores = np.array([hypothesis.score for hypothesis in found])
         # What the search pruned or the charset forbade is doubt too, so the shares add up to less than one.
         covered = min(1.0, float(np.exp(np.logaddexp.reduce([hypothesis.seen for hypothesis in found]))))
@@ -78,21 +74,52 @@ class Lattice:
 
     def log_likelihoods(self, texts: Sequence[str], fold: bool = False) -> np.ndarray:
         """The log of P(text | picture) for each text. `fold` ignores case and spaces."""
-        log_probs = self.log_probs
         if fold:
-            log_probs = np.log(np.exp(log_probs.astype(np.float64)) @ _folding(self.alphabet) + 1e-30)
             texts = ["".join(text.lower().split()) for text in texts]
-        label_of = {letter: label for label, letter in enumerate(self.alphabet, start=1)}
+        label_of = _labels(self.alphabet).get
         # A character outside the alphabet gets a class of its own that never occurs.
         unknown = len(self.alphabet) + 1
-        log_probs = np.pad(log_probs, ((0, 0), (0, 1)), constant_values=ctc.NEVER)
-        return ctc.log_likelihoods(
-            log_probs, [[label_of.get(letter, unknown) for letter in text] for text in texts]
-        )
+        labels = [[label_of(letter, unknown) for letter in text] for text in texts]
+        return ctc.log_likelihoods(self._folded_probs if fold else self._probs, labels)
+
+    def lone_characters(self) -> np.ndarray:
+        """By class, the chance that the picture holds just that character; for the blank, none."""
+        return ctc.lone_labels(self._probs)[:-1]
+
+    @cached_property
+    def _probs(self) -> np.ndarray:
+        probs = np.zeros((len(self.log_probs), len(self.alphabet) + 2))
+        probs[:, :-1] = np.exp(np.maximum(self.log_probs, ctc.NEVER))
+        return probs
+
+    @cached_property
+    def _folded_probs(self) -> np.ndarray:
+        """With capitals added to their small letters, and the space to the blank."""
+        sources, targets = _folding(self.alphabet)
+        probs = self._probs.copy()
+        probs[:, targets] += probs[:, sources]
+        probs[:, sources] = 0
+        return probs
+
+    def _limited_to(self, charset: str | None) -> np.ndarray:
+        if charset is None:
+            return self.log_probs
+        return np.where(_allowed(self.alphabet, charset), self.log_probs, ctc.NEVER)
+
+
+@cache
+def _labels(alphabet: str) -> dict[str, int]:
+    return {letter: label for label, letter in enumerate(alphabet, start=1)}
+
+
+@lru_cache(maxsize=64)
+def _allowed(alphabet: str, charset: str) -> np.ndarray:
+    return np.array([True, *(letter == " " or letter in charset for letter in alphabet)])
 
 
 @cache
 def _folding(alphabet: str) -> np.ndarray:
-    """A matrix that adds capitals to their small letters, and the space to the blank."""
-    targets = [0, *(0 if letter == " " else alphabet.index(letter.lower()) + 1 for letter in alphabet)]
-    return np.eye(len(targets))[targets]
+    """The labels of the capitals and the space, and those that they count as."""
+    label_of = _labels(alphabet)
+    pairs = [(label_of[letter], label_of[letter.lower()]) for letter in alphabet if letter.isupper()]
+    return np.array([*pairs, (label_of[" "], 0)]).T

@@ -87,6 +87,8 @@ def _title_word(word: regex.Match[str]) -> str:
 
 def _is_ditto(text: str) -> bool:
     """Ditto marks alone, or standing as a word among others. Quotes and inch marks touch their word."""
+    if not _DITTO.search(text):
+        return False
     words = regex.split(r"[ :;/-]+", text)
     return any(_DITTO.search(word) and not regex.search(r"\w", word) for word in words) or bool(
         _DITTO.fullmatch(text)

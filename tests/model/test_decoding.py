@@ -27,7 +27,7 @@ def test_search_and_scoring_agree_with_the_sum_over_every_path(seed, frames):
     probs = np.random.default_rng(seed).dirichlet([4, 4, 4], frames)
     exact = every_path(probs, "ab")
 
-    scores = ctc.log_likelihoods(np.log(probs), [["ab".index(c) + 1 for c in text] for text in exact])
+    scores = ctc.log_likelihoods(probs, [["ab".index(c) + 1 for c in text] for text in exact])
     assert np.exp(scores) == pytest.approx(list(exact.values()))
     best = ctc.beam_search(np.log(probs), "ab", None)[0]
     assert math.exp(best.seen) == pytest.approx(max(exact.values())) == pytest.approx(exact[best.text])

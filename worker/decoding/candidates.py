@@ -3,7 +3,8 @@
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +23,7 @@ _IMPOSSIBLE = -200.0
 _CLEANING_SECONDS = 1.0
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Candidate:
     text: str
     cleaned: Cleaned
@@ -35,16 +36,20 @@ class Candidate:
     valid: float
     """The bonus for being a valid value."""
 
+    @cached_property
+    def likelihood(self) -> float:
+        return sum(self.views.tolist()) / len(self.views)
+
     @property
     def seen(self) -> float:
         """The weight of the image and the language alone."""
-        return float(self.views.mean()) + self.language
+        return self.likelihood + self.language
 
     @property
     def score(self) -> float:
         return self.seen + self.shape + self.valid
 
-    @property
+    @cached_property
     def meaning(self) -> str:
         """Equal for readings that give the same value."""
         return comparable(self.cleaned.value)
@@ -76,15 +81,14 @@ def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], lis
     texts = [reading.text for reading in readings]
     texts += [text for reading in readings for text, _ in reading.alternatives]
     texts += [view.best_path() for view in seen.views[1:]]
-    lattices = list(seen.views)
     if seen.comb:
         texts += comb_proposals(field, seen.comb, line)
-        # The cells weigh as much as all the views of the line.
-        lattices += [seen.comb] * len(seen.views)
     texts = list(dict.fromkeys(texts + expectations.proposals(field, texts)))
-    likelihoods = np.array([lattice.log_likelihoods(texts, fold=True) for lattice in lattices]).T.clip(
-        _IMPOSSIBLE, 0
-    )
+    by_view = [view.log_likelihoods(texts, fold=True) for view in seen.views]
+    if seen.comb:
+        # The cells weigh as much as all the views of the line.
+        by_view += [seen.comb.log_likelihoods(texts, fold=True)] * len(seen.views)
+    likelihoods = np.array(by_view).T.clip(_IMPOSSIBLE, 0)
     gains = _language_gains(load_language_model(line.script, language), texts) if language else {}
 
     clean = _Cleaner(field)
@@ -102,7 +106,9 @@ def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], lis
                 best[key] = Candidate(spelling, cleaned, views, gains.get(text, 0.0), shape, valid)
             # Readings that are twins of one text, as 1O and 10 are, speak for it together.
             sources[key][fold(text)] = views
-            best[key].views = np.logaddexp.reduce(list(sources[key].values()))
+    for key, twins in sources.items():
+        if len(twins) > 1:
+            best[key] = replace(best[key], views=np.logaddexp.reduce(list(twins.values())))
     return sorted(best.values(), key=lambda candidate: -candidate.score), readings
 
 

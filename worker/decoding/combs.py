@@ -24,7 +24,7 @@ def comb_lattice(cells: Sequence[Lattice | None]) -> Lattice:
         if cell is None:
             chances = classes[first.alphabet.index(" ") + 1]
         else:
-            chances = np.exp(cell.log_likelihoods(["", *cell.alphabet]))
+            chances = cell.lone_characters() + 1e-300
             chances = chances / chances.sum() + _NO_CHARACTER * between
         frames += [chances, between]
     probs = np.array(frames) + 1e-12

@@ -49,10 +49,8 @@ def _doubt(best: Candidate, rivals: list[Candidate], overruled: Candidate | None
         return "The writing looks more like something that is not a valid value."
     # The mean over the views can hide that one of them clearly saw something else.
     for rival in rivals:
-        lead = (
-            rival.score - best.score + (rival.views - rival.views.mean()) - (best.views - best.views.mean())
-        )
-        if lead[:views].max() > _CLEAR_LEAD:
+        lead = rival.score - best.score - rival.likelihood + best.likelihood
+        if lead + max((rival.views - best.views).tolist()[:views]) > _CLEAR_LEAD:
             return "It can be read in two ways."
     return None
 
@@ -122,8 +120,8 @@ def _evidence(
         "mean_view": _log_odds(float(shares.mean())),
         "weakest_view": _log_odds(float(shares.min())),
         "weakest_character": _log_odds(min(letters, default=0.0)) * (not listed),
-        "fit": max(float(best.views.mean()) / max(length, 1), -2.0),
-        "pull": min(float(views.mean(axis=1).max() - best.views.mean()), 10.0),
+        "fit": max(best.likelihood / max(length, 1), -2.0),
+        "pull": min(float(views.mean(axis=1).max() - best.likelihood), 10.0),
         "length": math.log(max(length, 1)),
         "numeric": float(field.type in NUMERIC_TYPES),
         # A decimal point is small, and easily lost on a printed line.

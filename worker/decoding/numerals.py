@@ -39,9 +39,7 @@ def devanagari_reading(field: Field, lattice: Lattice, latin_text: str) -> str |
         return None
     alphabet = alphabet_of(field) or ""
     both = [
-        lattice.read(
-            None, "".join(letter for letter in alphabet if not letter.isdigit() or letter.isascii() == latin)
-        ).text
+        lattice.best_path("".join(mark for mark in alphabet if not mark.isdigit() or mark.isascii() == latin))
         for latin in (False, True)
     ]
     devanagari, *latin = lattice.log_likelihoods([*both, latin_text], fold=True)
