@@ -48,7 +48,7 @@ class DevanagariWriting:
             self._word: 24,
             self._nonsense: 4,
             self.syllable: 27,
-            self._real_character: 31,
+            self._real_character: 38,
             self._typed: 2,
             Writing.nothing: 0.5,
         }
@@ -61,7 +61,7 @@ class DevanagariWriting:
         return Writing(self._writer.write(text, random), text)
 
     def _word(self, random: Random) -> Writing:
-        text = random.choice(self._lexicon.prose) + random.choices(("", "।", ","), (30, 1, 0.5))[0]
+        text = random.choice(self._lexicon.prose) + random.choices(("", "।", ","), (30, 2, 0.5))[0]
         return Writing(self._writer.write(text, random), text, variation=0.85, wear=0.6)
 
     def syllable(self, random: Random) -> Writing:

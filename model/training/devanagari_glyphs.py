@@ -74,7 +74,7 @@ class SyllableWriter:
             signs=SignWriter.any_hand(random),
             letters=random.choice(((0, 1, 9), (8, 2, 0.5), (4, 5, 1), (2, 8, 0.5), (5, 4, 2))),
             font_signs=random.choices((0.0, 0.7), (5, 1))[0],
-            width=math.exp(random.gauss(0.08, 0.2)),
+            width=math.exp(random.gauss(0.11, 0.23)),
             gap=random.uniform(0.04, random.choice((0.3, 0.5))),
             unrest=random.uniform(0.02, 0.09),
             headline=random.choices((1.0, 0.0), (12, 1))[0],

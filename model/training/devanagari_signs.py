@@ -34,6 +34,7 @@ _BELOW: dict[str, tuple[Knots, ...]] = {
     ),
     "ू": (
         ((0.05, 0.08), (-0.05, 0.4), (-0.33, 0.33), (-0.2, 0.05), (0.18, 0.15), (0.5, 0.55)),
+        ((0, 0.05), (0, 0.3), (-0.25, 0.33), (-0.2, 0.1), (0.2, 0.12), (0.55, 0.35), (0.9, 0.75)),
         ((-0.05, 0.35), (-0.3, 0.35), (-0.25, 0.08), (0.1, 0.08), (0.45, 0.6)),
         ((0, 0), (0, 0.25), (-0.22, 0.4), (-0.3, 0.2), (0.05, 0.17), (0.35, 0.4), (0.55, 0.7)),
     ),
@@ -122,7 +123,7 @@ class SignWriter:
         random = self.random
         wide, tall = ((0.55 + 0.7 * self.height) * random.uniform(0.75, 1.3) for _ in "xy")
         knots = tuple((dx * wide, dy * tall) for dx, dy in random.choice(_BELOW[sign]))
-        return [self._stroke(knots, x + random.gauss(0, 0.06), y + random.uniform(-0.1, 0.12), shake=0.03)]
+        return [self._stroke(knots, x + random.gauss(0, 0.06), y + random.uniform(-0.2, 0.12), shake=0.03)]
 
     def slash(self, x: float) -> Strokes:
         """The र that follows a consonant, on its stem at `x`."""

@@ -26,9 +26,9 @@ def digits(random: Random, shortest: int, longest: int) -> str:
 def number(random: Random) -> str:
     kind = random.random()
     if kind < 0.45:
-        return digits(random, 1, random.choice((2, 3, 4, 6, 10)))
+        return "-" * (random.random() < 0.06) + digits(random, 1, random.choice((2, 3, 4, 6, 10)))
     if kind < 0.75:
-        sign = random.choices(("", "-", "+", "$"), (20, 2, 0.5, 1))[0]
+        sign = random.choices(("", "-", "+", "$"), (20, 4, 0.5, 1))[0]
         return f"{sign}{digits(random, 1, 4)}{random.choice('...,')}{digits(random, 1, 2)}"
     if kind < 0.88:
         ending = random.choice(("", "", "", ".-", ".", "-", "/-"))

@@ -45,6 +45,7 @@ _ACCENTS = {
     "\u0308": [[(-0.14, -0.26), (-0.14, -0.2)], [(0.14, -0.26), (0.14, -0.2)]],
     "\u030a": [[(0.0, -0.12), (-0.4, -0.5), (0.4, -0.5), (0.0, -0.12)]],
 }
+_THIN = ".,:;'-1il"
 _CEDILLA = "\u0327"
 WRITABLE = frozenset(string.printable[:95] + "àáâäãåçèéêëñòóôöõùúûüÀÁÂÄÇÈÉÊËÍÎÏÑÓÔÖÚÜ")
 
@@ -78,7 +79,9 @@ class GlyphWriter:
     def write(self, text: str, random: Random, *, comb: bool = False) -> tuple[np.ndarray, float]:
         """The ink of `text`, and the pitch of its cells in pixels when it is written in a comb (else 0)."""
         hand = self._hand(random)
-        gap = random.choices((-0.02, 0.08, 0.17, 0.3, 0.55), (2, 4, 4, 2, 1))[0]
+        pen = random.uniform(0.05, random.choice((0.12, 0.14, 0.2)))
+        # Between centre lines, so the characters of one hand in eight touch.
+        gap = pen + random.choices((-0.08, 0.04, 0.12, 0.24, 0.5), (1.6, 4, 4, 2.4, 1))[0]
         pitch = random.uniform(1.05, 1.8) if comb else 0.0
         clouds, x = [], 0.0
         for index, character in enumerate(text):
@@ -89,14 +92,13 @@ class GlyphWriter:
             width = float(cloud[:, 0].max())
             if comb:
                 x = (index + 0.5) * pitch - width / 2 + random.gauss(0, 0.07)
-            elif character in ".,:;'-1il" or text[index - 1] in ".,:;'-1il":
-                x += 0.1  # a thin mark that touches its neighbour is lost in it
+            elif character in _THIN or text[index - 1] in _THIN:
+                # A thin mark that touches its neighbour is lost in it, and its label would be noise.
+                x += max(pen + 0.1 - gap, 0) + random.uniform(0, 0.1)
             clouds.append(cloud + np.array([x, random.gauss(0, hand.unrest)], np.float32))
             x += width + gap + random.gauss(0, 0.04)
         size = random.uniform(22, 30)
-        return draw(
-            np.concatenate(clouds), size, size * random.uniform(0.05, random.choice((0.12, 0.14, 0.2)))
-        ), pitch * size
+        return draw(np.concatenate(clouds), size, size * pen), pitch * size
 
     def character(self, character: str, random: Random) -> np.ndarray:
         """The cloud of one character in any hand, starting at x = 0."""
@@ -113,6 +115,10 @@ class GlyphWriter:
         )
 
     def _character(self, character: str, hand: _Hand, random: Random) -> np.ndarray:
+        if character == ".":  # a small blot, which some hands set above the line
+            blot = curve((0, 0), (0.1, 0.02), (0.08, 0.1), (0, 0.03), random=random, shake=0.02)
+            lift = np.array([0, random.choice((0.08, 0.08, 0.2))], np.float32)
+            return (blot - blot.min(axis=0)) * random.uniform(0.3, 1.2) - lift
         base, *marks = list(unicodedata.normalize("NFD", character))
         top, bottom, widest = place_of(base)
         top = top * hand.x_height if top == _X else top
@@ -120,7 +126,7 @@ class GlyphWriter:
         width, height = np.maximum(cloud.max(axis=0), 1e-3)
         scale = (bottom - top) / height * (1 + random.gauss(0, 1.2 * hand.unrest))
         scale_x = min(scale * hand.stretch, widest / width)
-        if base in "-_~=.":
+        if base in "-_~=":
             scale_x = widest / max(width, height) * random.uniform(0.6, 1.1)
             scale = min(scale, scale_x)
         width, height = width * scale_x, height * scale

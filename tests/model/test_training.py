@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -12,8 +13,9 @@ from model.errors import ModelError
 from model.recognizer import SHIPPED, Recognizer, load_recognizer
 from model.scripts import ALPHABETS, HEIGHTS
 from model.training.corpus import training_lines, validation_lines
+from model.training.devanagari_letters import DRAWN_LETTERS, drawn_letter
 from model.training.plan import Plan
-from model.training.samples import Writing, batches, scanned_ink
+from model.training.samples import Writing, batches, echoed, scanned_ink
 from model.training.validation import validate
 from tests.model.lines import picture
 
@@ -76,6 +78,21 @@ def test_batches_follow_their_seed():
         return next(batches(swapped, "latin", 256, Random(seed))).ink.tobytes()
 
     assert first(1) == first(1) != first(2)
+
+
+def test_each_batch_comes_twice_and_far_apart():
+    order = list(islice(echoed(iter(range(10_000))), 3000))
+    for batch in range(1000):
+        first, second = (step for step, each in enumerate(order) if each == batch)
+        assert second - first > 300
+
+
+def test_every_devanagari_letter_that_is_drawn_hangs_from_the_headline():
+    for letter in DRAWN_LETTERS:
+        for seed in range(8):
+            cloud = drawn_letter(letter, Random(seed))
+            assert cloud[:, 0].min() == 0 and 0.3 < cloud[:, 0].max() < 1.4, letter
+            assert -1.2 < cloud[:, 1].min() < -0.75 and -0.3 < cloud[:, 1].max() < 0.3, letter
 
 
 def test_validation_writers_are_in_no_training_set(shared_data):
