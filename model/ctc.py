@@ -127,7 +127,7 @@ def log_likelihoods(probs: np.ndarray, texts: Sequence[Sequence[int]]) -> np.nda
 
 
 def lone_labels(probs: np.ndarray) -> np.ndarray:
-    """For each class, the chance that the frames spell just that label. For the blank, that they spell none."""
+    """By class, the chance that the frames spell just that label; for the blank, that they spell none."""
     silent, inside, after = 1.0, np.zeros(probs.shape[1]), np.zeros(probs.shape[1])
     for frame in probs:
         after = (after + inside) * frame[0]

@@ -86,11 +86,12 @@ def main_band(ink: np.ndarray, *, signs: bool = False) -> tuple[int, int]:
         return first, last
 
     def claim(band: tuple[int, int]) -> float:
-        """The line is tall and long. Captions stand above it, and neighbours are cut by the edge."""
+        """The line is tall and near the middle, under any caption. Neighbours are cut by the edge."""
         top, bottom = band
         inked = np.flatnonzero(marks[top:bottom].any(axis=0))
-        place = (0.4 if top == 0 else 0.6 if bottom == len(ink) else 1) * (0.5 + bottom / len(ink))
-        return (bottom - top) ** 2 * (len(inked) * (inked[-1] - inked[0] + 1)) ** 0.25 * place
+        central = 1 - abs((top + bottom) / 2 / len(ink) - 0.6)
+        place = central**1.5 * (0.45 if top == 0 or bottom == len(ink) else 1)
+        return (bottom - top) ** 2 * (len(inked) * (inked[-1] - inked[0] + 1)) ** 0.15 * place
 
     main = max(bands, key=claim)
     size, mass = main[1] - main[0], profile[main[0] : main[1]].sum()
@@ -102,7 +103,7 @@ def main_band(ink: np.ndarray, *, signs: bool = False) -> tuple[int, int]:
     if signs:  # the headline outweighs the letters, so they are measured by what hangs on it
         attached = np.flatnonzero((marks & ~apart[pieces]).any(axis=1))
         main = int(attached[0]), int(attached[-1]) + 1
-        size, mass = main[1] - main[0], 2 * profile[main[0] : main[1]].sum()
+        size, mass = main[1] - main[0], 3 * profile[main[0] : main[1]].sum()
     for top, bottom in bands:
         loose = apart[pieces[top:bottom]]
         if loose.sum() < 0.6 * profile[top:bottom].sum():

@@ -29,8 +29,15 @@ def test_search_and_scoring_agree_with_the_sum_over_every_path(seed, frames):
 
     scores = ctc.log_likelihoods(probs, [["ab".index(c) + 1 for c in text] for text in exact])
     assert np.exp(scores) == pytest.approx(list(exact.values()))
+    assert ctc.lone_labels(probs) == pytest.approx([exact[""], exact["a"], exact["b"]])
     best = ctc.beam_search(np.log(probs), "ab", None)[0]
     assert math.exp(best.seen) == pytest.approx(max(exact.values())) == pytest.approx(exact[best.text])
+
+
+def test_long_lines_are_scored_without_underflow_and_each_text_by_itself():
+    probs = np.tile([1e-30, 1e-30, 1 - 2e-30], (100, 1))
+    nothing, letter = ctc.log_likelihoods(probs, [[], [2]])
+    assert (nothing, letter) == pytest.approx((100 * math.log(1e-30), 0))
 
 
 def test_search_finds_a_text_that_the_best_path_misses():

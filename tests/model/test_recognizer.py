@@ -56,6 +56,23 @@ def test_faint_writing_is_read_and_not_the_bold_caption_above_it():
     assert read(np.vstack([caption, writing])) == ["MARTHA"]
 
 
+def test_the_middle_line_is_read_and_not_a_longer_one_at_the_edge():
+    image = np.full((130, 520), 245, np.uint8)
+    for text, baseline in (("NAME", 26), ("MARTHA", 82), ("DATE OF BIRTH AND CLASS", 128)):
+        cv2.putText(image, text, (10, baseline), cv2.FONT_HERSHEY_SIMPLEX, 1, 0, 2)
+    assert read(image) == ["MARTHA"]
+
+
+def test_tall_loose_vowel_signs_stay_in_a_devanagari_line():
+    image = np.full((110, 150), 245, np.uint8)
+    cv2.line(image, (10, 55), (140, 55), 0, 3)
+    for x in (35, 80, 125):
+        cv2.line(image, (x, 55), (x, 90), 0, 3)
+        cv2.line(image, (x, 46), (x - 14, 14), 0, 3)
+    rows = np.flatnonzero((prepare_line(image, 40, signs=True).ink > 90).mean(axis=1) > 0.4)
+    assert 18 < rows.mean() < 24  # the headline stands halfway down, under its signs
+
+
 @pytest.mark.parametrize("script", ["latin", "devanagari"])
 def test_bare_paper_reads_as_nothing(script):
     grain = np.random.default_rng(0).normal(220, 2, (50, 300)).astype(np.uint8)
