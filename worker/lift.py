@@ -33,6 +33,7 @@ from worker.warp import Region, Warp, widen
 STRUCK_OUT = "Some of the writing is struck out or written over."
 SHARED = "The writing lies partly in another field's place."
 FAINT = "The writing is very faint."
+PARTLY_FAINT = "Part of the writing is much paler than the rest, and was not read."
 MAY_BE_LOST = "It looks empty, but the page is so faint that writing may have been lost."
 FAR_AWAY = "This part of the page is very small in the picture, so strokes may be lost."
 STRAY = "There is a small mark that may be writing."
@@ -211,6 +212,8 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         ink.doubts.append(cover.CUT_OFF)
     if level < 1.5 * faintest:
         ink.doubts.append(FAINT)
+    elif _holds_paler_writing(writing, pieces, window, max(1.5 * faintest, 0.15 * level)):
+        ink.doubts.append(PARTLY_FAINT)
     if min(page.warp.steps(window.region)) * max(page.warp.size) < POOR_SIDE:
         ink.doubts.append(FAR_AWAY)
     ink.contrast = level / 255
@@ -241,6 +244,18 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
     ], level
 
 
+def _holds_paler_writing(writing: Writing, pieces: Sequence[Piece], window: Window, least: float) -> bool:
+    """Whether the box holds a character that was too pale to be lifted, as from a second pen or a rubber."""
+    left, top, right, bottom = window.box
+    pale = above(writing.clear, least)
+    for piece in pieces:
+        pale[max(piece.top - 3, 0) : piece.bottom + 3, max(piece.left - 3, 0) : piece.right + 3] = 0
+    pale = pale[top:bottom, left:right]
+    if cv2.countNonZero(pale) < 0.5 * window.line:
+        return False
+    return any(piece.height > 0.33 * window.line for piece in find_pieces(grow(pale, 1)))
+
+
 def _holds_crumbs(pieces: Sequence[Piece], window: Window) -> bool:
     """A scan that is too light leaves only dots of the writing. Dust would lie around the box as well."""
     inside = [piece.share_in(window.box) == 1 for piece in pieces if piece.size < 0.2 * window.line]
@@ -253,8 +268,11 @@ def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Wi
     pen = pen_width(pieces, strokes)
     if field.type != "signature":
         scribbles = [piece for line in lines for piece in find_scribbles(line, strokes, window.line, pen)]
+        headline = field.script == "devanagari"
         if scribbles or any(
-            has_line_through(piece, strokes, window.line) for line in lines for piece in line
+            has_line_through(piece, strokes, window.line, headline=headline)
+            for line in lines
+            for piece in line
         ):
             ink.doubts.append(STRUCK_OUT)
         # What stands beside a scribble is the likeliest value to offer the clerk.

@@ -36,8 +36,8 @@ def find_scribbles(pieces: Sequence[Piece], strokes: np.ndarray, line: float, pe
     return [piece for piece in pieces if piece.values(whole).max() > _DENSE]
 
 
-def has_line_through(piece: Piece, strokes: np.ndarray, line: float) -> bool:
-    """A long straight stroke with writing on both sides. A Devanagari headline has it nearly all below."""
+def has_line_through(piece: Piece, strokes: np.ndarray, line: float, *, headline: bool) -> bool:
+    """A long straight stroke with writing on both sides. A Devanagari `headline` has only the signs above."""
     if piece.height < 0.25 * line or piece.width < max(1.4 * piece.height, 0.9 * line):
         return False
     mask = _cores([piece], strokes)
@@ -57,6 +57,8 @@ def has_line_through(piece: Piece, strokes: np.ndarray, line: float) -> bool:
         # In cramped cursive some row is inked all along too, but never as one unbroken stroke.
         unbroken = (crossed[y : y + thickness] > 0).mean(axis=1).max() > 0.91
         over, under = np.count_nonzero(crossed[:y]), np.count_nonzero(crossed[y + thickness :])
+        if headline and over < 0.45 * (over + under):
+            continue
         if unbroken and min(over, under) > max(0.25 * (over + under), 0.6 * crossed.shape[1]):
             return True
     return False

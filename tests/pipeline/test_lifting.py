@@ -50,6 +50,27 @@ def test_writing_on_and_over_the_lines_is_lifted_whole(name, text, x, baseline, 
     assert forms.overlap(inks[name].lines[0], ink) > 0.93
 
 
+@pytest.mark.parametrize(("name", "baseline"), [("comb", 560), ("boxed", 240)])
+def test_a_character_in_a_much_paler_pen_is_not_dropped_unflagged(name, baseline):
+    page = forms.blank_page()
+    for cell, digit in enumerate("8596"):
+        forms.write(page, digit, 310 + 40 * cell, baseline, size=40, grey=0)
+    assert not lifted(page)[name].doubts
+    forms.stroke(page, [(470, baseline - 28), (488, baseline - 28), (475, baseline)], grey=185)
+    assert lifted(page)[name].doubts == [lift.PARTLY_FAINT]
+
+
+def test_a_headline_under_tall_signs_is_no_strike_through_but_a_second_stroke_is():
+    template = forms.template_of(forms.draw_blank(), fields=[forms.FIELDS[0] | {"script": "devanagari"}])
+    page = forms.blank_page()
+    forms.stroke(page, [(330, 220), (470, 220)], width=2)
+    for x in range(345, 470, 28):
+        forms.stroke(page, [(x - 9, 205), (x, 220), (x, 247)], width=2)
+    assert not forms.lift(scan(page), template)["boxed"].doubts
+    forms.stroke(page, [(325, 232), (475, 233)], width=2)
+    assert forms.lift(scan(page), template)["boxed"].doubts == [lift.STRUCK_OUT]
+
+
 def test_a_stroke_across_a_line_stays_in_one_piece():
     page = forms.blank_page()
     for x, lean in [(400, 0), (440, 14), (490, -20)]:
