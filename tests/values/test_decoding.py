@@ -9,6 +9,7 @@ from templates_forms.values import clean_value
 from tests.values.helpers import make_field
 from worker.confidence import load_calibration
 from worker.decoding.candidates import Sightings
+from worker.decoding.casing import settle_case
 from worker.decoding.combs import comb_lattice
 from worker.decoding.lines import read_line
 from worker.decoding.numerals import devanagari_reading
@@ -139,3 +140,22 @@ def test_a_pattern_that_backtracks_without_end_flags_the_field():
     field = make_field(pattern="(l|ll)+")
     text = "l" * 70 + "!"
     assert "too long" in clean_value(field, read(field, text).text).problem
+
+
+@pytest.mark.parametrize(
+    ("parts", "text"),
+    [
+        (({"s": 0.97, "S": 0.03}, "ample City College"), "Sample City College"),
+        (("RAME", {"s": 0.97, "S": 0.03}, "H"), "RAMESH"),
+        (("sample City College",), "sample City College"),
+        (("Kansas ", {"c": 0.97, "C": 0.03}, "ity"), "Kansas city"),
+        (("M", {"c": 0.97, "C": 0.03}, "DONALD"), "McDONALD"),
+        (("Ludwig ", {"v": 0.97, "V": 0.03}, "an Beethoven"), "Ludwig van Beethoven"),
+    ],
+)
+def test_letters_of_one_shape_in_both_cases_follow_the_rest_unless_clearly_small(parts, text):
+    assert settle_case(lattice(*parts).best_path(), lattice(*parts)) == text
+
+
+def test_a_minus_that_the_network_barely_saw_is_offered():
+    assert read(make_field("number"), {"": 1, "-": 1e-4}, "7.2").alternatives == ["-7.2"]

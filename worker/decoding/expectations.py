@@ -13,6 +13,7 @@ from templates_forms.schema import Field
 from templates_forms.values.choices import choice_list
 from templates_forms.values.dates import MONTHS
 from templates_forms.values.writing import fold
+from worker.decoding.casing import SAME_IN_BOTH_CASES
 
 _DIGITS = string.digits + "०१२३४५६७८९"
 _ALPHABETS = {
@@ -25,7 +26,6 @@ _ALPHABETS = {
 # Pairs that a hand writes alike, so that only the field can tell them apart.
 _TWINS = ("0Oo", "1Il|")
 _AS_DIGITS = str.maketrans({letter: group[0] for group in _TWINS for letter in group[1:]})
-_SAME_IN_BOTH_CASES = "[ckmopsuvwxyz]"
 _MAIL_HOSTS = ("gmail.com", "yahoo.com", "hotmail.com", "outlook.com", "icloud.com")
 _WORD = regex.compile(r"[\p{L}\p{M}]{2,}")
 _MOST_RESPELLINGS = 64
@@ -104,7 +104,7 @@ def twin_spellings(field: Field, text: str) -> Iterator[str]:
             next((letter + g.replace(letter, "") for g in _TWINS if letter in g), letter) for letter in text
         ]
         yield text.translate(_AS_DIGITS)
-        yield regex.sub(_SAME_IN_BOTH_CASES, lambda found: found[0].upper(), text)
+        yield regex.sub(f"[{SAME_IN_BOTH_CASES}]", lambda found: found[0].upper(), text)
         # Changing one place at a time comes first, since the cap may cut the rest short.
         for place, letters in enumerate(options[:_MOST_RESPELLINGS]):
             yield from (text[:place] + letter + text[place + 1 :] for letter in letters[1:])
@@ -126,8 +126,9 @@ def proposals(field: Field, readings: list[str]) -> list[str]:
         ]
     if field.type == "date":
         return [found for text in readings[:4] for found in _with_month_names(field, text)]
-    if field.type == "number" and (digits := fold(readings[0])).isdigit():
-        return [f"{digits[:at]}.{digits[at:]}" for at in range(max(1, len(digits) - 3), len(digits))]
+    if field.type == "number" and (number := fold(readings[0]))[:1].isdigit():
+        places = range(max(1, len(number) - 3), len(number)) if number.isdigit() else ()
+        return [f"-{number}", *(f"{number[:at]}.{number[at:]}" for at in places)]
     if field.type == "email":
         return [found for text in readings[:3] for found in _with_mail_hosts(text)]
     return []

@@ -11,6 +11,7 @@ from templates_forms.schema import NUMERIC_TYPES
 from templates_forms.values.writing import fold
 from worker.decoding import expectations
 from worker.decoding.candidates import Candidate, Sightings, rank_candidates
+from worker.decoding.casing import settle_case
 from worker.ink import FieldInk
 
 _ALTERNATIVES = 4
@@ -36,7 +37,7 @@ def read_line(ink: FieldInk, seen: Sightings) -> LineReading:
     characters = _character_confidences(best, rivals, readings)
     overruled = _overruled(best, rivals)
     return LineReading(
-        text=best.text,
+        text=settle_case(best.text, seen.views[0]) if expectations.language_of(ink.field) else best.text,
         alternatives=_alternatives(best, rivals, overruled),
         character_confidences=characters,
         evidence=_evidence(ink, candidates, characters, seen),
