@@ -8,12 +8,14 @@ from typing import Any
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
-from store import audit, batches, garbage, pages, queue
+from store import audit, batches, garbage, pages, queue, templates
 from store.audit import Actor
 from store.database import Database
 from store.errors import Conflict, NotFound
 from store.people import fold
 from store.tables import Batch, FieldValue, Form, Job, Page, TemplateVersion, now
+from templates_forms.checks import broken_checks
+from templates_forms.schema import Template
 
 FIELDS_AT_A_TIME = 2000
 _SHOWN = (
@@ -147,6 +149,15 @@ def refresh(form: Form, fields: Sequence[FieldValue]) -> None:
         form.status, form.reason = "ok", None
 
 
+def _flag_contradicted(template: Template, form: Form, fields: Sequence[FieldValue], corrected: str) -> None:
+    """A correction can break a check, or let one be made that waited. What no person has seen is flagged."""
+    for names, reason in broken_checks(template, {field.name: field.value for field in fields}):
+        for field in fields if corrected in names else ():
+            if field.name in names and not field.flagged and field.reviewed_at is None:
+                field.flagged, field.reason, field.spot_check = True, reason, False
+                form.status = "needs_review"
+
+
 def review_field(
     session: Session,
     actor: Actor,
@@ -169,7 +180,11 @@ def review_field(
     field.reviewed_at, field.reviewed_by, field.reviewer_key = now(), actor.name, actor.key
     field.claimed_by = field.claimed_until = None
     siblings = select(FieldValue).filter_by(form_id=form.id).order_by(FieldValue.position)
-    refresh(form, session.scalars(siblings).all())
+    fields = session.scalars(siblings).all()
+    if changed and form.template_version_id is not None:
+        template = templates.load_version(session, form.template_version_id).template
+        _flag_contradicted(template, form, fields, field.name)
+    refresh(form, fields)
     action = "field.correct" if changed else "field.confirm"
     audit.record(session, actor, action, f"form/{form.id}", batch=form.batch_id, field=field.name)
 

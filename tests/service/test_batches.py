@@ -131,6 +131,19 @@ def test_an_invalid_correction_must_be_meant(client):
     assert correct(client, form, "age", value=42).json()["value"] == "42"
 
 
+def test_a_correction_that_breaks_a_check_flags_the_fields_that_nobody_has_seen(client, ballot):
+    checks = [{"type": "equal", "fields": ["bit0", "bit1"]}]
+    client.add_template(ballot, name="agreeing", checks=checks)
+    _, (form,) = read(client, [scan(3)], "agreeing")
+    assert correct(client, form, "note").json()["form_status"] == "ok"
+
+    assert correct(client, form, "bit0", value="0").json()["form_status"] == "needs_review"
+    fields = client.get(f"{API}/forms/{form['id']}").json()["fields"]
+    assert [name for name, field in fields.items() if field["needs_review"]] == ["bit1"]
+    assert "should be the same" in fields["bit1"]["reason"]
+    assert correct(client, form, "bit1").json()["form_status"] == "ok"
+
+
 def test_two_people_do_not_overwrite_each_other_unawares(service, client):
     _, (form,) = read(client, [scan(1)])
     first, second = service.client_as("clerk", "First"), service.client_as("clerk", "Second")
