@@ -6,11 +6,13 @@ Every line is set in a font or put together from redrawn glyphs. None is a copy 
 """
 
 import argparse
+import string
 from functools import partial
 from pathlib import Path
 from random import Random
 
 import cv2
+import numpy as np
 import pyarrow
 import pyarrow.parquet
 
@@ -18,8 +20,9 @@ from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS, Script
 from model.training.corpus import training_lines, validation_lines
 from model.training.degrade import tight, vary_hand
 from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
+from model.training.devanagari_glyphs import SyllableWriter
 from model.training.field_texts import entry
-from model.training.fonts import Font, load_fonts
+from model.training.fonts import load_fonts
 from model.training.general import FOLDER, Part
 from model.training.latin import LatinWriting
 from model.training.latin_glyphs import GlyphWriter
@@ -31,11 +34,12 @@ HEIGHTS: dict[Script, int] = {"latin": 32, "devanagari": 40}
 WEBP_QUALITY = 30
 
 
-def single_character(fonts: list[Font], random: Random) -> Writing:
-    """One letter or digit that fills a small square. Tuning on words alone soon unlearns these."""
-    text = random.choice([*DEVANAGARI_CONSONANTS, "क्ष", "त्र", "ज्ञ", *DEVANAGARI_DIGITS])
-    ink = random.choice([font for font in fonts if font.characters.issuperset(text)]).ink(text)[0]
-    return Writing(cv2.resize(vary_hand(ink, random, 1.3), (28, 28), interpolation=cv2.INTER_AREA), text)
+def single_character(writer: SyllableWriter, random: Random) -> Writing:
+    """One letter or digit that fills a small square, in a broad pen. Tuning on words soon unlearns these."""
+    text = random.choice([*DEVANAGARI_CONSONANTS.replace("ळ", ""), "क्ष", "त्र", "ज्ञ", *DEVANAGARI_DIGITS])
+    ink = np.pad(cv2.resize(tight(writer.write(text, random)), (56, 56)), 3)
+    ink = cv2.dilate(ink, np.ones((random.randint(1, 4),) * 2, np.uint8))
+    return Writing(cv2.resize(ink, (28, 28), interpolation=cv2.INTER_AREA), text)
 
 
 def source_of(script: Script, part: Part, corpus: Path, cache: Path) -> Source:
@@ -46,12 +50,16 @@ def source_of(script: Script, part: Part, corpus: Path, cache: Path) -> Source:
         characters, latin = lines(corpus, script)["dhcd-chars"], GlyphWriter(lines(corpus, "latin"))
         fonts = load_devanagari_fonts(cache)
         hand = DevanagariWriting(characters, latin, fonts, lexicon)
-        sources = {hand.entry: 4, hand.syllable: 3, partial(single_character, fonts): 3}
+        single = partial(single_character, SyllableWriter(characters, fonts, latin))
+        sources = {hand.entry: 4, hand.syllable: 3, single: 7}
         return lambda random: random.choices(list(sources), list(sources.values()))[0](random)
 
     glyphs, fonts = LatinWriting(lines(corpus, script), lexicon, cache), load_fonts(cache, "hand", "H", 28)
 
     def write(random: Random) -> Writing:
+        if random.random() < 0.25:
+            text = random.choice(string.ascii_uppercase + string.digits)
+            return Writing(vary_hand(random.choice(fonts).ink(text)[0], random, 1.3), text)
         if random.random() < 0.55:
             # One glyph alone would be little more than its sample.
             while len((writing := glyphs.composed(random)).text) < 2:

@@ -25,9 +25,8 @@ from app.learning.verdicts import (
 )
 from model.recognizer import SHIPPED, Recognizer, load_recognizer, shipped_recognizer
 from model.scripts import Script
-from model.training.general import general_check
+from model.training.general import general_check, general_error_rate
 from model.training.runtime import start_tensorflow
-from model.training.validation import Labelled, error_rate
 from model.tuned import TunedModel, models_in_use, use_models
 from worker.calibration.refit import refit_calibration
 from worker.calibration.samples import Sample, page_samples
@@ -53,7 +52,7 @@ class Effort:
 def learn(
     script: Script, examples: Sequence[Example], effort: Effort, scratch: Path, report: Report
 ) -> tuple[Verdict, TunedModel | None]:
-    """Starts from the model in use. Gives the new one, calibrated, only if it has earned its place."""
+    """Compares with the model in use. Gives the new one, calibrated, only if it has earned its place."""
     deadline = time.monotonic() + 60 * effort.minutes
     live, recognizer = models_in_use().get(script), load_recognizer(script)
     learned_from = live.learned_from if live else frozenset()
@@ -82,7 +81,7 @@ def learn(
     held_fields = [each for each in examples if each.source_digest in held_sources]
     general = general_check(script)
     # Forgetting is measured from the shipped model, so that it cannot creep in over several tunings.
-    old, _ = _score(script, held, held_fields, _error_rate(shipped_recognizer(script), general))
+    old, _ = _score(script, held, held_fields, general_error_rate(shipped_recognizer(script), general))
     scoring_seconds = time.monotonic() - started
 
     start_tensorflow(effort.threads)
@@ -90,7 +89,12 @@ def learn(
     from model.training.tuning import Budget, tune_network
 
     start = (SHIPPED / f"{script}.onnx").read_bytes()
-    if live and same_build(live.network, start):
+    # A model that was tuned on an earlier release's weights may have fallen behind the shipped one.
+    if (
+        live
+        and same_build(live.network, start)
+        and not has_forgotten(old.general_error_rate, general_error_rate(recognizer, general))
+    ):
         start = live.network
     network, verdict.steps = tune_network(
         script,
@@ -107,11 +111,11 @@ def learn(
     learned_from |= {each.source_digest for each in training}
     for share in _SHARES_KEPT:
         tuned = TunedModel(script, version, blend(start, network, share), {}, learned_from)
-        general_error_rate = _error_rate(Recognizer(tuned), general)
-        if not has_forgotten(old.general_error_rate, general_error_rate):
+        in_general = general_error_rate(Recognizer(tuned), general)
+        if not has_forgotten(old.general_error_rate, in_general):
             break
     with reading_with(tuned):
-        new, samples = _score(script, held, held_fields, general_error_rate)
+        new, samples = _score(script, held, held_fields, in_general)
     verdict.outcome, verdict.reason = judge(old, new, [each.source for each in held])
     verdict.error_rate = Change(before=old.error_rate, after=new.error_rate)
     verdict.wrong_fields = Change(before=old.wrong_fields, after=new.wrong_fields)
@@ -147,13 +151,8 @@ def _obstacle(examples: Sequence[Example], training: int, held: int) -> tuple[Ou
     return None
 
 
-def _error_rate(recognizer: Recognizer, lines: Sequence[Labelled]) -> float:
-    readings = [lattice.best_path() for lattice in recognizer.run([image for image, _ in lines])]
-    return error_rate(readings, [text for _, text in lines])
-
-
 def _score(
-    script: Script, labels: dict[Example, str], fields: Sequence[Example], general_error_rate: float
+    script: Script, labels: dict[Example, str], fields: Sequence[Example], in_general: float
 ) -> tuple[Score, list[Sample]]:
     """The model in use: its network alone on the labelled fields, and the whole reader on all of them."""
     recognizer = load_recognizer(script)
@@ -164,4 +163,4 @@ def _score(
     ]
     samples = page_samples([(each.ink, each.value) for each in fields], script)
     wrong = float(np.mean([not sample.right for sample in samples]))
-    return Score(errors, sum(map(len, labels.values())), wrong, general_error_rate), samples
+    return Score(errors, sum(map(len, labels.values())), wrong, in_general), samples

@@ -16,13 +16,12 @@ def error_rate(readings: Sequence[str], truths: Sequence[str]) -> float:
     return errors / max(1, sum(map(len, truths)))
 
 
+def lines_error_rate(recognizer: Recognizer, lines: Sequence[Labelled]) -> float:
+    """By the best path: no language model hides the network's faults."""
+    readings = [lattice.best_path() for lattice in recognizer.run([image for image, _ in lines])]
+    return error_rate(readings, [text for _, text in lines])
+
+
 def validate(sets: dict[str, list[Labelled]], model: Path) -> dict[str, float]:
-    """The CER of each set, by the best path: no language model hides the network's faults."""
     recognizer = Recognizer(model, "cpu")
-    return {
-        name: error_rate(
-            [lattice.best_path() for lattice in recognizer.run([image for image, _ in samples])],
-            [text for _, text in samples],
-        )
-        for name, samples in sets.items()
-    }
+    return {name: lines_error_rate(recognizer, lines) for name, lines in sets.items()}
