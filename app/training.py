@@ -1,14 +1,27 @@
-"""A training run as the terminal shows it."""
+"""A training run: what it needs of the pipeline, and what the terminal shows."""
 
 from collections.abc import Callable
 from pathlib import Path
+from random import Random
 
 from app.terminal import progress, say
+from model.scripts import Script
 from model.training.loop import Progress, Validator, train
 from model.training.plan import Plan
 from model.training.samples import Source
+from model.training.validation import Labelled
+from worker.calibration.entries import entry_source
+from worker.calibration.samples import lifted_page
 
 _STEPS_A_LINE = 100
+_VALIDATION_PAGES = 8
+
+
+def form_fields(corpus: Path, script: Script) -> list[Labelled]:
+    """The validation writers' entries, as the real pipeline lifts them off synthetic scans and photos."""
+    source, random = entry_source(corpus, script), Random(0)
+    fields = [field for _ in range(_VALIDATION_PAGES) for field in lifted_page(source, random)]
+    return [(ink.lines[0], text) for ink, text in fields if len(ink.lines) == 1 and not ink.doubts]
 
 
 def train_with_progress(

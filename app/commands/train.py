@@ -96,7 +96,7 @@ def train(
     from functools import partial
 
     from app.terminal import say
-    from app.training import train_with_progress
+    from app.training import form_fields, train_with_progress
     from model.training.ngrams import build_language_models
     from model.training.recipes import PLANS, load_recipe
     from model.training.validation import validate
@@ -107,9 +107,9 @@ def train(
     plan = replace(PLANS[script], **{name: value for name, value in given.items() if value is not None})
     say("Loading the handwriting and the fonts.")
     recipe = load_recipe(script, corpus, cache)
-    reached = train_with_progress(
-        plan, recipe.short_first, partial(validate, recipe.validation), run, minutes
-    )
+    validation = recipe.validation | {"through-the-pipeline": form_fields(corpus, script)}
+    source_at = (lambda _: recipe.source) if start_from else recipe.short_first
+    reached = train_with_progress(plan, source_at, partial(validate, validation), run, minutes)
     if reached.step < plan.steps:
         say(f"Stopped at step {reached.step:,} of {plan.steps:,}. Run the same command to go on.")
     else:
