@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from model.scripts import may_follow
 NEVER = -80.0
 """The log probability of what cannot be. Finite, so that sums and differences stay numbers."""
 
-_BEAM_WIDTH = 16
+_BEAM_WIDTH = 32
+_PLAIN_BEAM_WIDTH = 10
+"""With no language model, what follows cannot lift a text that is far behind."""
 # Both are shares of the best text's weight.
-_WORTH_TRYING = 2e-4
-_WORTH_KEEPING = 5e-5
+_WORTH_TRYING = 7e-4
+_WORTH_KEEPING = 2e-4
 _FRAMES_IN_RANGE = 8
 """So many frames of what cannot be still leave a product that a 64-bit float holds."""
 
@@ -41,25 +44,33 @@ def beam_search(log_probs: np.ndarray, alphabet: str, model: LanguageModel | Non
         grown = {text: [(rest + run) * blank, 0.0, factor] for text, (rest, run, factor) in beams.items()}
         for text, (rest, run, factor) in beams.items():
             last, both = text[-1:], rest + run
-            for letter, chance in tried:
-                if letter == " " and last in ("", " "):
-                    grown[text][0] += both * chance
+            parted = last in ("", " ")
+            if parted:  # a further space adds nothing to the text
+                grown[text][0] += both * tried.get(" ", 0.0)
+            else:
+                grown[text][1] += run * tried.get(last, 0.0)
+            least = _WORTH_KEEPING / (both * factor)
+            for letter, chance in tried.items():
+                if chance < least:
+                    break
+                if parted and letter == " ":
                     continue
-                if letter == last:
-                    grown[text][1] += run * chance
                 reached, longer = (rest if letter == last else both) * chance, text + letter
                 if longer in grown:
                     grown[longer][1] += reached
                 elif reached * factor > _WORTH_TRYING and may_follow(last, letter):
                     grown[longer] = [0.0, reached, factor * model.factor(text, letter) if model else 1.0]
-        ranked = sorted(grown.items(), key=lambda item: -(item[1][0] + item[1][1]) * item[1][2])[:_BEAM_WIDTH]
+        ranked = [((rest + run) * factor, text) for text, (rest, run, factor) in grown.items()]
+        ranked.sort(reverse=True)
         # Rescaled so that the best text has 1 for its paths and 1 for its factor.
-        scale, top_factor = max(ranked[0][1][0] + ranked[0][1][1], 1e-300), ranked[0][1][2]
+        rest, run, top_factor = grown[ranked[0][1]]
+        scale = max(rest + run, 1e-300)
         offset += math.log(scale)
         beams = {
             text: [rest / scale, run / scale, factor / top_factor]
-            for text, (rest, run, factor) in ranked
-            if (rest + run) * factor > _WORTH_KEEPING * scale * top_factor
+            for weight, text in ranked[: _BEAM_WIDTH if model else _PLAIN_BEAM_WIDTH]
+            if weight > _WORTH_KEEPING * scale * top_factor
+            for rest, run, factor in [grown[text]]
         }
 
     found: dict[str, Hypothesis] = {}
@@ -74,14 +85,16 @@ def beam_search(log_probs: np.ndarray, alphabet: str, model: LanguageModel | Non
     return sorted(found.values(), key=lambda hypothesis: -hypothesis.score)
 
 
-def _frames(probs: np.ndarray, alphabet: str) -> list[tuple[float, list[tuple[str, float]]]]:
-    """For each frame, the chance of a blank and the characters worth trying. A run of pure blanks is one."""
-    tried: list[list[tuple[str, float]]] = [[] for _ in probs]
+def _frames(probs: np.ndarray, alphabet: str) -> list[tuple[float, dict[str, float]]]:
+    """For each frame, the chance of a blank and the characters worth trying, likeliest first.
+
+    A run of pure blanks is one frame.
+    """
+    tried: list[dict[str, float]] = [{} for _ in probs]
     rows, labels = np.nonzero(probs[:, 1:] > _WORTH_TRYING)
-    for row, label, chance in zip(
-        rows.tolist(), labels.tolist(), probs[rows, labels + 1].tolist(), strict=True
-    ):
-        tried[row].append((alphabet[label], chance))
+    found = zip(probs[rows, labels + 1].tolist(), rows.tolist(), labels.tolist(), strict=True)
+    for chance, row, label in sorted(found, reverse=True):
+        tried[row][alphabet[label]] = chance
     blanks = np.maximum(probs[:, 0], 1e-30).tolist()
     return [
         (blanks[row], letters) for row, letters in enumerate(tried) if letters or row == 0 or tried[row - 1]
@@ -142,6 +155,8 @@ def align(log_probs: np.ndarray, labels: Sequence[int]) -> list[int]:
     """For each label, its strongest frame on the likeliest path that spells them all."""
     if not labels:
         return []
+    if frames := _peaks_if_best_path(log_probs, labels):
+        return frames
     states = np.zeros(2 * len(labels) + 1, np.intp)
     states[1::2] = labels
     emitted = log_probs[:, states].astype(np.float64)
@@ -161,3 +176,11 @@ def align(log_probs: np.ndarray, labels: Sequence[int]) -> list[int]:
             frames[state // 2], strengths[state // 2] = frame, emitted[frame, state]
         state -= moves[frame, state]
     return frames
+
+
+def _peaks_if_best_path(log_probs: np.ndarray, labels: Sequence[int]) -> list[int]:
+    """Most readings are the best path, which needs no search. Empty for the others."""
+    path, strengths = log_probs.argmax(axis=1).tolist(), log_probs.max(axis=1).tolist()
+    runs = groupby(range(len(path)), path.__getitem__)
+    frames = [max(run, key=strengths.__getitem__) for label, run in runs if label]
+    return frames if [path[frame] for frame in frames] == list(labels) else []

@@ -57,23 +57,32 @@ class LanguageModel:
 
     def factor(self, text: str, character: str) -> float:
         """What a reading's weight is multiplied by when `character` follows `text`."""
-        return _factor(self, (EDGE + text)[1 - self.order :] + character)
+        return _factor(self, _known_context(self, (EDGE + text)[1 - self.order :])[0], character)
+
+
+@lru_cache(maxsize=50_000)
+def _known_context(model: LanguageModel, context: str) -> tuple[str, float]:
+    """The longest end of `context` that the model knows, and the cost of leaving it for a shorter one."""
+    if not context:
+        return "", 0.0
+    if (index := _find(model, known := folded(context))) is None:
+        return _known_context(model, known[1:])
+    return known, COST_STEP * int(model.backoffs[index])
 
 
 @lru_cache(maxsize=100_000)
-def _factor(model: LanguageModel, gram: str) -> float:
+def _factor(model: LanguageModel, context: str, character: str) -> float:
     # A cap on the cost lets a clearly written rare name or code win against any common word.
-    return math.exp(model.reward - model.weight * min(_cost(model, folded(gram)), _COSTLIEST))
+    return math.exp(model.reward - model.weight * min(_cost(model, context, folded(character)), _COSTLIEST))
 
 
 @lru_cache(maxsize=100_000)
-def _cost(model: LanguageModel, gram: str) -> float:
-    if (index := _find(model, gram)) is not None:
+def _cost(model: LanguageModel, context: str, character: str) -> float:
+    if (index := _find(model, context + character)) is not None:
         return COST_STEP * int(model.costs[index])
-    if len(gram) == 1:
+    if not context:
         return _UNSEEN
-    context = _find(model, gram[:-1])
-    return _cost(model, gram[1:]) + (0.0 if context is None else COST_STEP * int(model.backoffs[context]))
+    return _known_context(model, context)[1] + _cost(model, _known_context(model, context[1:])[0], character)
 
 
 def _find(model: LanguageModel, gram: str) -> int | None:
