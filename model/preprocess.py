@@ -169,7 +169,9 @@ def _aspect(solid: np.ndarray, natural: float) -> float:
     """The width over the height that gives a character about four frames, in a cramped hand or a wide one."""
     crossings = np.count_nonzero(solid[:, 1:] > solid[:, :-1], axis=1)
     strokes = float(np.sort(crossings)[-max(1, len(crossings) // 8) :].mean())
-    return 0.8 * natural * float(np.clip((0.33 * (strokes + 2) / natural) ** 0.6, 0.68, 1.6))
+    fitted = natural * min(max((0.33 * (strokes + 2) / natural) ** 0.6, 0.68), 1.6)
+    # A long line wanders, so that no row crosses all of its strokes.
+    return fitted * (0.8 + 0.13 * min(max((strokes - 12) / 20, 0), 1))
 
 
 def _kept_columns(inked: np.ndarray, size: float) -> np.ndarray:

@@ -13,7 +13,7 @@ from model.preprocess import ink_levels, prepare_line
 from model.scripts import HEIGHTS, Script
 from model.training.degrade import fax, photograph, put_in_field, tight, vary_hand
 
-_WIDEST = 1152
+_WIDEST = 1280
 _ECHO_DELAY = 400
 
 
