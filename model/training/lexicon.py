@@ -71,17 +71,17 @@ def _by_frequency(words: list[str]) -> list[str]:
 
 
 def _wordnet(cache: Path) -> tuple[list[str], list[str]]:
-    """WordNet's example sentences with a share of its definitions, and its proper nouns."""
+    """WordNet's example sentences and definitions, and its proper nouns."""
     sentences: list[str] = []
     proper_nouns: set[str] = set()
     for path in resource_files(cache, "english"):
-        for number, row in enumerate(path.read_text(encoding="latin-1").splitlines()):
+        for row in path.read_text(encoding="latin-1").splitlines():
             head, _, gloss = row.partition(" | ")
             if not gloss:
                 continue
             sentences += [example for example in re.findall(r'"([^"]+)"', gloss) if "`" not in example]
             definition = gloss.partition('"')[0].strip("; ")
-            if number % 3 == 0 and "`" not in definition:
+            if definition and "`" not in definition:
                 sentences.append(definition)
             # Lexicographer files 15 and 18 hold places and people.
             if head.split()[1] in ("15", "18"):

@@ -18,8 +18,8 @@ from model.training.lexicon import load_lexicon
 _DISCOUNT = 0.85
 # Order, weight and reward. Names get a shorter memory and less say, so that a rare one is left as written.
 _SETTINGS: dict[tuple[Script, Language], tuple[int, float, float]] = {
-    ("latin", "text"): (7, 0.5, 0.9),
-    ("latin", "name"): (5, 0.3, 0.6),
+    ("latin", "text"): (7, 0.6, 2.2),
+    ("latin", "name"): (5, 0.4, 1.0),
     ("devanagari", "text"): (6, 0.6, 1.2),
     ("devanagari", "name"): (5, 0.4, 0.8),
 }
@@ -34,7 +34,7 @@ def build_language_models(script: Script, data_dir: Path, cache: Path, folder: P
     if script == "latin":
         lines = training_lines(data_dir, script)
         written = sorted({line.text for name in ("unipen-lines", "unipen-words") for line in lines[name]})
-        prose = [_as_written(text, random) for text in prose] + written
+        prose = [_as_written(text, random) for text in prose] + 2 * written
         names += [name.upper() for name in names[:40_000]] + [name.lower() for name in names[:3_000]]
     corpora: dict[Language, list[str]] = {"text": prose + entries, "name": names + entries[:6_000]}
     for language, texts in corpora.items():
@@ -45,7 +45,7 @@ def build_language_models(script: Script, data_dir: Path, cache: Path, folder: P
 def _as_written(sentence: str, random: Random) -> str:
     """WordNet has no capital and no full stop. People write sentences, Titles and BLOCK LETTERS too."""
     forms = sentence, f"{sentence[0].upper()}{sentence[1:]}.", string.capwords(sentence), sentence.upper()
-    return random.choices(forms, (53, 33, 8, 6))[0]
+    return random.choices(forms, (60, 32, 5, 3))[0]
 
 
 def estimate(texts: Iterable[str], order: int, weight: float, reward: float) -> LanguageModel:
