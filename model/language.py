@@ -55,6 +55,11 @@ class LanguageModel:
     def end_bonus(self, text: str) -> float:
         return self.bonus(text, EDGE) if text else 0.0
 
+    def character_costs(self, text: str) -> list[float]:
+        """How unexpected each character is, in nats, and after them the end of the text."""
+        bonuses = [self.bonus(text[:at], letter) for at, letter in enumerate(text + EDGE)]
+        return [(self.reward - bonus) / self.weight for bonus in bonuses]
+
     def factor(self, text: str, character: str) -> float:
         """What a reading's weight is multiplied by when `character` follows `text`."""
         return _factor(self, _known_context(self, (EDGE + text)[1 - self.order :])[0], character)

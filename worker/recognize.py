@@ -63,7 +63,7 @@ def read_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list
 
 def _look(inks: Sequence[FieldInk], recognizer: Recognizer) -> list[list[Sightings]]:
     """Each field's lines, from one batch through the network."""
-    views = [[views_of(line) for line in _lines(ink)] for ink in inks]
+    views = [[[line] if _cells(ink) else views_of(line) for line in _lines(ink)] for ink in inks]
     images = [view for lines in views for line in lines for view in line]
     cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
     lattices = recognizer.run(images + cell_images)
@@ -74,7 +74,7 @@ def _look(inks: Sequence[FieldInk], recognizer: Recognizer) -> list[list[Sightin
         count = sum(cell is not None for cell in cells) or None
         comb = comb_lattice(cells) if count else None
         found.append(
-            [Sightings([next(of_lines) for _ in line], comb, count, *measure_ink(line[0])) for line in lines]
+            [Sightings([next(of_lines) for _ in line], comb, count, measure_ink(line[0])) for line in lines]
         )
     return found
 

@@ -15,6 +15,7 @@ from templates_forms.values import SLOW_PATTERN, Cleaned, clean_value
 from templates_forms.values.writing import comparable, fold, tidy
 from worker.decoding import expectations
 from worker.decoding.combs import comb_proposals
+from worker.decoding.views import NO_INK, InkMeasures
 
 FITS_THE_COMB = 3.0
 """The bonus, in natural-log units, for having one character to each filled cell."""
@@ -64,10 +65,7 @@ class Sightings:
     comb: Lattice | None = None
     cell_count: int | None = None
     """How many of a comb's cells are filled."""
-    shapes: int = 0
-    """How many separate shapes of a character's size the ink has."""
-    length: float = 0.0
-    """The inked width of the line, in units of its height."""
+    ink: InkMeasures = NO_INK
 
 
 def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], list[Reading]]:

@@ -1,15 +1,29 @@
 """The images of a field that the recognizer is shown."""
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
 _STRETCH, _SLANT = 1.25, 0.12
 
 
+class InkMeasures(NamedTuple):
+    shapes: int = 0
+    """How many separate shapes are as tall as a character."""
+    marks: int = 0
+    """How many are as low as a point or a dash."""
+    length: float = 0.0
+    """The inked width, in units of the tallest shape's height."""
+
+
+NO_INK = InkMeasures()
+
+
 def views_of(line: np.ndarray) -> list[np.ndarray]:
     """The line itself, and a wider, slanted copy: a right reading survives that more often than a wrong one.
 
-    A third view gained nothing on synthetic forms.
+    On synthetic forms a third view gained nothing, and nor did the second where a comb's cells are read too.
     """
     height, width = line.shape
     size = (int(width * _STRETCH + _SLANT * height) + 1, height)
@@ -17,13 +31,14 @@ def views_of(line: np.ndarray) -> list[np.ndarray]:
     return [line, cv2.warpAffine(line, matrix, size, borderValue=int(line.max()))]
 
 
-def measure_ink(line: np.ndarray) -> tuple[int, float]:
-    """The count of shapes as tall as a character, and the inked width over the height of the tallest."""
+def measure_ink(line: np.ndarray) -> InkMeasures:
     ink = line < 150
     heights = cv2.connectedComponentsWithStats(ink.view(np.uint8))[2][1:, cv2.CC_STAT_HEIGHT]
     if not len(heights):
-        return 0, 0.0
-    return int((heights > 0.45 * heights.max()).sum()), float(ink.any(axis=0).sum() / heights.max())
+        return NO_INK
+    tallest = int(heights.max())
+    shapes, marks = np.count_nonzero(heights > 0.45 * tallest), np.count_nonzero(heights < 0.3 * tallest)
+    return InkMeasures(int(shapes), int(marks), float(ink.any(axis=0).sum() / tallest))
 
 
 def side_by_side(lines: list[np.ndarray]) -> np.ndarray:
