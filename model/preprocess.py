@@ -61,9 +61,12 @@ def bucket_width(width: int) -> int:
 
 def ink_levels(image: np.ndarray) -> np.ndarray:
     """How dark each pixel is against the paper around it: 0 for paper, 255 for the pen's full stroke."""
-    side = max(image.shape[0], 25) | 1
-    paper = cv2.morphologyEx(image, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
-    dark = cv2.subtract(cv2.blur(paper, (side // 2, side // 2)), image)
+    if image[[0, -1]].min() == 255:  # lifted writing: the search for the paper would find white everywhere
+        dark = cv2.bitwise_not(image)
+    else:
+        side = max(image.shape[0], 25) | 1
+        paper = cv2.morphologyEx(image, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+        dark = cv2.subtract(cv2.blur(paper, (side // 2, side // 2)), image)
     counts = np.cumsum(cv2.calcHist([dark], [0], None, [256], [0, 256]).ravel())
     split = int(cv2.threshold(dark, 0, 255, cv2.THRESH_OTSU)[0])
     ground = np.searchsorted(counts, 0.6 * counts[split])
