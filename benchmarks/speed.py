@@ -1,6 +1,6 @@
 """Inkrow beside two peers, on the same pages and one thread each: time, memory and accuracy.
 
-    python -m benchmarks.speed [--peer-python PATH] [--only ppocr|tesseract] [--forms NAME...]
+    python -m benchmarks.speed [--peer-python PATH] [--only ppocr|tesseract] [--forms NAME...] [--rounds N]
 
 The pages are the real forms of the shared data, and synthetic 12-megapixel photos of the bundled form. The
 peers are in plain_pipeline.py. Without --peer-python, rapidocr is installed into a temporary environment.
@@ -128,13 +128,19 @@ def error_rate(folder: Path, run: Run) -> float:
     return sum(Levenshtein.distance(*pair) for pair in pairs) / sum(len(label) for label, _ in pairs)
 
 
-def compare(folder: Path, commands: dict[str, list[str]]) -> dict[str, Run]:
+def run_reader(command: list[str], folder: Path) -> Run:
+    done = subprocess.run(
+        [*command, str(folder)], env=os.environ | ONE_THREAD, stdout=subprocess.PIPE, check=True
+    )
+    return Run.model_validate_json(done.stdout.splitlines()[-1])
+
+
+def compare(folder: Path, commands: dict[str, list[str]], rounds: int) -> dict[str, Run]:
+    """Each reader's median round. They take turns, since a shared machine's speed drifts."""
+    turns = [{name: run_reader(command, folder) for name, command in commands.items()} for _ in range(rounds)]
     runs = {}
-    for name, command in commands.items():
-        done = subprocess.run(
-            [*command, str(folder)], env=os.environ | ONE_THREAD, stdout=subprocess.PIPE, check=True
-        )
-        run = runs[name] = Run.model_validate_json(done.stdout.splitlines()[-1])
+    for name in commands:
+        run = runs[name] = sorted((turn[name] for turn in turns), key=lambda run: run.cpu)[rounds // 2]
         figures = f"{run.cpu:.3f} | {60 / run.wall:.0f} | {run.megabytes:.0f} | {error_rate(folder, run):.1%}"
         stages = ", ".join(f"{stage} {1000 * seconds:.0f}" for stage, seconds in run.stages.items())
         print(f"| {folder.name} | {name} | {figures} | {stages} |", flush=True)
@@ -146,6 +152,7 @@ def main() -> int:
     parser.add_argument("--peer-python", help="A Python that has rapidocr and onnxruntime")
     parser.add_argument("--only", choices=["ppocr", "tesseract"], help="Run only this peer")
     parser.add_argument("--forms", nargs="+", default=[*WITH_TARGET, "c1_plano_photo", "quexf_survey"])
+    parser.add_argument("--rounds", type=int, choices=(1, 3, 5, 7), default=3)
     parser.add_argument("--inkrow", type=Path, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.inkrow:
@@ -169,7 +176,7 @@ def main() -> int:
             elif not folder.is_dir():
                 print(f"Skipped {name}: it is not in {FORMS}; set INKROW_SHARED_DATA.", file=sys.stderr)
                 continue
-            runs = compare(folder, commands)
+            runs = compare(folder, commands, options.rounds)
             if name in WITH_TARGET and "PP-OCRv6 small" in runs:
                 met &= runs["Inkrow"].cpu <= runs["PP-OCRv6 small"].cpu / 3
     return 0 if met else 1
