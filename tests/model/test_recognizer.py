@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageFont
 
 from model.errors import ModelError
-from model.preprocess import prepare_line
+from model.preprocess import ink_levels, prepare_line
 from model.recognizer import SHIPPED, Recognizer, load_recognizer
 from tests.model.lines import picture
 
@@ -105,3 +105,10 @@ def test_a_model_with_its_language_models_is_under_ten_megabytes(script):
     files = list(SHIPPED.glob(f"{script}*"))
     assert len(files) == 3
     assert sum(path.stat().st_size for path in files) <= 10_000_000
+
+
+def test_ink_on_pure_white_has_the_same_levels_with_or_without_the_search_for_paper():
+    lifted = np.pad(picture("Sample 42"), 3, constant_values=255)
+    touched = lifted.copy()
+    touched[0, 0] = 254
+    assert np.array_equal(ink_levels(lifted)[1:], ink_levels(touched)[1:])

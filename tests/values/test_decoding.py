@@ -159,3 +159,10 @@ def test_letters_of_one_shape_in_both_cases_follow_the_rest_unless_clearly_small
 
 def test_a_minus_that_the_network_barely_saw_is_offered():
     assert read(make_field("number"), {"": 1, "-": 1e-4}, "7.2").alternatives == ["-7.2"]
+
+
+def test_an_uncommon_spelling_or_ending_speaks_against_a_reading_of_free_text():
+    common, odd, stray = (read(make_field("text"), text).evidence for text in ("garden", "gqrden", "gardez"))
+    assert common["odd_spelling"] < odd["odd_spelling"]
+    assert common["odd_ending"] < stray["odd_ending"]
+    assert read(make_field("text", content="code"), "gqrdez").evidence["odd_spelling"] == 0
