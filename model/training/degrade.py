@@ -57,7 +57,8 @@ def fax(ink: np.ndarray, random: Random) -> np.ndarray:
     along = np.minimum(ink, cv2.warpAffine(ink, shift, ink.shape[::-1]))
     pressure = random.uniform(0.45, 0.8)
     dark = pressure * ink + (1 - pressure) * along
-    dark *= 1 + 0.13 * _waves(random, *ink.shape, random.uniform(5, 14)) + 0.1 * _noise(random, *ink.shape)
+    rows, columns = ink.shape
+    dark *= 1 + 0.13 * _waves(random, rows, columns, random.uniform(5, 14)) + 0.1 * _noise(random, *ink.shape)
     bar = random.uniform(0.5, 0.78) * float(np.percentile(ink[ink > 40], 85)) if ink.max() > 40 else 255
     return np.where(dark > bar, 0, 255).astype(np.uint8)
 

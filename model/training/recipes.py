@@ -16,8 +16,8 @@ from model.training.samples import Source, Writing, field_picture, scanned_ink
 from model.training.validation import Labelled
 
 PLANS: dict[Script, Plan] = {
-    "latin": Plan("latin", steps=14_000, rate=0.0014, validate_every=2000),
-    "devanagari": Plan("devanagari", steps=10_000, rate=0.0018, columns=4096, validate_every=1000),
+    "latin": Plan("latin", steps=16_000, rate=0.0014, validate_every=2000),
+    "devanagari": Plan("devanagari", steps=12_000, rate=0.0018, columns=4096, validate_every=1000),
 }
 _SHORT_FIRST_STEPS = 500
 _LATIN_VALIDATION = {"unipen-words": 400, "unipen-lines": 120, "copiste-lines": 100, "dhsd-words": 150}

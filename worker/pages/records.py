@@ -16,7 +16,7 @@ class Limits:
     zip_entries: int = 10_000
     """Of a ZIP with those inside it."""
     zip_depth: int = 3
-    zip_bytes: int = 2000 * 2**20
+    zip_bytes: int = 2048 * 2**20
     """Of a ZIP with those inside it, unpacked."""
 
 
