@@ -16,7 +16,7 @@ from model.training.samples import Source, Writing, field_picture, scanned_ink
 from model.training.validation import Labelled
 
 PLANS: dict[Script, Plan] = {
-    "latin": Plan("latin", steps=16_000, rate=0.0014, validate_every=2000),
+    "latin": Plan("latin", steps=14_000, rate=0.0014, validate_every=2000),
     "devanagari": Plan("devanagari", steps=12_000, rate=0.0018, columns=4096, validate_every=1000),
 }
 _SHORT_FIRST_STEPS = 500
