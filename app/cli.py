@@ -1,5 +1,6 @@
 """The `inkrow` command: gathers the modules of `app.commands` and turns errors into exit codes."""
 
+import gc
 import importlib
 import pkgutil
 import sys
@@ -9,6 +10,8 @@ import typer
 from app import commands
 from model.errors import ModelError
 from templates_forms.errors import InkrowError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def build_cli() -> typer.Typer:
@@ -25,6 +28,8 @@ def build_cli() -> typer.Typer:
 
 
 def main() -> None:
+    # Imports make a great many objects that live to the end. Searching them for cycles frees nothing.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         build_cli()(prog_name="inkrow")
     except (InkrowError, ModelError) as error:

@@ -9,15 +9,22 @@ from typing import TYPE_CHECKING, Literal
 
 from app.reading.output import OutputError
 from app.reading.run import InputPage, Run
-from templates_forms.loading import load_template
+from templates_forms.loading import LoadedTemplate, load_template
+from templates_forms.values.choices import choice_list
 from worker.pages import Limits, load_page
 from worker.results import PageResult
 
 if TYPE_CHECKING:
     from worker.pipeline import PageOutcome, PreparedTemplate
 
-# A forked process finds the templates loaded already.
-template_at = functools.cache(load_template)
+
+@functools.cache
+def template_at(source: str) -> LoadedTemplate:
+    """Loaded once, with its lists indexed, so that a forked process finds both done."""
+    loaded = load_template(source)
+    for field in loaded.template.fields:
+        choice_list(field)
+    return loaded
 
 
 @dataclass(frozen=True)

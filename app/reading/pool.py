@@ -3,6 +3,7 @@
 The standard pools cannot do that: one dead process breaks all their tasks, and none can be timed out.
 """
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -146,6 +147,7 @@ def _start() -> _Worker:
     os.environ["PYTHONSAFEPATH"] = "1"  # or a spawned Python would import from the user's folder
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs, list(models_in_use().values())), daemon=True)
+    gc.freeze()  # or each forked process would copy the parent's objects by searching them for cycles
     process.start()
     theirs.close()
     return _Worker(process, ours)
