@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain, islice
 
 import numpy as np
 
@@ -12,11 +13,11 @@ from templates_forms.values import clean_value
 from worker.check import flagged, under_threshold
 from worker.confidence import load_calibration
 from worker.decoding.candidates import Sightings
-from worker.decoding.combs import comb_lattice
+from worker.decoding.combs import cells_agree, comb_lattice
 from worker.decoding.expectations import is_free_text
 from worker.decoding.lines import LineReading, read_line
 from worker.decoding.numerals import OTHER_NUMERALS, devanagari_reading, may_hold_devanagari
-from worker.decoding.views import measure_ink, side_by_side, views_of
+from worker.decoding.views import measure_ink, second_view, side_by_side
 from worker.ink import FieldInk
 from worker.results import FieldResult
 
@@ -62,20 +63,26 @@ def read_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list
 
 
 def _look(inks: Sequence[FieldInk], recognizer: Recognizer) -> list[list[Sightings]]:
-    """Each field's lines, from one batch through the network."""
-    views = [[[line] if _cells(ink) else views_of(line) for line in _lines(ink)] for ink in inks]
-    images = [view for lines in views for line in lines for view in line]
+    """Each field's lines, with a second view of all but those that a comb's cells bear out."""
+    images = [line for ink in inks for line in _lines(ink)]
     cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
     lattices = recognizer.run(images + cell_images)
-    of_lines, of_cells = iter(lattices[: len(images)]), iter(lattices[len(images) :])
+    of_lines, of_cells = zip(images, lattices, strict=False), iter(lattices[len(images) :])
     found = []
-    for ink, lines in zip(inks, views, strict=True):
+    for ink in inks:
         cells = [None if cell is None else next(of_cells) for cell in _cells(ink)]
         count = sum(cell is not None for cell in cells) or None
         comb = comb_lattice(cells) if count else None
-        found.append(
-            [Sightings([next(of_lines) for _ in line], comb, count, measure_ink(line[0])) for line in lines]
-        )
+        own = islice(of_lines, len(_lines(ink)))
+        found.append([Sightings([lattice], comb, count, measure_ink(line)) for line, lattice in own])
+    unsettled = [
+        (line, seen)
+        for line, seen in zip(images, chain.from_iterable(found), strict=True)
+        if not (seen.comb and cells_agree(seen.comb, seen.views[0]))
+    ]
+    second = recognizer.run([second_view(line) for line, _ in unsettled])
+    for (_, seen), lattice in zip(unsettled, second, strict=True):
+        seen.views.append(lattice)
     return found
 
 

@@ -31,7 +31,7 @@ from model.tuned import TunedModel, models_in_use, use_models
 from worker.calibration.refit import refit_calibration
 from worker.calibration.samples import Sample, page_samples
 from worker.confidence import shipped_calibration
-from worker.decoding.views import views_of
+from worker.decoding.views import second_view
 
 _MOST_UNFIT = 1 / 3
 # Of the change in the weights. Part of the way back, a model that has forgotten keeps most of its gain.
@@ -159,7 +159,7 @@ def _score(
     # The mean over the reader's views of a field is steadier than one reading.
     errors = [
         float(np.mean([Levenshtein.distance(seen.best_path(), label) for seen in recognizer.run(views)]))
-        for views, label in ((views_of(each.image), label) for each, label in labels.items())
+        for views, label in (([each.image, second_view(each.image)], label) for each, label in labels.items())
     ]
     samples = page_samples([(each.ink, each.value) for each in fields], script)
     wrong = float(np.mean([not sample.right for sample in samples]))

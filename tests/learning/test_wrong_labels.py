@@ -9,8 +9,8 @@ from tests.model.lines import picture
 NUMBERS = numbers(60, seed=1)
 
 
-def learn_from(labels, scratch):
-    lines = [line(picture(number), label) for number, label in zip(NUMBERS, labels, strict=True)]
+def learn_from(labels, scratch, written=NUMBERS):
+    lines = [line(picture(number), label) for number, label in zip(written, labels, strict=True)]
     return learn("latin", line_examples(lines, None), Effort(minutes=30, steps=12), scratch, lambda *_: None)
 
 
@@ -26,7 +26,9 @@ def test_mistyped_labels_are_trained_on_but_not_promoted(tmp_path):
         at = dice.randrange(len(number))
         return number[:at] + dice.choice("0123456789".replace(number[at], "")) + number[at + 1 :]
 
-    verdict, model = learn_from(map(mistyped, NUMBERS), tmp_path)
+    # One wrong digit in a long number gets past the check of the labels.
+    written = [number + other for number, other in zip(NUMBERS, reversed(NUMBERS), strict=True)]
+    verdict, model = learn_from(map(mistyped, written), tmp_path, written)
     assert (verdict.steps, verdict.version, model) == (12, None, None)
     assert verdict.outcome in ("not_better", "forgot")
     assert models_in_use() == {}

@@ -6,12 +6,15 @@ import numpy as np
 
 from model.lattice import Lattice
 from templates_forms.schema import Field
+from templates_forms.values.writing import fold
 from worker.decoding.expectations import IN_ALPHABET, alphabet_of, shape_bonus
 
 _NO_CHARACTER = 0.002
 """The least chance that a filled cell holds a stray mark, or more than one character."""
 _TRIED = 6
 _RIVALS = 16
+# A cell alone cannot tell these apart.
+_ALIKE = str.maketrans("oil|sz", "011152")
 
 
 def comb_lattice(cells: Sequence[Lattice | None]) -> Lattice:
@@ -30,6 +33,10 @@ def comb_lattice(cells: Sequence[Lattice | None]) -> Lattice:
     probs = np.array(frames) + 1e-12
     log_probs = np.log(probs / probs.sum(axis=1, keepdims=True))
     return Lattice(log_probs, np.arange(len(frames), dtype=float), first.alphabet, first.script)
+
+
+def cells_agree(comb: Lattice, line: Lattice) -> bool:
+    return fold(comb.best_path()).translate(_ALIKE) == fold(line.best_path()).translate(_ALIKE)
 
 
 def comb_proposals(field: Field, comb: Lattice, line: Lattice) -> list[str]:

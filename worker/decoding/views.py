@@ -20,15 +20,15 @@ class InkMeasures(NamedTuple):
 NO_INK = InkMeasures()
 
 
-def views_of(line: np.ndarray) -> list[np.ndarray]:
-    """The line itself, and a wider, slanted copy: a right reading survives that more often than a wrong one.
+def second_view(line: np.ndarray) -> np.ndarray:
+    """A wider, slanted copy: a right reading survives that more often than a wrong one.
 
-    On synthetic forms a third view gained nothing, and nor did the second where a comb's cells are read too.
+    On synthetic forms a third view gained nothing.
     """
     height, width = line.shape
     size = (int(width * _STRETCH + _SLANT * height) + 1, height)
     matrix = np.array([[_STRETCH, _SLANT, 0], [0, 1, 0]])
-    return [line, cv2.warpAffine(line, matrix, size, borderValue=int(line.max()))]
+    return cv2.warpAffine(line, matrix, size, borderValue=int(line.max()))
 
 
 def measure_ink(line: np.ndarray) -> InkMeasures:
