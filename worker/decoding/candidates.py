@@ -2,7 +2,6 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -60,7 +59,7 @@ class Candidate:
 class Sightings:
     """What the network saw of one line."""
 
-    views: Sequence[Lattice]
+    views: list[Lattice]
     """The line itself first."""
     comb: Lattice | None = None
     cell_count: int | None = None
