@@ -11,7 +11,7 @@ import numpy as np
 
 from model.linesets import Line
 from model.preprocess import ink_levels
-from model.training.strokes import bend, centre_lines, curve, draw
+from model.training.strokes import bend, centre_lines, curve, draw, pen_path
 
 # Where characters stand: top, bottom and greatest width, with the baseline at 0 and capitals reaching -1.
 _X = -0.58
@@ -151,7 +151,9 @@ class GlyphWriter:
         if line not in self._clouds:
             ink = ink_levels(line.pixels())
             zoom = 56 / max(ink.shape)
-            cloud = centre_lines(cv2.resize(ink, None, fx=zoom, fy=zoom) if zoom > 1 else ink)
+            ink = cv2.resize(ink, None, fx=zoom, fy=zoom) if zoom > 1 else ink
+            # The small scans have broad, soft strokes. Pen tablets leave no blots.
+            cloud = pen_path(cv2.subtract(ink, 40)) if zoom >= 2 else centre_lines(ink)
             self._clouds[line] = cloud - cloud.min(axis=0) if len(cloud) else np.zeros((1, 2), np.float32)
         return self._clouds[line]
 

@@ -9,12 +9,28 @@ from random import Random
 import cv2
 import numpy as np
 
+_SOLID = 110
+
 
 def centre_lines(ink: np.ndarray) -> np.ndarray:
     """The skeleton of an ink picture, in its pixels. Empty when there is no ink."""
-    solid = cv2.copyMakeBorder((ink > 110).astype(np.uint8) * 255, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
+    solid = cv2.copyMakeBorder((ink > _SOLID).astype(np.uint8) * 255, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
     thin = cv2.ximgproc.thinning(solid, thinningType=cv2.ximgproc.THINNING_GUOHALL)
     return np.argwhere(thin)[:, ::-1].astype(np.float32) - 1
+
+
+def pen_path(ink: np.ndarray) -> np.ndarray:
+    """The skeleton, and the inside of every blot.
+
+    A broad pen fills small loops, and the skeleton alone turns such a 6 into a C, and a 9 into a 1.
+    """
+    lines = centre_lines(ink)
+    if not len(lines):
+        return lines
+    depth = cv2.distanceTransform(np.pad(ink > _SOLID, 1).view(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
+    x, y = lines.astype(int).T
+    blots = np.argwhere(depth > np.percentile(depth[y, x], 35))[:, ::-1]
+    return np.concatenate([lines, blots.astype(np.float32)])
 
 
 def curve(*knots: tuple[float, float], random: Random, shake: float = 0.0) -> np.ndarray:
