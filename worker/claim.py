@@ -174,6 +174,13 @@ def _own_dots(
         paired = (
             dot in ticks and distance(dot, ticks) < 0.12 * line and (well_inside or to_others > 0.2 * line)
         )
-        if beside_writing or paired:
+        if beside_writing or paired or (to_own < 0.8 * line and _is_in_colon(dot, dots, box, line)):
             kept.append(dot)
     return kept
+
+
+def _is_in_colon(dot: Piece, dots: Sequence[Piece], box: Edges, line: float) -> bool:
+    return dot.share_in(box) > 0.9 and any(
+        abs(other.x - dot.x) < 0.12 * line < abs(other.y - dot.y) < 0.55 * line and other.share_in(box) > 0.9
+        for other in dots
+    )

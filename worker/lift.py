@@ -27,6 +27,7 @@ from worker.unprint import (
     remove_streaks,
     restore_points,
     split_print,
+    without_slivers,
 )
 from worker.warp import Region, Warp, widen
 
@@ -193,6 +194,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
             ink.doubts.append(FAINT)
         return ink, frame
 
+    claim.own = without_slivers(claim.own, window.printed, window.line)
     left, top, right, bottom = edges = bounds(claim.own)
     if min(left, view.shape[1] - right) < 0.6 * window.line:
         if window is place.near:

@@ -134,6 +134,23 @@ def _separate(
     return cv2.max(strokes, cv2.min(cv2.max(down, across), on_print)), clear, unexplained
 
 
+def without_slivers(own: list[Piece], printed: Print, line: float) -> list[Piece]:
+    """Leaves out what an unevenly printed line leaves of itself, away from the writing."""
+    # By rows, since a line may be printed a little longer than the blank has it.
+    ruled = printed.baselines.any(axis=1)
+    slivers = [
+        piece for piece in own if piece.height < min(0.14 * line, piece.width / 2) and ruled[int(piece.y)]
+    ]
+    rest = [piece for piece in own if piece not in slivers]
+    if not any(piece.size > 0.3 * line for piece in rest):
+        return own
+    return [
+        piece
+        for piece in own
+        if piece not in slivers or any(piece.gap_to(other)[0] < 0.3 * line for other in rest)
+    ]
+
+
 def restore_points(
     writing: Writing, printed: Print, own: list[Piece], level: int, line: float
 ) -> list[Piece]:

@@ -60,6 +60,23 @@ def test_a_character_in_a_much_paler_pen_is_not_dropped_unflagged(name, baseline
     assert lifted(page)[name].doubts == [lift.PARTLY_FAINT]
 
 
+def test_a_colon_that_stands_apart_is_kept():
+    page = forms.blank_page()
+    columns = np.flatnonzero(forms.write(page, "Ward", 320, 240).any(axis=0))
+    alone = forms.piece_count(lifted(page)["boxed"].lines[0])
+    for y in (222, 238):
+        cv2.circle(page, (320 + int(np.ptp(columns)) + 45, y), 2, 40, -1)
+    assert forms.piece_count(lifted(page)["boxed"].lines[0]) == alone + 2
+
+
+def test_a_sliver_of_an_unevenly_printed_line_is_not_writing():
+    page = forms.blank_page()
+    ink = forms.write(page, "Empty", 320, 336)
+    forms.stroke(page, [(770, 339), (790, 339)], grey=0, width=2)
+    assert forms.overlap(lifted(page)["upper"].lines[0], ink) > 0.93
+    assert lifted(page)["upper"].lines[0].shape[1] < 200
+
+
 def test_a_headline_under_tall_signs_is_no_strike_through_but_a_second_stroke_is():
     template = forms.template_of(forms.draw_blank(), fields=[forms.FIELDS[0] | {"script": "devanagari"}])
     page = forms.blank_page()
