@@ -19,6 +19,7 @@ from model.training.latin_glyphs import GlyphWriter
 from model.training.samples import scanned_ink
 from templates_forms.places import LEVELS, places
 from templates_forms.schema import Script
+from worker.calibration.mislabelled import is_mislabelled
 
 # school-names is left out: its labels are model-labelled, and wrong too often to measure 1 error in 100.
 _REAL_SETS = {
@@ -56,7 +57,11 @@ def _miswritten(text: str, random: Random, letters: str) -> str:
     if random.random() > _MISTAKES:
         return text
     place = random.randrange(len(text))
-    changed = text[:place] + random.choice(("", *random.choices(letters, k=2))) + text[place + 1 :]
+    slip = random.choice(("", *random.choices(letters, k=2)))
+    # A 0 among letters is an O on paper, so the label would be wrong and the reading right.
+    if slip and slip in ("0125" if text[place].isalpha() else "ios"):
+        return text
+    changed = text[:place] + slip + text[place + 1 :]
     return changed.strip() or text
 
 
@@ -79,7 +84,8 @@ def _numeric(random: Random) -> tuple[str, dict[str, Any]]:
 class _LatinEntries:
     def __init__(self, sets: dict[str, list[Line]]) -> None:
         self._lines = {
-            name: [line for line in sets[name] if len(line.text) <= _LONGEST] for name in _REAL_SETS
+            name: [line for line in sets[name] if len(line.text) <= _LONGEST and not is_mislabelled(line)]
+            for name in _REAL_SETS
         }
         self._glyphs = GlyphWriter(sets)
         self._writable = {line.text for line in sets["unipen-chars"]} | {" "}
