@@ -14,7 +14,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import func, select
 
 from model.errors import ModelError
-from model.recognizer import load_recognizer
+from model.recognizer import load_cell_reader, load_recognizer
 from model.scripts import Script
 from store.connect import connect
 from store.database import DATABASE_FILE, Database, migration_config
@@ -90,6 +90,7 @@ def _queue(settings: Settings) -> str:
 
 def _recognizers(settings: Settings) -> str:
     loaded = [load_recognizer(script, settings.device) for script in get_args(Script)]
+    loaded.append(load_cell_reader("latin", settings.device))
     for recognizer in loaded:
         recognizer.run([np.full((32, 64), 255, np.uint8)])
     return ", ".join(recognizer.version for recognizer in loaded)

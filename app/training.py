@@ -12,16 +12,24 @@ from model.training.samples import Source
 from model.training.validation import Labelled
 from worker.calibration.entries import entry_source
 from worker.calibration.samples import lifted_page
+from worker.ink import FieldInk
 
 _STEPS_A_LINE = 100
 _VALIDATION_PAGES = 8
 
 
-def form_fields(corpus: Path, script: Script) -> list[Labelled]:
+def form_fields(corpus: Path, script: Script, *, cells: bool) -> list[Labelled]:
     """The validation writers' entries, as the real pipeline lifts them off synthetic scans and photos."""
     source, random = entry_source(corpus, script), Random(0)
     fields = [field for _ in range(_VALIDATION_PAGES) for field in lifted_page(source, random)]
+    if cells:
+        return [pair for ink, text in fields for pair in _labelled_cells(ink, text)]
     return [(ink.lines[0], text) for ink, text in fields if len(ink.lines) == 1 and not ink.doubts]
+
+
+def _labelled_cells(ink: FieldInk, text: str) -> list[Labelled]:
+    filled, letters = [cell for cell in ink.cells if cell is not None], text.replace(" ", "")
+    return list(zip(filled, letters, strict=True)) if len(filled) == len(letters) else []
 
 
 def train_with_progress(

@@ -80,7 +80,7 @@ class Lattice:
         # A character outside the alphabet gets a class of its own that never occurs.
         unknown = len(self.alphabet) + 1
         labels = [[label_of(letter, unknown) for letter in text] for text in texts]
-        return ctc.log_likelihoods(self._folded_probs if fold else self._probs, labels)
+        return ctc.log_likelihoods(self.folded_probs if fold else self._probs, labels)
 
     def lone_characters(self) -> np.ndarray:
         """By class, the chance that the picture holds just that character; for the blank, none."""
@@ -93,7 +93,7 @@ class Lattice:
         return probs
 
     @cached_property
-    def _folded_probs(self) -> np.ndarray:
+    def folded_probs(self) -> np.ndarray:
         """With capitals added to their small letters, and the space to the blank."""
         sources, targets = _folding(self.alphabet)
         probs = self._probs.copy()

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 MAX_WIDTH = 4096
+CELL_SIDE = 32
 _WORKING_HEIGHT = 160
 _FAINTEST_INK = 24  # grey levels; anything fainter is not stretched to full black
 _FAINT = 60
@@ -51,6 +52,31 @@ def prepare_line(image: np.ndarray, height: int, *, signs: bool = False) -> Prep
     padded[1:-1, 3 : 3 + width] = ink
     source = np.arange(-3, padded.shape[1] - 3) * len(columns) // width
     return PreparedLine(padded, columns.take(source, mode="clip") / shrink)
+
+
+def prepare_cell(image: np.ndarray) -> PreparedLine:
+    """Centres the one character of a comb's cell in a square, by the spread of its ink."""
+    ink = ink_levels(image) if image.size else image
+    solid = _solid(ink) if image.size else image
+    middle = np.full(CELL_SIDE, image.shape[1] / 2)
+    if not solid.any():
+        return PreparedLine(np.zeros((CELL_SIDE, CELL_SIDE), np.uint8), middle)
+    moments = cv2.moments(solid.view(np.uint8))
+    area = moments["m00"]
+    width, height = (4.2 * (moments[name] / area) ** 0.5 + 1 for name in ("mu20", "mu02"))
+    # A dot or a dash stays small, and a narrow character gets only part of the way to a square.
+    size = max(width, height, min(4 * _stroke_width(solid), 1.5 * max(image.shape)))
+    zoom_x, zoom_y = ((CELL_SIDE - 3) / size / max(side / size, 0.3) ** 0.45 for side in (width, height))
+    if min(zoom_x, zoom_y) < 0.8:
+        ink = cv2.GaussianBlur(ink, (0, 0), 0.4 / zoom_x, sigmaY=0.4 / zoom_y)
+    centre = (CELL_SIDE - 1) / 2
+    matrix = np.array(
+        [
+            [zoom_x, 0, centre - zoom_x * moments["m10"] / area],
+            [0, zoom_y, centre - zoom_y * moments["m01"] / area],
+        ]
+    )
+    return PreparedLine(cv2.warpAffine(ink, matrix, (CELL_SIDE, CELL_SIDE)), middle)
 
 
 def bucket_width(width: int) -> int:
@@ -161,11 +187,14 @@ def _extent(solid: np.ndarray, picture_height: int, reach: float) -> tuple[int, 
     # The tips of very long ascenders and descenders are not worth shrinking the rest for.
     top, bottom = max(rows[0], int(centre - reach * spread)), min(rows[-1], int(centre + reach * spread)) + 1
     # A dash or a dot must stay small, or it would fill the height as a blot.
-    outline = np.count_nonzero(solid[1:] != solid[:-1]) + np.count_nonzero(solid[:, 1:] != solid[:, :-1])
-    stroke = 2.5 * profile.sum() / max(outline, 1)
-    missing = max(0, int(min(5 * stroke, picture_height)) - (bottom - top))
+    missing = max(0, int(min(5 * _stroke_width(solid), picture_height)) - (bottom - top))
     top, bottom = top - missing // 2, bottom + missing - missing // 2
     return int(top), int(bottom), max(4.0 * spread, 0.62 * (bottom - top))
+
+
+def _stroke_width(solid: np.ndarray) -> float:
+    outline = np.count_nonzero(solid[1:] != solid[:-1]) + np.count_nonzero(solid[:, 1:] != solid[:, :-1])
+    return 2.5 * int(np.count_nonzero(solid)) / max(int(outline), 1)
 
 
 def _aspect(solid: np.ndarray, natural: float) -> float:

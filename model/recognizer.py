@@ -11,7 +11,7 @@ import onnxruntime
 
 from model.errors import ModelError
 from model.lattice import Lattice
-from model.preprocess import prepare_line
+from model.preprocess import PreparedLine, prepare_cell, prepare_line
 from model.scripts import Script
 from model.tuned import TunedModel, models_in_use
 
@@ -39,10 +39,11 @@ class Recognizer:
         self.alphabet: str = about["alphabet"]
         self.version: str = name if isinstance(source, TunedModel) else about["version"]
         self.height: int = self._session.get_inputs()[0].shape[2]
+        self._reads_cells = about.get("reads") == "cells"
 
     def run(self, images: Sequence[np.ndarray]) -> list[Lattice]:
         """Reads grey pictures of one line each, of any size and with any margins."""
-        lines = [prepare_line(image, self.height, signs=self.script == "devanagari") for image in images]
+        lines = [self._prepare(image) for image in images]
         by_width: dict[int, list[int]] = defaultdict(list)
         for index, line in enumerate(lines):
             by_width[line.ink.shape[1]].append(index)
@@ -54,9 +55,14 @@ class Recognizer:
                 batch = indices[start : start + size]
                 ink = np.stack([lines[index].ink for index in batch])[:, None].astype(np.float32) / 255
                 for index, log_probs in zip(batch, self._session.run(None, {"ink": ink})[0], strict=True):
-                    positions = lines[index].columns[_FRAME_WIDTH // 2 :: _FRAME_WIDTH]
+                    positions = lines[index].columns[_FRAME_WIDTH // 2 :: _FRAME_WIDTH][: len(log_probs)]
                     lattices[index] = Lattice(log_probs, positions, self.alphabet, self.script)
         return [lattices[index] for index in range(len(lines))]
+
+    def _prepare(self, image: np.ndarray) -> PreparedLine:
+        if self._reads_cells:
+            return prepare_cell(image)
+        return prepare_line(image, self.height, signs=self.script == "devanagari")
 
 
 _recognizer = lru_cache(maxsize=6)(Recognizer)
@@ -73,6 +79,15 @@ def shipped_recognizer(script: Script, device: Device = "auto") -> Recognizer:
     if not path.is_file():
         raise ModelError(f"This installation has no model for the {script} script.")
     return _recognizer(path, device)
+
+
+def load_cell_reader(script: Script, device: Device = "auto") -> Recognizer:
+    """What reads the cells of a comb one by one. Devanagari has no network for that alone."""
+    return (
+        _recognizer(SHIPPED / "latin-cells.onnx", device)
+        if script == "latin"
+        else load_recognizer(script, device)
+    )
 
 
 def _open_session(network: Path | bytes, name: str, device: Device) -> onnxruntime.InferenceSession:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from model.recognizer import Device, load_recognizer
+from model.recognizer import Device, load_cell_reader, load_recognizer
 from templates_forms.schema import WRITTEN_TYPES
 from worker.check import flagged
 from worker.codes import read_barcode
@@ -134,8 +134,10 @@ def _lift_writing(page: AlignedPage, blank: PreparedBlank) -> list[FieldInk]:
 
 def _model_versions(blank: PreparedBlank, results: dict[str, FieldResult], device: Device) -> str | None:
     """Names only the recognizers that read something, so that no other has to be loaded."""
-    scripts = {field.script for field in blank.fields if results[field.name].character_confidences}
-    return ", ".join(load_recognizer(script, device).version for script in sorted(scripts)) or None
+    read = [field for field in blank.fields if results[field.name].character_confidences]
+    used = {load_recognizer(field.script, device) for field in read}
+    used |= {load_cell_reader(field.script, device) for field in read if field.cells}
+    return ", ".join(sorted(recognizer.version for recognizer in used)) or None
 
 
 def _read_fields(page: AlignedPage, blank: PreparedBlank, device: Device) -> dict[str, FieldResult]:

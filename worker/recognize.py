@@ -7,7 +7,7 @@ from itertools import chain, islice
 import numpy as np
 
 from model.errors import ModelError
-from model.recognizer import Device, Recognizer, load_recognizer
+from model.recognizer import Device, load_cell_reader, load_recognizer
 from templates_forms.schema import Script, Template
 from templates_forms.values import clean_value
 from worker.check import flagged, under_threshold
@@ -58,16 +58,17 @@ def read_written_fields(
 def read_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list[list[LineReading]]:
     return [
         [read_line(ink, seen) for seen in lines]
-        for ink, lines in zip(inks, _look(inks, load_recognizer(script, device)), strict=True)
+        for ink, lines in zip(inks, _look(inks, script, device), strict=True)
     ]
 
 
-def _look(inks: Sequence[FieldInk], recognizer: Recognizer) -> list[list[Sightings]]:
+def _look(inks: Sequence[FieldInk], script: Script, device: Device) -> list[list[Sightings]]:
     """Each field's lines, with a second view of all but those that a comb's cells bear out."""
     images = [line for ink in inks for line in _lines(ink)]
     cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
-    lattices = recognizer.run(images + cell_images)
-    of_lines, of_cells = zip(images, lattices, strict=False), iter(lattices[len(images) :])
+    recognizer = load_recognizer(script, device)
+    of_lines = zip(images, recognizer.run(images), strict=True)
+    of_cells = iter(load_cell_reader(script, device).run(cell_images) if cell_images else ())
     found = []
     for ink in inks:
         cells = [None if cell is None else next(of_cells) for cell in _cells(ink)]

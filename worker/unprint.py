@@ -137,7 +137,7 @@ def _separate(
 def without_slivers(own: list[Piece], printed: Print, line: float) -> list[Piece]:
     """Leaves out what an unevenly printed line leaves of itself, away from the writing."""
     # By rows, since a line may be printed a little longer than the blank has it.
-    ruled = printed.baselines.any(axis=1)
+    ruled = printed.baselines.max(axis=1) > 0
     slivers = [
         piece for piece in own if piece.height < min(0.14 * line, piece.width / 2) and ruled[int(piece.y)]
     ]

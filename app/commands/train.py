@@ -60,6 +60,9 @@ def train(
     rate: Annotated[
         float | None, typer.Option(min=0, help="The learning rate at its plateau.", rich_help_panel=ANEW)
     ] = None,
+    cells: Annotated[
+        bool, typer.Option("--cells", help="Train the reader of Latin comb cells.", rich_help_panel=ANEW)
+    ] = False,
     cache: Annotated[
         Path, typer.Option(file_okay=False, help="Where fonts are kept.", rich_help_panel=ANEW)
     ] = Path("~/.cache/inkrow"),
@@ -71,8 +74,8 @@ def train(
     if from_corrections and lines:
         context.fail("Give --from-corrections or --lines, not both.")
     if from_corrections or lines:
-        if run or start_from or rate is not None:
-            context.fail("--run, --start-from and --rate are for training anew, not for tuning.")
+        if run or start_from or cells or rate is not None:
+            context.fail("--run, --start-from, --cells and --rate are for training anew, not for tuning.")
         if minutes is not None and not 0 < minutes < float("inf"):
             context.fail("--minutes must be a number above 0.")
         from app.learning.process import require_train_extra
@@ -87,6 +90,8 @@ def train(
     if data:
         context.fail("--data is for tuning. Add --from-corrections, or name the open sets with --corpus.")
     script = script or "latin"
+    if cells and script != "latin":
+        context.fail("Only the latin script has a reader of cells.")
 
     from model.training.runtime import start_tensorflow
 
@@ -98,21 +103,22 @@ def train(
     from app.terminal import say
     from app.training import form_fields, train_with_progress
     from model.training.ngrams import build_language_models
-    from model.training.recipes import PLANS, load_recipe
+    from model.training.recipes import CELL_PLAN, PLANS, load_cell_recipe, load_recipe
     from model.training.validation import validate
 
     cache = cache.expanduser()
-    run = run or cache / "runs" / script
     given: dict[str, Any] = {"steps": steps, "rate": rate, "start_from": start_from, "seed": seed}
-    plan = replace(PLANS[script], **{name: value for name, value in given.items() if value is not None})
+    plan = CELL_PLAN if cells else PLANS[script]
+    plan = replace(plan, **{name: value for name, value in given.items() if value is not None})
+    run = run or cache / "runs" / plan.name
     say("Loading the handwriting and the fonts.")
-    recipe = load_recipe(script, corpus, cache)
-    validation = recipe.validation | {"through-the-pipeline": form_fields(corpus, script)}
+    recipe = load_cell_recipe(corpus, cache) if cells else load_recipe(script, corpus, cache)
+    validation = recipe.validation | {"through-the-pipeline": form_fields(corpus, script, cells=cells)}
     source_at = (lambda _: recipe.source) if start_from else recipe.short_first
     reached = train_with_progress(plan, source_at, partial(validate, validation), run, minutes)
     if reached.step < plan.steps:
         say(f"Stopped at step {reached.step:,} of {plan.steps:,}. Run the same command to go on.")
-    else:
+    elif not cells:
         say("Building the language models.")
         build_language_models(script, corpus, cache, run)
     say(f"The best model is {run / 'best.onnx'}, with a validation CER of {reached.best_cer:.1%}.")

@@ -5,6 +5,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from model.preprocess import ink_levels, main_band
+from model.training.fonts import Font
 
 _PRENOM_LEAD = 22  # pixels that "PRE" takes
 
@@ -18,6 +19,10 @@ class CaptionFinder:
             cv2.blur(np.pad(cv2.resize(word, size, interpolation=cv2.INTER_AREA), 1), (2, 2))
             for size in ((29, 10), (31, 11), (33, 11))
         ]
+
+    @classmethod
+    def among(cls, print_fonts: list[Font]) -> "CaptionFinder":
+        return cls(next(font.face for font in print_fonts if "arimo-latin-700" in str(font.face.path)))
 
     def find(self, image: np.ndarray) -> tuple[str, int]:
         """The caption that stands on the line of the writing and the x where it ends, or ("", 0)."""

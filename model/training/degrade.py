@@ -124,6 +124,36 @@ def put_in_field(ink: np.ndarray, random: Random, neighbour: np.ndarray, pitch: 
     return field
 
 
+def leave_in_cell(ink: np.ndarray, random: Random) -> np.ndarray:
+    """What lifting leaves of a comb's cell: scraps of its box, a neighbour's tip, and gaps in the strokes."""
+    height, width = ink.shape
+    margin = max(4, height // 3)
+    cell = np.pad(ink, margin)
+    rows, columns = cell.shape
+    for _ in range(random.choice((1, 1, 2))):
+        scrap = np.zeros_like(cell)
+        # The box runs just outside the character, or through its edge.
+        x, y = (
+            round(margin + random.choice((0, side)) + random.gauss(0, 0.1 * height))
+            for side in (width, height)
+        )
+        kind = random.random()
+        if kind < 0.6:
+            ends = ((x, 0), (x, rows)) if kind < 0.3 else ((0, y), (columns, y))
+            cv2.line(scrap, *ends, 255, random.choice((1, 1, 2)))
+            if random.random() < 0.4:
+                cell = cv2.subtract(cell, scrap)
+            scrap[_waves(random, rows, columns, random.uniform(3, 10)) < random.uniform(0.5, 1.6)] = 0
+        elif kind < 0.85:
+            y = random.randrange(rows)
+            tip = (x + random.randint(-3, 3), y + random.randint(-3, 3))
+            cv2.line(scrap, (x, y), tip, 255, random.choice((1, 2)), cv2.LINE_AA)
+        else:
+            cell[_waves(random, rows, columns, random.uniform(3, 6)) > 1.3] = 0
+        cell = cv2.max(cell, cv2.multiply(scrap, random.uniform(0.4, 1.0)))
+    return cell
+
+
 def photograph(ink: np.ndarray, random: Random) -> np.ndarray:
     """A grey picture of the ink: uneven pen, paper, light, blur, low resolution, noise and JPEG."""
     ink = cv2.copyMakeBorder(ink, 3, 3, 3, 3, cv2.BORDER_CONSTANT)

@@ -16,7 +16,15 @@ from onnx import TensorProto, helper, numpy_helper
 
 from model.errors import ModelError
 from model.recognizer import MODEL_FORMAT
-from model.training.network import CONVOLUTIONS, FEATURES, LSTM_UNITS, NORM_EPSILON, RECURRENT_LAYERS
+from model.training.network import (
+    CELL_CONVOLUTIONS,
+    CONVOLUTIONS,
+    FEATURES,
+    LSTM_UNITS,
+    NORM_EPSILON,
+    RECURRENT_LAYERS,
+    Convolution,
+)
 
 
 class _Graph:
@@ -49,6 +57,14 @@ class _Graph:
         kernel, bias = self.weights(layer)
         return self.add("Add", self.add("MatMul", x, kernel), bias)
 
+    def convolve(self, x: str, convolutions: tuple[Convolution, ...]) -> str:
+        for index, spec in enumerate(convolutions):
+            kernel = self.add("Transpose", *self.weights(f"conv{index}"), perm=(3, 2, 0, 1))
+            y = self.add("Conv", x, kernel, strides=spec.strides, auto_pad="SAME_UPPER")
+            y = self.add("BatchNormalization", y, *self.weights(f"norm{index}"), epsilon=NORM_EPSILON)
+            x = self.add("Relu", self.add("Add", x, y) if spec.residual else y)
+        return x
+
     def blstm(self, x: str, layer: str) -> str:
         """(time, batch, features) in and out."""
         weights = self.weights(layer)
@@ -77,12 +93,7 @@ class _Graph:
 def export_network(network: keras.Model, path: Path, *, script: str, alphabet: str) -> str:
     """Writes ink (batch, 1, height, width) -> log_probs (batch, width / 4, classes). Gives the version."""
     graph = _Graph(network)
-    x = "ink"
-    for index, spec in enumerate(CONVOLUTIONS):
-        kernel = graph.add("Transpose", *graph.weights(f"conv{index}"), perm=(3, 2, 0, 1))
-        y = graph.add("Conv", x, kernel, strides=spec.strides, auto_pad="SAME_UPPER")
-        y = graph.add("BatchNormalization", y, *graph.weights(f"norm{index}"), epsilon=NORM_EPSILON)
-        x = graph.add("Relu", graph.add("Add", x, y) if spec.residual else y)
+    x = graph.convolve("ink", CONVOLUTIONS)
     x = graph.reshape(graph.add("Transpose", x, perm=(0, 3, 2, 1)), 0, 0, -1)
     features = graph.add("Relu", graph.dense(x, "features"))
     context = graph.add(
@@ -94,21 +105,32 @@ def export_network(network: keras.Model, path: Path, *, script: str, alphabet: s
     x = graph.add("Relu", graph.add("Add", features, graph.reshape(context, 0, -1, FEATURES)))
     graph.nodes.append(helper.make_node("LogSoftmax", [graph.dense(x, "reading")], ["log_probs"], axis=-1))
     graph.weights("early")  # not used for reading, but further training starts from it
+    return _write(
+        graph, path, (network.input_shape[1], "width"), script, {"script": script, "alphabet": alphabet}
+    )
 
-    height = network.input_shape[1]
-    inputs = [helper.make_tensor_value_info("ink", TensorProto.FLOAT, ["batch", 1, height, "width"])]
-    outputs = [
-        helper.make_tensor_value_info("log_probs", TensorProto.FLOAT, ["batch", "frames", len(alphabet) + 1])
-    ]
+
+def export_cell_network(network: keras.Model, path: Path, *, script: str, alphabet: str) -> str:
+    """Writes ink (batch, 1, side, side) -> log_probs (batch, 1, classes). Gives the version."""
+    graph = _Graph(network)
+    x = graph.add("Transpose", graph.convolve("ink", CELL_CONVOLUTIONS), perm=(0, 2, 3, 1))
+    x = graph.add("Relu", graph.dense(graph.reshape(x, 0, 1, -1), "features"))
+    graph.nodes.append(helper.make_node("LogSoftmax", [graph.dense(x, "reading")], ["log_probs"], axis=-1))
+    about = {"script": script, "alphabet": alphabet, "reads": "cells"}
+    return _write(graph, path, network.input_shape[1:3], f"{script}-cells", about)
+
+
+def _write(graph: _Graph, path: Path, size: tuple[int, int | str], name: str, about: dict[str, str]) -> str:
+    classes = len(about["alphabet"]) + 1
+    inputs = [helper.make_tensor_value_info("ink", TensorProto.FLOAT, ["batch", 1, *size])]
+    outputs = [helper.make_tensor_value_info("log_probs", TensorProto.FLOAT, ["batch", "frames", classes])]
     model = helper.make_model(
         helper.make_graph(graph.nodes, "inkrow", inputs, outputs, graph.initializers),
         opset_imports=[helper.make_opsetid("", 17)],
         ir_version=8,
     )
-    version = f"{script}-{hashlib.sha256(model.SerializeToString()).hexdigest()[:8]}"
-    helper.set_model_props(
-        model, {"format": str(MODEL_FORMAT), "script": script, "alphabet": alphabet, "version": version}
-    )
+    version = f"{name}-{hashlib.sha256(model.SerializeToString()).hexdigest()[:8]}"
+    helper.set_model_props(model, {"format": str(MODEL_FORMAT), **about, "version": version})
     partial = path.with_suffix(".partial")
     partial.write_bytes(model.SerializeToString())
     partial.replace(path)

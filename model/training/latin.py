@@ -37,9 +37,7 @@ class LatinWriting:
         self._glyphs = GlyphWriter(sets)
         self._hand_fonts = load_fonts(cache, "hand", "H", _CAPITAL_HEIGHT)
         self._print_fonts = load_fonts(cache, "print", "H", _CAPITAL_HEIGHT)
-        self._captions = CaptionFinder(
-            next(font.face for font in self._print_fonts if "arimo-latin-700" in str(font.face.path))
-        )
+        self._captions = CaptionFinder.among(self._print_fonts)
         self._words_by_writer: dict[str, list[Line]] = defaultdict(list)
         for line in sets["unipen-words"]:
             self._words_by_writer[line.writer].append(line)

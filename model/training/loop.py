@@ -14,12 +14,12 @@ import numpy as np
 import tensorflow as tf
 
 from model.errors import ModelError
-from model.scripts import ALPHABETS, HEIGHTS, Script
-from model.training.export import export_network, load_weights
-from model.training.network import build_network
+from model.scripts import ALPHABETS, HEIGHTS
+from model.training.export import export_cell_network, export_network, load_weights
+from model.training.network import build_cell_network, build_network
 from model.training.optimizer import Optimizer
 from model.training.plan import Plan, learning_rate
-from model.training.samples import Batch, Source, batches, echoed
+from model.training.samples import Batch, Source, batches, cell_batches, echoed
 
 _EARLY_HEAD_WEIGHT = 0.2
 _FROZEN_NORM_SHARE = 0.3
@@ -56,10 +56,14 @@ def train(
     """Trains in the folder `run`, or goes on with what is there. Leaves `best.onnx` and `latest.onnx`."""
     deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
     run.mkdir(parents=True, exist_ok=True)
-    record = _read_record(run, plan.script)
+    record = _read_record(run, plan.name)
     alphabet, height = ALPHABETS[plan.script], HEIGHTS[plan.script]
     keras.utils.set_random_seed(plan.seed)
-    network = build_network(height, len(alphabet) + 1)
+    build = build_cell_network if plan.cells else partial(build_network, height)
+    export = partial(
+        export_cell_network if plan.cells else export_network, script=plan.script, alphabet=alphabet
+    )
+    network = build(len(alphabet) + 1)
     if plan.start_from:
         load_weights(network, plan.start_from)
     optimizer = Optimizer(network)
@@ -78,9 +82,9 @@ def train(
         (run / "run.partial").replace(run / "run.json")
 
     def keep_if_best() -> None:
-        averaged = build_network(height, len(alphabet) + 1)
+        averaged = build(len(alphabet) + 1)
         averaged.set_weights([average.numpy() for average in optimizer.averages])
-        export_network(averaged, run / "latest.onnx", script=plan.script, alphabet=alphabet)
+        export(averaged, run / "latest.onnx")
         scores = validate(run / "latest.onnx")
         cer = float(np.mean(list(scores.values())))
         with log.as_default(step):
@@ -88,13 +92,14 @@ def train(
                 tf.summary.scalar(f"cer/{name}", score)
         if record.best_cer is None or cer <= record.best_cer:
             record.best_cer = cer
-            export_network(averaged, run / "best.onnx", script=plan.script, alphabet=alphabet)
+            export(averaged, run / "best.onnx")
 
     learn = _compile_step(network, optimizer)
     label_of = {letter: label for label, letter in enumerate(alphabet, start=1)}
     # Seeded by the step too, so that a resumed run does not see its first samples again.
     random = Random(f"{plan.seed}/{step}")
-    stream = echoed(batches(lambda random: source_at(step)(random), plan.script, plan.columns, random))
+    batching = cell_batches if plan.cells else partial(batches, script=plan.script)
+    stream = echoed(batching(lambda random: source_at(step)(random), columns=plan.columns, random=random))
     while step < plan.steps:
         rate = learning_rate(plan, step)
         # Batches hold lines of one width, so their statistics differ. The last steps use those of reading.
@@ -121,7 +126,7 @@ def train(
     return Progress(step, loss, record.best_cer)
 
 
-def _read_record(run: Path, script: Script) -> _Record:
+def _read_record(run: Path, script: str) -> _Record:
     path = run / "run.json"
     record = _Record(**json.loads(path.read_text())) if path.exists() else _Record(script)
     if record.script != script:
@@ -141,18 +146,20 @@ def _compile_step(network: keras.Model, optimizer: Optimizer) -> dict[bool, Any]
     """One step that learns the batch statistics (True), and one that keeps them."""
 
     def step(ink: Any, places: Any, labels: Any, rate: Any, memory: Any, *, adapt_norm: bool) -> Any:
-        lines, frames = tf.shape(ink)[0], tf.shape(ink)[2] // 4
-        truth = tf.SparseTensor(places, labels, tf.cast([lines, frames], tf.int64))
+        lines = tf.shape(ink)[0]
         characters = tf.cast(tf.size(labels) + lines, tf.float32)
         with tf.GradientTape() as tape:
-            reading, early = (
+            heads = tf.nest.flatten(network(tf.cast(ink, tf.float32) / 255, training=adapt_norm))
+            frames = tf.shape(heads[0])[1]
+            truth = tf.SparseTensor(places, labels, tf.cast([lines, frames], tf.int64))
+            reading, *early = (
                 tf.reduce_sum(
                     tf.nn.ctc_loss(truth, logits, None, tf.fill([lines], frames), False, blank_index=0)
                 )
                 / characters
-                for logits in network(tf.cast(ink, tf.float32) / 255, training=adapt_norm)
+                for logits in heads
             )
-            loss = reading + _EARLY_HEAD_WEIGHT * early
+            loss = reading + _EARLY_HEAD_WEIGHT * sum(early)
         optimizer.apply(tape.gradient(loss, list(optimizer.trained)), rate, memory)
         return reading
 

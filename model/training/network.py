@@ -6,6 +6,8 @@ import keras
 import tensorflow as tf
 from keras import layers
 
+from model.preprocess import CELL_SIDE
+
 
 class Convolution(NamedTuple):
     channels: int
@@ -21,6 +23,15 @@ CONVOLUTIONS = (
     Convolution(128, 3, (2, 1)),
     Convolution(128, 3, (1, 1), residual=True),
     Convolution(160, 3, (2, 1)),
+)
+CELL_CONVOLUTIONS = (
+    Convolution(32, 5, (2, 2)),
+    Convolution(32, 3, (1, 1), residual=True),
+    Convolution(64, 3, (2, 2)),
+    Convolution(64, 3, (1, 1), residual=True),
+    Convolution(128, 3, (2, 2)),
+    Convolution(128, 3, (1, 1), residual=True),
+    Convolution(128, 3, (2, 2)),
 )
 FEATURES = 192
 RECURRENT_LAYERS = 2
@@ -49,12 +60,8 @@ def build_network(height: int, classes: int, *, fused: bool = True) -> keras.Mod
     The first is the reading. The second comes from the convolutions alone and only speeds up training.
     The width is a multiple of 8. `fused=False` builds the same network from stock Keras layers.
     """
-    norm = FusedNorm if fused else layers.BatchNormalization
-    ink = x = keras.Input((height, None, 1), name="ink")
-    for index, (channels, kernel, strides, residual) in enumerate(CONVOLUTIONS):
-        y = layers.Conv2D(channels, kernel, strides, "same", use_bias=False, name=f"conv{index}")(x)
-        y = norm(momentum=0.98, epsilon=NORM_EPSILON, name=f"norm{index}")(y)
-        x = layers.ReLU()(x + y if residual else y)
+    ink = keras.Input((height, None, 1), name="ink")
+    x = _convolve(ink, CONVOLUTIONS, fused)
     x = layers.Reshape((-1, x.shape[1] * x.shape[3]))(layers.Permute((2, 1, 3))(x))
     features = layers.Dense(FEATURES, activation="relu", name="features")(x)
 
@@ -66,3 +73,20 @@ def build_network(height: int, classes: int, *, fused: bool = True) -> keras.Mod
     context = layers.Reshape((-1, FEATURES))(layers.Dense(2 * FEATURES, name="frames")(context))
     reading = layers.Dense(classes, name="reading")(layers.ReLU()(features + context))
     return keras.Model(ink, [reading, layers.Dense(classes, name="early")(features)])
+
+
+def build_cell_network(classes: int, *, fused: bool = True) -> keras.Model:
+    """Maps one character's ink (batch, side, side, 1) to logits (batch, 1, classes): a line of one frame."""
+    ink = keras.Input((CELL_SIDE, CELL_SIDE, 1), name="ink")
+    x = layers.Reshape((1, -1))(_convolve(ink, CELL_CONVOLUTIONS, fused))
+    features = layers.Dense(FEATURES, activation="relu", name="features")(x)
+    return keras.Model(ink, layers.Dense(classes, name="reading")(features))
+
+
+def _convolve(x: Any, convolutions: tuple[Convolution, ...], fused: bool) -> Any:
+    norm = FusedNorm if fused else layers.BatchNormalization
+    for index, (channels, kernel, strides, residual) in enumerate(convolutions):
+        y = layers.Conv2D(channels, kernel, strides, "same", use_bias=False, name=f"conv{index}")(x)
+        y = norm(momentum=0.98, epsilon=NORM_EPSILON, name=f"norm{index}")(y)
+        x = layers.ReLU()(x + y if residual else y)
+    return x

@@ -22,6 +22,12 @@ class Plan:
     start_from: Path | None = None
     freeze_norm: bool = False
     """Keep the batch statistics of `start_from`, as a run on few samples must."""
+    cells: bool = False
+    """Train the reader of single comb cells, not that of lines."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.script}-cells" if self.cells else self.script
 
 
 def learning_rate(plan: Plan, step: int) -> float:

@@ -6,19 +6,21 @@ from pathlib import Path
 from random import Random
 
 from model.scripts import Script
+from model.training.cells import CellWriting
 from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
 from model.training.latin import LatinWriting
 from model.training.latin_glyphs import GlyphWriter
 from model.training.lexicon import load_lexicon
 from model.training.plan import Plan
-from model.training.samples import Source, Writing, field_picture, scanned_ink
+from model.training.samples import Source, Writing, cell_picture, field_picture, scanned_ink
 from model.training.validation import Labelled
 
 PLANS: dict[Script, Plan] = {
     "latin": Plan("latin", steps=14_000, rate=0.0014, validate_every=2000),
     "devanagari": Plan("devanagari", steps=12_000, rate=0.0018, columns=4096, validate_every=1000),
 }
+CELL_PLAN = Plan("latin", steps=8000, rate=0.002, columns=4096, validate_every=1000, cells=True)
 _SHORT_FIRST_STEPS = 500
 _LATIN_VALIDATION = {"unipen-words": 400, "unipen-lines": 120, "copiste-lines": 100, "dhsd-words": 150}
 
@@ -43,6 +45,15 @@ class Recipe:
 
 def load_recipe(script: Script, data_dir: Path, cache: Path) -> Recipe:
     return _RECIPES[script](data_dir, cache)
+
+
+def load_cell_recipe(data_dir: Path, cache: Path) -> Recipe:
+    strangers, random = CellWriting(validation_lines(data_dir, "latin"), cache), Random(0)
+    validation = {}
+    for name, write in (("cells", strangers), ("school-capitals", strangers.school_capital)):
+        writings = [write(random) for _ in range(1500)]
+        validation[name] = [(cell_picture(writing, random), writing.text.strip()) for writing in writings]
+    return Recipe(CellWriting(training_lines(data_dir, "latin"), cache), validation)
 
 
 def _latin(data_dir: Path, cache: Path) -> Recipe:

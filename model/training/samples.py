@@ -9,9 +9,9 @@ from random import Random
 import cv2
 import numpy as np
 
-from model.preprocess import ink_levels, prepare_line
+from model.preprocess import CELL_SIDE, ink_levels, prepare_cell, prepare_line
 from model.scripts import HEIGHTS, Script
-from model.training.degrade import fax, photograph, put_in_field, tight, vary_hand
+from model.training.degrade import fax, leave_in_cell, photograph, put_in_field, tight, vary_hand
 
 _WIDEST = 1280
 _ECHO_DELAY = 400
@@ -87,6 +87,25 @@ def batches(source: Source, script: Script, columns: int, random: Random) -> Ite
         if len(bucket) * width >= columns or len(bucket) >= 64:
             del waiting[width]
             yield Batch(np.stack([ink for ink, _ in bucket]), [text for _, text in bucket])
+
+
+def cell_picture(writing: Writing, random: Random) -> np.ndarray:
+    """One of the ways in which a comb's cell might be lifted off its page."""
+    ink = vary_hand(writing.ink, random, writing.variation) if writing.text else writing.ink[:, :30]
+    if not writing.text or random.random() < 0.35 * writing.wear:
+        ink = leave_in_cell(ink, random)
+    if writing.text and random.random() < 0.22 * writing.wear:
+        return fax(ink, random)
+    if random.random() < 0.55 * writing.wear:
+        return photograph(ink, random)
+    return np.pad(255 - ink, 2, constant_values=255)
+
+
+def cell_batches(source: Source, columns: int, random: Random) -> Iterator[Batch]:
+    while True:
+        writings = [source(random) for _ in range(columns // CELL_SIDE)]
+        inks = [prepare_cell(cell_picture(writing, random)).ink for writing in writings]
+        yield Batch(np.stack(inks), [writing.text for writing in writings])
 
 
 def echoed(stream: Iterator[Batch]) -> Iterator[Batch]:

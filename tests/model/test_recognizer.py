@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from model.errors import ModelError
 from model.preprocess import ink_levels, prepare_line
-from model.recognizer import SHIPPED, Recognizer, load_recognizer
+from model.recognizer import SHIPPED, Recognizer, load_cell_reader, load_recognizer
 from tests.model.lines import picture
 
 
@@ -25,6 +25,13 @@ def test_lines_are_read_at_any_size_contrast_and_margin():
         picture(text, margins=(500, 60)),
     ]
     assert read(*images) == [text] * 4
+
+
+def test_single_cells_are_read_at_any_size_and_a_bare_one_as_nothing():
+    cells = [picture(letter, scale=scale) for letter in "7B4G" for scale in (1, 4)]
+    cells += [np.full((30, 20), 255, np.uint8), np.zeros((0, 0), np.uint8)]
+    seen = load_cell_reader("latin", "cpu").run(cells)
+    assert [cell.best_path() for cell in seen] == [*"77BB44GG", "", ""]
 
 
 def test_devanagari_is_read():
@@ -103,7 +110,7 @@ def test_a_damaged_model_is_a_clear_error(tmp_path):
 @pytest.mark.parametrize("script", ["latin", "devanagari"])
 def test_a_model_with_its_language_models_is_under_ten_megabytes(script):
     files = list(SHIPPED.glob(f"{script}*"))
-    assert len(files) == 3
+    assert len(files) >= 3
     assert sum(path.stat().st_size for path in files) <= 10_000_000
 
 

@@ -5,17 +5,19 @@ from functools import partial
 from itertools import islice
 from random import Random
 
+import cv2
 import numpy as np
 import onnxruntime
 import pytest
 
 from model.errors import ModelError
-from model.recognizer import SHIPPED, Recognizer, load_recognizer
+from model.recognizer import SHIPPED, Recognizer, load_cell_reader, load_recognizer
 from model.scripts import ALPHABETS, HEIGHTS
 from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari_letters import DRAWN_LETTERS, drawn_letter
 from model.training.plan import Plan
 from model.training.samples import Writing, batches, echoed, scanned_ink
+from model.training.strokes import centre_lines, draw, pen_path
 from model.training.validation import validate
 from tests.model.lines import picture
 
@@ -39,6 +41,43 @@ def test_the_export_and_the_keras_network_agree(script, tmp_path):
     (exported,) = session.run(None, {"ink": ink.transpose(0, 3, 1, 2)})
     for network in (stock, fused):
         np.testing.assert_allclose(exported, keras.ops.log_softmax(network(ink)[0]), atol=5e-3)
+
+
+def test_the_export_and_the_keras_network_of_cells_agree(tmp_path):
+    import keras
+
+    from model.training.export import export_cell_network, load_weights
+    from model.training.network import build_cell_network
+
+    network = build_cell_network(len(ALPHABETS["latin"]) + 1)
+    load_weights(network, SHIPPED / "latin-cells.onnx")
+    path = tmp_path / "again.onnx"
+    version = export_cell_network(network, path, script="latin", alphabet=ALPHABETS["latin"])
+    assert version == load_cell_reader("latin", "cpu").version
+
+    ink = np.random.default_rng(0).random((3, 32, 32, 1), np.float32) ** 4
+    session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])
+    (exported,) = session.run(None, {"ink": ink.transpose(0, 3, 1, 2)})
+    np.testing.assert_allclose(exported, keras.ops.log_softmax(network(ink)), atol=5e-3)
+
+
+def test_the_reader_of_cells_learns(tmp_path):
+    from model.training.loop import train
+
+    score = partial(validate, {"swapped": [(picture("3"), "E")]})
+    plan = Plan(
+        "latin", 25, columns=256, start_from=SHIPPED / "latin-cells.onnx", freeze_norm=True, cells=True
+    )
+    assert score(plan.start_from) == {"swapped": 1}
+    assert train(plan, lambda _: swapped, score, tmp_path).best_cer == 0
+
+
+def test_a_filled_loop_stays_in_the_path_of_the_pen():
+    six = np.zeros((56, 40), np.uint8)
+    cv2.line(six, (22, 4), (10, 40), 255, 6)
+    cv2.circle(six, (19, 41), 11, 255, -1)
+    redrawn, bare = (draw(cloud(six) / 50, 50, 4) > 128 for cloud in (pen_path, centre_lines))
+    assert redrawn[-14:].sum(axis=1).max() >= 18 > bare[-14:].sum(axis=1).max()
 
 
 def swapped(random):

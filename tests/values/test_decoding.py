@@ -104,6 +104,21 @@ def test_a_comb_takes_each_character_from_where_it_is_clearer():
     assert read_line(FieldInk(field, field.box), Sightings([line], comb_lattice(cells), 4)).text == "AB 7K"
 
 
+def read_comb(field, cells, *line):
+    filled = sum(cell != " " for cell in cells)
+    comb = comb_lattice([None if cell == " " else lattice(cell) for cell in cells])
+    return read_line(FieldInk(field, field.box), Sightings([lattice(*line)], comb, filled)).text
+
+
+def test_only_an_empty_cell_is_a_space_in_a_comb():
+    assert read_comb(make_field(cells=14), "ANOTHER ONE", "ANO THERONE") == "ANOTHER ONE"
+
+
+def test_a_long_comb_gets_every_cell_right_where_the_line_is_unsure_of_many():
+    line = [{"8": 0.6, letter: 0.4} for letter in "RAMBAHADURTHAPA"]
+    assert read_comb(make_field(cells=20), "RAM BAHADUR THAPA", *line) == "RAM BAHADUR THAPA"
+
+
 def test_devanagari_digits_are_noticed_where_they_change_the_value():
     def second_look(latin_text, *parts):
         return devanagari_reading(make_field("digits"), lattice(*parts, script="devanagari"), latin_text)

@@ -12,7 +12,7 @@ from worker.confidence import Calibration
 TARGET = 0.01
 """Wrong values among the unflagged."""
 
-_POOR_INK = ("small", "faint", "on_print", "spare_shapes", "spare_width", "spare_marks")
+_POOR_INK = ("small", "faint", "on_print", "spare_shapes", "spare_width", "spare_marks", "gap_in_number")
 _RIDGE = 2.0
 _FOLDS = 5
 _FEWEST = 10

@@ -13,12 +13,14 @@ from templates_forms.schema import Field
 from templates_forms.values import SLOW_PATTERN, Cleaned, clean_value
 from templates_forms.values.writing import comparable, fold, tidy
 from worker.decoding import expectations
-from worker.decoding.combs import comb_proposals
+from worker.decoding.combs import comb_proposals, spaced_as
 from worker.decoding.views import NO_INK, InkMeasures
 
 FITS_THE_COMB = 3.0
 """The bonus, in natural-log units, for having one character to each filled cell."""
 
+_LANGUAGE_SAY = 0.7
+"""Of the weight that a language model has in running text. Fields hold more names and codes."""
 _IMPOSSIBLE = -200.0
 _CLEANING_SECONDS = 1.0
 
@@ -77,9 +79,9 @@ def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], lis
         readings.append(line.read(None, alphabet))
     texts = [reading.text for reading in readings]
     texts += [text for reading in readings for text, _ in reading.alternatives]
-    texts += [view.best_path() for view in seen.views[1:]]
+    texts += [view.best_path() for view in seen.views]
     if seen.comb:
-        texts += comb_proposals(field, seen.comb, line)
+        texts = [spaced_as(seen.comb, text) for text in texts] + comb_proposals(field, seen.comb, line)
     texts = list(dict.fromkeys(texts + expectations.proposals(field, texts)))
     by_view = [view.log_likelihoods(texts, fold=True) for view in seen.views]
     if seen.comb:
@@ -114,7 +116,7 @@ def _language_gains(model: LanguageModel, texts: list[str]) -> dict[str, float]:
         sum(model.bonus(text[:at], letter) for at, letter in enumerate(text)) + model.end_bonus(text)
         for text in texts
     ]
-    return {text: gain - gains[0] for text, gain in zip(texts, gains, strict=True)}
+    return {text: _LANGUAGE_SAY * (gain - gains[0]) for text, gain in zip(texts, gains, strict=True)}
 
 
 class _Cleaner:

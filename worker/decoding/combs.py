@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from model.language import load_language_model
 from model.lattice import Lattice
 from templates_forms.schema import Field
 from templates_forms.values.writing import fold
-from worker.decoding.expectations import IN_ALPHABET, alphabet_of, shape_bonus
+from worker.decoding.expectations import IN_ALPHABET, alphabet_of, kind_bonus, language_of
 
 _NO_CHARACTER = 0.002
 """The least chance that a filled cell holds a stray mark, or more than one character."""
 _TRIED = 6
+_FAR_BEHIND = 10.0
 _RIVALS = 16
 # A cell alone cannot tell these apart.
 _ALIKE = str.maketrans("oil|sz", "011152")
@@ -21,13 +23,16 @@ def comb_lattice(cells: Sequence[Lattice | None]) -> Lattice:
     """One frame for each cell, where an empty cell is a space, with blank frames between."""
     first = next(cell for cell in cells if cell is not None)
     classes = np.eye(len(first.alphabet) + 1)
+    space = first.alphabet.index(" ") + 1
     between = classes[0] + _NO_CHARACTER / len(classes)
     frames = [between]
     for cell in cells:
         if cell is None:
-            chances = classes[first.alphabet.index(" ") + 1]
+            chances = classes[space]
         else:
             chances = cell.lone_characters() + 1e-300
+            # A space is how a network says that the ink is no character.
+            chances[0], chances[space] = chances[0] + chances[space], 0
             chances = chances / chances.sum() + _NO_CHARACTER * between
         frames += [chances, between]
     probs = np.array(frames) + 1e-12
@@ -39,35 +44,52 @@ def cells_agree(comb: Lattice, line: Lattice) -> bool:
     return fold(comb.best_path()).translate(_ALIKE) == fold(line.best_path()).translate(_ALIKE)
 
 
+def spaced_as(comb: Lattice, text: str) -> str:
+    """A text that has one character to each filled cell gets its spaces from the empty cells."""
+    empty = comb.log_probs[1::2].argmax(axis=1) == comb.alphabet.index(" ") + 1
+    letters = "".join(text.split())
+    if len(letters) != np.count_nonzero(~empty):
+        return text
+    remaining = iter(letters)
+    return " ".join("".join(" " if gap else next(remaining) for gap in empty).split())
+
+
 def comb_proposals(field: Field, comb: Lattice, line: Lattice) -> list[str]:
     """Texts with one character to a cell, each chosen by both the cell alone and the whole line.
 
-    A beam over a long comb holds too few texts to get every cell right at once.
+    A beam over the line holds too few texts to get every cell of a long comb right at once.
     """
-    alphabet = alphabet_of(field)
-    letters = np.array(list(comb.alphabet))
-    cells = comb.log_probs[1::2, 1:] - (
-        0 if alphabet is None else IN_ALPHABET * ~np.isin(letters, [*alphabet, " "])
-    )
-    options = [letters[np.argsort(-cell)[:_TRIED]].tolist() for cell in cells]
-    options = [[" "] if row[0] == " " else [letter for letter in row if letter != " "] for row in options]
-    start = "".join(row[0] for row in options)
-    changed = [start[:at] + letter + start[at + 1 :] for at, row in enumerate(options) for letter in row]
-    scores = line.log_likelihoods(changed, fold=True) + comb.log_likelihoods(changed, fold=True)
-    by_cell = np.split(scores, np.cumsum([len(row) for row in options])[:-1])
-
-    def variants(text: str, at: int) -> list[tuple[float, str]]:
-        """The text with each option in one cell, best first, and how far each lies behind the best."""
-        texts = [text[:at] + letter + text[at + 1 :] for letter in options[at]]
-        totals = by_cell[at] / 2 + [shape_bonus(field, each) for each in texts]
-        return sorted(zip((totals - totals.max()).tolist(), texts, strict=True), reverse=True)
-
-    best = "".join(row[int(found.argmax())] for row, found in zip(options, by_cell, strict=True))
-    for at in range(len(best)):
-        best = variants(best, at)[0][1]
-    rivals = sorted((rival for at in range(len(best)) for rival in variants(best, at)[1:]), reverse=True)
-    texts = [" ".join(text.split()) for text in (best, *(text for _, text in rivals[:_RIVALS]))]
     # A cell alone does not show the size that tells c from C.
     whole = line.best_path()
     in_capitals = sum(map(str.isupper, whole)) >= sum(map(str.islower, whole))
-    return [text.upper() if in_capitals else text.title() for text in texts]
+    language = language_of(field)
+    model = load_language_model(line.script, language) if language else None
+    beam = [(0.0, "")]
+    for options in _weighed_options(field, comb, line):
+        grown = []
+        for score, text in beam:
+            for option, likelihood in options.items():
+                letter = option.upper() if in_capitals or not text[-1:].isalpha() else option
+                letter = letter if len(letter) == 1 else option
+                gain = model.bonus(text, letter) if model else kind_bonus(field, text[-1:], letter)
+                grown.append((score + likelihood + gain, text + letter))
+        beam = sorted(grown, reverse=True)[:_RIVALS]
+    return [" ".join(text.split()) for _, text in beam]
+
+
+def _weighed_options(field: Field, comb: Lattice, line: Lattice) -> list[dict[str, float]]:
+    """For each cell, the small letters and other characters that it may hold, and the log odds of each."""
+    letters = np.array([" ", *comb.alphabet])
+    cells = np.log(comb.folded_probs[1::2, :-1] + 1e-30)
+    if alphabet := alphabet_of(field):
+        cells -= IN_ALPHABET * ~np.isin(letters, [*alphabet, " "])
+    options = []
+    for cell in cells:
+        tried = [label for label in np.argsort(-cell)[:_TRIED] if cell[label] > cell.max() - _FAR_BEHIND]
+        options.append(
+            {str(letters[label]): cell[label] for label in tried if label} if tried[0] else {" ": 0.0}
+        )
+    start = "".join(next(iter(row)) for row in options)
+    changed = [start[:at] + letter + start[at + 1 :] for at, row in enumerate(options) for letter in row]
+    in_line = iter(line.log_likelihoods(changed, fold=True).tolist())
+    return [{letter: (alone + next(in_line)) / 2 for letter, alone in row.items()} for row in options]

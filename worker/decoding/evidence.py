@@ -36,20 +36,26 @@ def gather_evidence(
     length = len(fold(best.text))
     small_parts = sum(_SMALL_PARTS.get(letter, 0) for letter in best.text)
     listed = bool(field.choices or field.choices_list)
+    in_image = _log_odds(float(np.exp(views.mean(axis=1))[same].sum()))
+    spelling = _spelling(field, best.text)
     return {
         "share": _log_odds(float(weights[same].sum() / weights.sum())),
         "mean_view": _log_odds(float(shares.mean())),
         "weakest_view": _log_odds(float(shares.min())),
         "weakest_character": _log_odds(min(letters, default=0.0)) * (not listed),
+        "in_image": in_image,
         "fit": max(best.likelihood / max(length, 1), -2.0),
         "pull": min(float(views.mean(axis=1).max() - best.likelihood), 10.0),
         "length": math.log(max(length, 1)),
         "numeric": float(field.type in NUMERIC_TYPES),
         # A decimal point is small, and easily lost on a printed line.
         "no_point": float(field.type == "number" and length > 1 and "." not in best.cleaned.value),
+        "gap_in_number": float(field.type == "number" and " " in seen.views[0].best_path()),
         "listed": float(listed and best.valid > 0),
         "language_model": float(expectations.language_of(field) is not None),
-        **_spelling(field, best.text),
+        **spelling,
+        # A rare name that is plain to see is no worse for being rare.
+        "odd_and_unclear": spelling["odd_spelling"] * max(2 - in_image, 0) / 5,
         "digits_in_text": expectations.is_free_text(field)
         * sum(map(str.isdigit, best.text))
         / max(length, 1),

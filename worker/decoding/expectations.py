@@ -82,6 +82,11 @@ def _changes_of_kind(text: str) -> int:
     return max(0, len(regex.findall(r"[\p{L}\p{M}]+|\p{N}+|\S", text)) - len(text.split()))
 
 
+def kind_bonus(field: Field, previous: str, character: str) -> float:
+    """What `shape_bonus` gives a code, one character at a time."""
+    return -_CHANGE_OF_KIND * _changes_of_kind(previous + character) if is_free_text(field) else 0.0
+
+
 def valid_bonus(field: Field, text: str) -> float:
     """For being a valid value. A long word rarely comes near a listed one by chance; a digit often does."""
     if (choices := choice_list(field)) and field.type == "text":
