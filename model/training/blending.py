@@ -1,5 +1,7 @@
 """Arithmetic on the weights of exported networks. It needs no TensorFlow."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import onnx
 from onnx import numpy_helper
@@ -27,3 +29,10 @@ def blend(start: bytes, tuned: bytes, share: float) -> bytes:
         between = share * after.astype(np.float32) + (1 - share) * before[tensor.name].astype(np.float32)
         tensor.CopyFrom(numpy_helper.from_array(between.astype(after.dtype), tensor.name))
     return model.SerializeToString()
+
+
+def mean(networks: Sequence[bytes]) -> bytes:
+    so_far = networks[0]
+    for count, network in enumerate(networks[1:], start=2):
+        so_far = blend(so_far, network, 1 / count)
+    return so_far

@@ -9,13 +9,19 @@ from pathlib import Path
 from random import Random
 
 from model.scripts import HEIGHTS, Script
+from model.training.blending import blend, mean
 from model.training.general import general_writing
 from model.training.loop import Progress, train
 from model.training.plan import Plan
-from model.training.samples import Writing, scanned_ink
+from model.training.samples import Source, Writing, scanned_ink
 from model.training.validation import Labelled
 
-_RATE = 0.0005
+_RATE = 0.00035
+# Runs in another order learn the same lesson with other noise, so their mean reads better and forgets less.
+_MOST_RUNS = 3
+_OTHER_SEED = 1000
+_REACH = 1.2
+"""A mean of changes is shorter than each of them, so it is carried this much further."""
 _COLUMNS = 1536
 _REHEARSED = 0.4
 _PASSES = 40
@@ -28,7 +34,7 @@ _TIMED_STEPS = (3, 15)
 class Budget:
     seconds: float
     steps: int | None = None
-    """By default the samples decide. Either way the schedule is shortened to fit the time."""
+    """Asks for one run of this length. By default the samples decide. Both are shortened to fit the time."""
     seed: int = 1
 
 
@@ -45,7 +51,7 @@ def tune_network(
     scratch: Path,
     report: Callable[[float], None],
 ) -> tuple[bytes, int]:
-    """The ONNX network after the last step, and the number of steps.
+    """The ONNX network that the runs end with, and the number of steps in all.
 
     No checkpoint is chosen by its score, which would use up the samples that are to judge the result.
     """
@@ -58,22 +64,43 @@ def tune_network(
 
     columns = sum(1.2 * HEIGHTS[script] * each.ink.shape[1] / len(each.ink) for each in own)
     steps = budget.steps or max(_FEWEST_STEPS, round(_PASSES * columns / (_COLUMNS * (1 - _REHEARSED))))
+    most_runs = 1 if budget.steps else _MOST_RUNS
+    networks: list[bytes] = []
+    steps_taken = 0
     with tempfile.TemporaryDirectory(prefix="tuning-", dir=scratch, ignore_cleanup_errors=True) as folder:
         first = Path(folder, "start.onnx")
         first.write_bytes(start)
         plan = Plan(script, steps, budget.seed, _RATE, _COLUMNS, steps, start_from=first, freeze_norm=True)
-        follow = partial(train, source_at=lambda _: source, validate=lambda _: {"none": 0.0})
-        try:
-            run = Path(folder, "whole")
-            timed = _timing(steps, deadline, report)
-            reached = follow(plan, run=run, seconds=deadline - time.monotonic(), report=timed)
-        except _TooSlow as pace:
-            # The rate must come down before time runs out, so a shorter schedule starts over.
-            run, left = Path(folder, "shorter"), deadline - time.monotonic()
-            steps = max(1, int(0.9 * (left - pace.seconds_to_start) / pace.seconds_a_step))
-            plan = replace(plan, steps=steps)
-            reached = follow(plan, run=run, seconds=left, report=lambda now: report(now.step / steps))
-        return (run / "latest.onnx").read_bytes(), reached.step
+
+        def report_run(share: float) -> None:
+            by_time = 1 - (deadline - time.monotonic()) / max(budget.seconds, 1)
+            report(min(1.0, max((len(networks) + share) / most_runs, by_time)))
+
+        for number in range(most_runs):
+            began, seeded = time.monotonic(), replace(plan, seed=budget.seed + _OTHER_SEED * number)
+            network, taken = _run(seeded, source, Path(folder, str(number)), deadline, report_run)
+            networks.append(network)
+            steps_taken += taken
+            if deadline - time.monotonic() < 1.1 * (time.monotonic() - began):
+                break
+    return blend(start, mean(networks), _REACH) if len(networks) > 1 else networks[0], steps_taken
+
+
+def _run(
+    plan: Plan, source: Source, folder: Path, deadline: float, report: Callable[[float], None]
+) -> tuple[bytes, int]:
+    follow = partial(train, source_at=lambda _: source, validate=lambda _: {"none": 0.0})
+    try:
+        run = folder / "whole"
+        timed = _timing(plan.steps, deadline, report)
+        reached = follow(plan, run=run, seconds=deadline - time.monotonic(), report=timed)
+    except _TooSlow as pace:
+        # The rate must come down before time runs out, so a shorter schedule starts over.
+        run, left = folder / "shorter", deadline - time.monotonic()
+        steps = max(1, int(0.9 * (left - pace.seconds_to_start) / pace.seconds_a_step))
+        plan = replace(plan, steps=steps)
+        reached = follow(plan, run=run, seconds=left, report=lambda now: report(now.step / steps))
+    return (run / "latest.onnx").read_bytes(), reached.step
 
 
 def _timing(steps: int, deadline: float, report: Callable[[float], None]) -> Callable[[Progress], None]:

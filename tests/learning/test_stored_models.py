@@ -13,7 +13,7 @@ from app.learning.learn import reading_with
 from app.learning.process import require_train_extra
 from model import recognizer
 from model.errors import ModelError
-from model.training.blending import blend, same_build
+from model.training.blending import blend, mean, same_build
 from model.tuned import TunedModel, models_in_use, pack_model, unpack_model
 from store import models
 from store.audit import COMMAND_LINE
@@ -81,6 +81,8 @@ def test_a_blend_lies_between_its_networks():
     last_layer(moved).CopyFrom(numpy_helper.from_array(bias + 4, "reading.1"))
     blended = onnx.load_from_string(blend(TUNED.network, moved.SerializeToString(), 0.75))
     assert numpy_helper.to_array(last_layer(blended)) == pytest.approx(bias + 3, abs=1e-4)
+    averaged = onnx.load_from_string(mean([TUNED.network, moved.SerializeToString(), *[TUNED.network] * 2]))
+    assert numpy_helper.to_array(last_layer(averaged)) == pytest.approx(bias + 1, abs=1e-4)
 
 
 def test_a_damaged_or_newer_file_is_refused():

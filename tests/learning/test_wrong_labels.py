@@ -11,7 +11,7 @@ NUMBERS = numbers(60, seed=1)
 
 def learn_from(labels, scratch, written=NUMBERS):
     lines = [line(picture(number), label) for number, label in zip(written, labels, strict=True)]
-    return learn("latin", line_examples(lines, None), Effort(minutes=30, steps=12), scratch, lambda *_: None)
+    return learn("latin", line_examples(lines, None), Effort(minutes=30), scratch, lambda *_: None)
 
 
 def test_the_labels_of_other_pictures_are_refused_before_training(tmp_path):
@@ -19,7 +19,10 @@ def test_the_labels_of_other_pictures_are_refused_before_training(tmp_path):
     assert (verdict.outcome, verdict.steps, model) == ("bad_labels", 0, None)
 
 
-def test_mistyped_labels_are_trained_on_but_not_promoted(tmp_path):
+def test_mistyped_labels_are_trained_on_but_not_promoted(tmp_path, monkeypatch):
+    # Two runs of six steps, whose mean is judged.
+    for name, value in {"_PASSES": 0, "_FEWEST_STEPS": 6, "_MOST_RUNS": 2}.items():
+        monkeypatch.setattr(f"model.training.tuning.{name}", value)
     dice = Random(1)
 
     def mistyped(number):
