@@ -1,9 +1,10 @@
 """Pages a minute by each way of running Inkrow on two cores, with its cold start and a worker's memory.
 
-    python -m benchmarks.throughput [--pages 120]
+    python -m benchmarks.throughput [--pages 120] [--rounds 5]
 
 The pages are synthetic 12-megapixel photos of the bundled form. Nothing else should be running. The commands
-are timed whole, with their start; the service from the upload to the export. Exits with 1 on a missed target.
+are timed whole, with their start; the service from the upload to the export. A shared machine's speed drifts,
+so the ways of running take turns, and the median round counts. Exits with 1 on a missed target.
 """
 
 import argparse
@@ -61,7 +62,9 @@ def serve(photos: list[Path], folder: Path) -> tuple[float, float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--pages", type=int, default=120)
-    pages = parser.parse_args().pages
+    parser.add_argument("--rounds", type=int, default=5)
+    arguments = parser.parse_args()
+    pages = arguments.pages
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         write_photos(folder / "form")
@@ -74,10 +77,17 @@ def main() -> int:
         shutil.rmtree(folder / "form")
 
         cold = statistics.median(read_side_by_side(photos[:1], 1, 1) for _ in range(5))
-        apart = 60 * pages / read_side_by_side(halves, 1, pages)
-        together = 60 * pages / read_side_by_side([folder], 2, pages)
-        seconds, megabytes = serve(photos, folder / "service")
-    served = 60 * pages / seconds
+        rounds = []
+        for number in range(1, arguments.rounds + 1):
+            with tempfile.TemporaryDirectory() as data:
+                seconds = [read_side_by_side(halves, 1, pages), read_side_by_side([folder], 2, pages)]
+                serving, peak = serve(photos, Path(data))
+            rates = [60 * pages / taken for taken in (*seconds, serving)]
+            print(f"Round {number}, pages a minute:", *(round(rate) for rate in rates), flush=True)
+            rounds.append((*rates, peak))
+    *rates_by_way, peaks = zip(*rounds, strict=True)
+    apart, together, served = map(statistics.median, rates_by_way)
+    megabytes = max(peaks)
     print(f"Two runs of one job, side by side: {apart:.0f} pages a minute")
     print(f"--jobs 2: {together:.0f}, or {together / apart:.0%} of that (target: {JOBS_SHARE:.0%})")
     print(f"The service: {served:.0f}, or {served / together:.0%} of --jobs 2 (target: {SERVICE_SHARE:.0%})")
