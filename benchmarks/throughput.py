@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -46,7 +47,9 @@ def serve(photos: list[Path], folder: Path) -> tuple[float, float]:
         client.add_template(FORM)
 
         def send(paths: list[Path]) -> None:
-            batch_id = client.upload([(path.name, path.read_bytes()) for path in paths], "admission")
+            with ExitStack() as stack:  # Sent from the disk, as a browser or curl does.
+                files = [(path.name, stack.enter_context(path.open("rb"))) for path in paths]
+                batch_id = client.upload(files, "admission")
             while client.batch(batch_id)["status"] != "done":
                 time.sleep(0.25)
             if sum(bool(row["fields"]) for row in client.records(batch_id)) != len(paths):

@@ -21,6 +21,8 @@ from store.storage import batch_folder, batch_key
 from store.tables import Batch, FieldValue, File, Form, Job, Page, now
 
 STATUSES = ("ok", "needs_review", "rejected", "blank", "failed")
+# A page's position is its file's, then its own within the file.
+PAGES_A_FILE = 2**32
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Upload:
     path: Path
     size: int
     sha256: str
+    only_page: str | None = None
+    """The reference of its one page, where that is known without a worker opening the file."""
 
 
 def newest_first() -> Select[Batch]:
@@ -100,7 +104,7 @@ def create_batch(
                 _mark_duplicates(session, batch, files)
                 session.add_all(files)
                 session.flush()
-                queue.enqueue(session, batch, "list", [file.id for file in files])
+                _queue_files(session, batch, files, uploads)
                 garbage.keep(session, batch_folder(batch.id))
                 audit.record(session, actor, "batch.upload", f"batch/{batch.id}", files=len(files))
         except IntegrityError:
@@ -109,6 +113,28 @@ def create_batch(
                 return earlier
             raise
     return batch.id
+
+
+def _queue_files(session: Session, batch: Batch, files: Sequence[File], uploads: Sequence[Upload]) -> None:
+    refs = [(file, upload.only_page) for file, upload in zip(files, uploads, strict=True)]
+    pages = [new_page(file, 0, file.name, 1, ref) for file, ref in refs if ref]
+    session.add_all(pages)
+    session.flush()
+    queue.enqueue(session, batch, "list", [file.id for file, ref in refs if not ref])
+    queue.enqueue(session, batch, "read", [page.id for page in pages])
+
+
+def new_page(file: File, index: int, name: str, number: int, ref: str | None) -> Page:
+    return Page(
+        batch_id=file.batch_id,
+        file_id=file.id,
+        upload_id=file.id,
+        position=(file.position or 0) * PAGES_A_FILE + index,
+        file_name=name,
+        number=number,
+        ref=ref,
+        duplicate=file.duplicate_of is not None,
+    )
 
 
 def stored_file(store: Store, batch_id: str, upload: Upload, position: int | None = None) -> File:

@@ -1,5 +1,6 @@
 """Routes for batches: upload, progress, export, reading again and deleting."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Request, Response
@@ -19,6 +20,7 @@ from store import audit, batches, forms, garbage, templates
 from store.connect import Store
 from store.tables import Batch
 from templates_forms.schema import Field
+from worker.pages.listing import only_page
 
 router = APIRouter(tags=["batches"])
 
@@ -55,6 +57,15 @@ def _columns(session: Session, batch: Batch) -> list[Field]:
     return [field for one in loaded.values() for field in one.template.fields]
 
 
+def _with_known_pages(uploads: list[batches.Upload]) -> list[batches.Upload]:
+    """Spares each photo a job of its own to count its pages, which would all run before the first is read."""
+    refs = [only_page(upload.path, upload.name) for upload in uploads]
+    return [
+        replace(upload, only_page=ref.model_dump_json()) if ref else upload
+        for upload, ref in zip(uploads, refs, strict=True)
+    ]
+
+
 @router.post(
     "/batches", status_code=202, openapi_extra=described_as("files", repeated=True, texts=TEXT_PARTS)
 )
@@ -70,8 +81,9 @@ async def upload_batch(
     async with receive_uploads(request, store.settings, "files", TEXT_PARTS) as received:
         template, name = received.texts.get("template") or None, received.texts.get("name")
         await run_in_threadpool(register_if_bundled, store, actor, template)
+        uploads = await run_in_threadpool(_with_known_pages, received.uploads)
         batch_id = await run_in_threadpool(
-            batches.create_batch, store, actor, received.uploads, template, name, idempotency_key
+            batches.create_batch, store, actor, uploads, template, name, idempotency_key
         )
     wake()
     response.headers["Location"] = f"{request.url.path}/{batch_id}"

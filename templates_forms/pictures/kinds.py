@@ -22,6 +22,11 @@ def pdf_start(stream: IO[bytes]) -> int:
     return stream.read(_LONGEST_PDF_PREFIX).find(b"%PDF-")
 
 
+def is_jpeg(stream: IO[bytes]) -> bool:
+    stream.seek(0)
+    return stream.read(3) == b"\xff\xd8\xff"
+
+
 def file_kind(stream: IO[bytes]) -> Kind:
     stream.seek(0)
     head = stream.read(32)

@@ -71,6 +71,22 @@ def test_a_mixed_upload_gives_the_rows_of_inkrow_read(client, ballot, tmp_path):
         assert picture(client.get(f"{API}/pages/{form['pages'][0]['id']}/image?width=100")).shape[1] == 100
 
 
+def test_photos_among_other_files_keep_their_order_and_their_faults(client, ballot, tmp_path):
+    whole = ballots.encoded(ballots.page(5, 1), "JPEG", quality=90)
+    files = [
+        stack([1, 2]),
+        ("photo.pdf", whole),
+        ("start.jpg", whole[:20]),
+        scan(3, "scan.jpg"),
+        ("half.jpg", whole[: len(whole) // 2]),
+    ]
+    batch_id, forms = read(client, files)
+    assert [number_of(form) if form["fields"] else form["status"] for form in forms] == [
+        1, 2, 5, "failed", 3, "failed",
+    ]  # fmt: skip
+    assert_same_rows_as_read(client, batch_id, ballot, files, tmp_path)
+
+
 def test_real_scans_give_the_rows_of_inkrow_read(client, shared_data, tmp_path):
     folder = shared_data / "forms" / "ku_bird_specimen"
     files = [(path.name, path.read_bytes()) for path in sorted((folder / "pages").iterdir())]

@@ -10,6 +10,7 @@ from types import ModuleType
 
 from celery import Celery
 from celery.loaders.app import AppLoader
+from kombu.transport.sqlalchemy import Transport as SqlTransport
 from sqlalchemy import URL
 
 from store.errors import StoreError
@@ -17,6 +18,7 @@ from store.settings import Settings
 
 WAKE = "inkrow.wake"
 BROKER_FILE = "broker.db"
+POLL_SECONDS = 0.2
 log = logging.getLogger(__name__)
 
 
@@ -33,6 +35,9 @@ def celery_app(settings: Settings) -> Celery:
     is_redis = url.startswith(("redis://", "rediss://", "redis+socket://"))
     if not is_redis and not url.startswith("sqla+"):
         raise StoreError("INKROW_BROKER_URL must look like redis://HOST:6379/0.", code="invalid_setting")
+    if not is_redis:
+        # As a transport option, this would be handed on to SQLAlchemy, which refuses it.
+        SqlTransport.polling_interval = POLL_SECONDS
     app = Celery("inkrow", loader=_Loader, fixups=[], set_as_current=False)
     app.conf.update(
         # Unlike broker_url, these two win over a CELERY_BROKER_URL that was meant for another program.

@@ -4,6 +4,7 @@ That pipe is also its lifeline: when it closes, because the supervisor stopped o
 gives back its job and ends.
 """
 
+import gc
 import logging
 import os
 import shutil
@@ -84,6 +85,7 @@ def main() -> None:
     set_up_logs(settings)
     cv2.setNumThreads(1)
     runner = Runner(connect(settings), name, Waker(settings).wake)
+    gc.freeze()  # What the imports made lives to the end, so searching it for cycles frees nothing.
     last_steps.append(runner.stop)
     threading.Thread(target=runner.look_for_ever, daemon=True).start()
     try:

@@ -4,7 +4,7 @@ import logging
 
 from sqlalchemy.orm import Session
 
-from store import garbage, pages, queue
+from store import batches, garbage, pages, queue
 from store.connect import Store
 from store.tables import Batch, File, Job, Page, now
 from worker.jobs import saving
@@ -46,7 +46,7 @@ def _give_up(session: Session, batch: Batch, job: Job, reason: str) -> None:
     session.flush()
     if job.kind == "list":
         file = session.get_one(File, job.file_id)
-        session.add(page := saving.new_page(file, 0, file.name, 1, None))
+        session.add(page := batches.new_page(file, 0, file.name, 1, None))
         session.flush()
     else:
         page = session.get_one(Page, job.page_id)

@@ -74,8 +74,9 @@ class Runner:
                 return None
             with self.store.db.write() as session:
                 self._job = job = queue.claim(session, self.name, self.store.settings.lease_seconds)
-                more = queue.has_waiting(session)
-        if job and more and (last is None or (last.kind, job.kind) == ("list", "read")):
+                starts = job is not None and (last is None or (last.kind, job.kind) == ("list", "read"))
+                needs_help = starts and queue.has_waiting(session)
+        if needs_help:
             self._wake_another()
         return job
 

@@ -7,29 +7,13 @@ from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
 from store import forms, garbage
-from store.tables import FieldValue, File, Form, Page
+from store.tables import FieldValue, Form, Page
 from worker.results import FieldResult, FormResult, PageResult
-
-# A page's position is its file's, then its own within the file.
-PAGES_A_FILE = 2**32
 
 
 def printable(text: str) -> str:
     """PostgreSQL cannot hold a NUL, which a barcode or a ZIP entry's name may."""
     return text.replace("\0", "\ufffd")
-
-
-def new_page(file: File, index: int, name: str, number: int, ref: str | None) -> Page:
-    return Page(
-        batch_id=file.batch_id,
-        file_id=file.id,
-        upload_id=file.id,
-        position=(file.position or 0) * PAGES_A_FILE + index,
-        file_name=printable(name),
-        number=number,
-        ref=ref,
-        duplicate=file.duplicate_of is not None,
-    )
 
 
 def save_page(

@@ -13,7 +13,7 @@ import numpy as np
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from store import pages, queue, templates
+from store import batches, pages, queue, templates
 from store.connect import Store
 from store.storage import require_space
 from store.tables import Batch, File, Form, Job, JobKind, Page
@@ -85,7 +85,8 @@ def _load(work: Work, page: Page, file: File | None) -> np.ndarray:
 
 def _add_pages(session: Session, batch: Batch, file: File, refs: list[PageRef]) -> None:
     added = [
-        saving.new_page(file, i, ref.file, ref.page, ref.model_dump_json()) for i, ref in enumerate(refs)
+        batches.new_page(file, index, saving.printable(ref.file), ref.page, ref.model_dump_json())
+        for index, ref in enumerate(refs)
     ]
     session.add_all(added)
     session.flush()

@@ -29,6 +29,8 @@ LEFTOVER_SECONDS = 6 * 3600
 MAX_DEFAULT_WORKERS = 8
 # A worker has one core's share, and the libraries' own threads would only fight over it.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS"), "1")
+# glibc would hand each page's large buffers back to the kernel, and getting them again is slow.
+KEEP_BUFFERS = {"MALLOC_MMAP_THRESHOLD_": str(32 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20)}
 
 
 def default_workers() -> int:
@@ -110,7 +112,7 @@ class Supervisor:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             bufsize=0,
-            env={**os.environ, **ONE_THREAD, "C_FORCE_ROOT": "1", "TMPDIR": str(scratch)},
+            env={**KEEP_BUFFERS, **os.environ, **ONE_THREAD, "C_FORCE_ROOT": "1", "TMPDIR": str(scratch)},
             start_new_session=True,
         )
         assert slot.process.stdin

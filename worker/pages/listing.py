@@ -8,7 +8,7 @@ from typing import IO
 from templates_forms.pictures import LimitExceeded, UnreadableFile
 from templates_forms.pictures.errors import check_page_count
 from templates_forms.pictures.images import list_frames
-from templates_forms.pictures.kinds import file_kind
+from templates_forms.pictures.kinds import file_kind, is_jpeg
 from worker.pages.archives import check_file_size, list_entries, open_zip, too_many_entries, unpack_entry
 from worker.pages.records import Limits, PageRef, in_megabytes
 
@@ -38,6 +38,12 @@ def list_pages(path: Path, name: str, limits: Limits) -> list[PageRef]:
             return _list(stream, PageRef(file=name), limits, _Spent())
     except UnreadableFile as error:
         return [_failed(PageRef(file=name), error)]
+
+
+def only_page(path: Path, name: str) -> PageRef | None:
+    """The page of a file that can have but one. No decoder sees it, so its faults show only on loading."""
+    with path.open("rb") as stream:
+        return PageRef(file=name) if is_jpeg(stream) else None
 
 
 def open_file(path: Path, limits: Limits) -> IO[bytes]:
