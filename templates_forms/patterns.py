@@ -1,12 +1,16 @@
 """A template's regular expressions, kept from costing much time or memory."""
 
 import math
+from functools import lru_cache
 
 import regex
 
 MAX_LENGTH = 500
 MAX_REPEATS = 10_000
 MATCH_SECONDS = 0.1
+
+# The library's own cache takes longer to find a pattern than most patterns take to match.
+_compiled = lru_cache(maxsize=128)(regex.compile)
 
 
 def check_pattern(pattern: str) -> str:
@@ -35,4 +39,4 @@ def _unrolled_size(pattern: str) -> int:
 
 def matches(pattern: str, text: str) -> bool:
     """Whether the whole text fits. Raises TimeoutError for a pattern that backtracks without end."""
-    return regex.fullmatch(pattern, text, timeout=MATCH_SECONDS) is not None
+    return _compiled(pattern).fullmatch(text, timeout=MATCH_SECONDS) is not None

@@ -69,14 +69,14 @@ def decode_frame(stream: IO[bytes], frame: int, *, megapixels: float, pixels: in
         # After loading, since the TIFF and HEIF decoders turn the picture themselves and clear the tag.
         turn = _TURNS.get(_orientation(image))
         grey = _shrunk_grey(image, _shrink_factor(image, pixels))
-    if pixels is not None and shape != 1:
-        size = (
-            (grey.width, round(grey.height * shape))
-            if shape > 1
-            else (round(grey.width / shape), grey.height)
-        )
-        grey = grey.resize(size, Image.Resampling.BICUBIC)
-    return np.array(grey if turn is None else grey.transpose(turn))
+        if pixels is not None and shape != 1:
+            size = (
+                (grey.width, round(grey.height * shape))
+                if shape > 1
+                else (round(grey.width / shape), grey.height)
+            )
+            grey = grey.resize(size, Image.Resampling.BICUBIC)
+        return np.array(grey if turn is None else grey.transpose(turn))
 
 
 @contextmanager
@@ -128,6 +128,8 @@ def _shrink_factor(image: Image.Image, pixels: int | None) -> int:
 
 def _shrunk_grey(image: Image.Image, factor: int) -> Image.Image:
     """Works in strips, so that a huge picture is never in memory twice."""
+    if image.mode == "L" and factor == 1 and not image.has_transparency_data:
+        return image  # as most JPEGs come from their decoder
     white = _white_level(image) if image.mode in _DEEP_MODES else 255
     result = Image.new("L", (math.ceil(image.width / factor), math.ceil(image.height / factor)))
     rows = max(1, _STRIP_PIXELS // image.width // factor) * factor

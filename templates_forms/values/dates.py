@@ -45,12 +45,17 @@ MONTHS: dict[Calendar, dict[str, int]] = {
 }
 """Each calendar's month names, in lower case."""
 
-_ERAS: dict[Calendar, str] = {"ad": r"\ba\.? ?d\b|[ईइ]\.? ?सं|सन्", "bs": r"\bb\.? ?s\b|(?:वि|बि)\.? ?सं"}
+_ERAS: dict[Calendar, regex.Pattern[str]] = {
+    "ad": regex.compile(r"\ba\.? ?d\b|[ईइ]\.? ?सं|सन्"),
+    "bs": regex.compile(r"\bb\.? ?s\b|(?:वि|बि)\.? ?सं"),
+}
 _CALENDAR_NAMES = {"ad": "A.D.", "bs": "B.S."}
 _FILLERS = regex.compile(
     r"(?<=[0-9] ?)(?:st|nd|rd|th)(?!\p{L})|\b(?:of|गते|साल)\b"
     r"|\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b"
 )
+_TOKEN = regex.compile(r"[0-9]+|[\p{L}\p{M}]+")
+_STRAY_SIGN = regex.compile(r"[^0-9\p{L}\p{M} ./,'’|।\\-]")
 _USUAL_YEARS = range(1800, 2101)
 _NOT_A_DATE = "It is not a date with a day, a month and a year."
 
@@ -98,12 +103,12 @@ def _gregorian(calendar: Calendar, year: int, month: int, day: int) -> datetime.
 def _tokens(field: Field, text: str) -> list[str]:
     text = plain_digits(text).lower()
     other: Calendar = "ad" if field.calendar == "bs" else "bs"
-    text = _FILLERS.sub(" ", regex.sub(_ERAS[field.calendar], " ", text))
-    tokens = regex.findall(r"[0-9]+|[\p{L}\p{M}]+", text)
-    if regex.search(_ERAS[other], text) or any(token in MONTHS[other] for token in tokens):
+    text = _FILLERS.sub(" ", _ERAS[field.calendar].sub(" ", text))
+    tokens = _TOKEN.findall(text)
+    if _ERAS[other].search(text) or any(token in MONTHS[other] for token in tokens):
         wanted = _CALENDAR_NAMES[field.calendar]
         raise InvalidValue(f"It is written in {_CALENDAR_NAMES[other]}, but the field asks for {wanted}")
-    if regex.search(r"[^0-9\p{L}\p{M} ./,'’|।\\-]", text):
+    if _STRAY_SIGN.search(text):
         raise InvalidValue(_NOT_A_DATE)
     return tokens
 
