@@ -15,9 +15,9 @@ import numpy as np
 
 from tests.pipeline import forms
 from tools.capture import photograph
-from worker.identify import identify
-from worker.imaging import Pyramid
+from worker.imaging.filters import Pyramid
 from worker.prepared import PreparedBlank
+from worker.registration.identify import identify
 
 
 def seconds_to_find(

@@ -18,9 +18,9 @@ from pathlib import Path
 from random import Random
 
 from app.evaluation.line_sets import LineRules
-from app.learning.examples import line_examples
-from app.learning.learn import Effort, learn, reading_with
-from app.learning.terminal import verdict_lines
+from app.training.tuning.examples import line_examples
+from app.training.tuning.learn import Effort, learn, reading_with
+from app.training.tuning.terminal import verdict_lines
 from model.linesets import Line, read_line_set
 from model.recognizer import load_recognizer
 from model.scripts import plain_text

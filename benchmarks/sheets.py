@@ -18,10 +18,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from app.collecting.crops import read_sheet
-from app.collecting.lettering import Lettering
-from app.collecting.printing import draw_sheet, plan_sheets, write_sheet
-from app.collecting.prompts import SETS
+from app.training.sheets.crops import read_sheet
+from app.training.sheets.lettering import Lettering
+from app.training.sheets.printing import draw_sheet, plan_sheets, write_sheet
+from app.training.sheets.prompts import SETS
 from model.linesets import read_line_set
 from templates_forms.loading import LoadedTemplate, load_template
 from tools.capture import photograph

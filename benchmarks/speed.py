@@ -34,7 +34,7 @@ from tools.admission.applicants import APPLICANTS
 from tools.capture import photograph
 from tools.filling import fill_page
 from worker import pipeline
-from worker.assemble import assemble_forms
+from worker.assembly.assemble import assemble_forms
 from worker.pages import Limits, list_pages, load_page
 
 FORMS = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data")) / "forms"

@@ -1,7 +1,9 @@
-"""The recognizers' error. It stands apart from InkrowError because `model` imports no other package."""
+"""What can be wrong with a recognizer."""
+
+from inkrow_core.errors import InkrowError
 
 
-class ModelError(Exception):
+class ModelError(InkrowError):
     """A model, device or data set cannot be used. The message says why and what to do about it."""
 
     code = "model_error"

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from model.scripts import Language, Script
+from inkrow_core.scripts import Script
+from model.scripts import Language
 
 LANGUAGE_FORMAT = 1
 COST_STEP = 0.08  # nats for each step of a stored byte

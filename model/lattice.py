@@ -7,9 +7,10 @@ from itertools import groupby
 
 import numpy as np
 
+from inkrow_core.scripts import Script
 from model import ctc
 from model.language import load_language_model
-from model.scripts import Language, Script
+from model.scripts import Language
 
 _ALTERNATIVES = 7
 

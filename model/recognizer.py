@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 import onnxruntime
 
+from inkrow_core.scripts import Script
 from model.errors import ModelError
 from model.lattice import Lattice
 from model.preprocess import PreparedLine, prepare_cell, prepare_line
-from model.scripts import Script
 from model.tuned import TunedModel, models_in_use
 
 Device = Literal["auto", "cpu", "cuda"]

@@ -4,7 +4,8 @@ import string
 import unicodedata
 from typing import Literal
 
-Script = Literal["latin", "devanagari"]
+from inkrow_core.scripts import Script
+
 Language = Literal["text", "name"]
 
 DEVANAGARI_CONSONANTS = "कखगघङचछजझञटठडढणतथदधनपफबभमयरलळवशषसह"

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
+from inkrow_core.scripts import Script
 from model.errors import ModelError
-from model.scripts import Script
 
 FORMAT = 1
 _ABOUT, _NETWORK = "inkrow-model.json", "network.onnx"

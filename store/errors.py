@@ -2,7 +2,7 @@
 
 import errno
 
-from templates_forms.errors import InkrowError
+from inkrow_core.errors import InkrowError
 
 
 class StoreError(InkrowError):

@@ -1,11 +1,6 @@
-"""The base of every error that Inkrow explains to its user."""
+"""What can be wrong with a template."""
 
-
-class InkrowError(Exception):
-    """A fault that the user can mend. The message says what is wrong and what to do about it."""
-
-    code = "error"
-    """Stable, for programs: the `code` of an HTTP problem."""
+from inkrow_core.errors import InkrowError
 
 
 class TemplateError(InkrowError):

@@ -3,7 +3,7 @@
 from pydantic import PositiveInt, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from templates_forms.errors import InkrowError
+from inkrow_core.errors import InkrowError
 
 PREFIX = "INKROW_MAX_TEMPLATE_"
 

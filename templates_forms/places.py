@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from templates_forms.schema import ListName, Script
+from inkrow_core.scripts import Script
+from templates_forms.schema import ListName
 
 LEVELS: tuple[ListName, ...] = ("nepal_provinces", "nepal_districts", "nepal_local_levels")
 """From the largest to the smallest."""

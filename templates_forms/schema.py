@@ -8,13 +8,13 @@ import pydantic
 import regex
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
 
+from inkrow_core.scripts import Script
 from templates_forms.patterns import check_pattern
 
 FieldType = Literal[
     "text", "digits", "number", "date", "email", "phone",
     "checkbox", "choice", "signature", "photo", "barcode",
 ]  # fmt: skip
-Script = Literal["latin", "devanagari"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Calendar = Literal["ad", "bs"]
 ReviewPolicy = Literal["doubtful", "always"]

@@ -5,7 +5,7 @@ import io
 import json
 import unicodedata
 
-from templates_forms.errors import InkrowError
+from inkrow_core.errors import InkrowError
 
 _CONTROLS = {code: None for code in (*range(32), 127) if not chr(code).isspace()}
 

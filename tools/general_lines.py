@@ -16,7 +16,8 @@ import numpy as np
 import pyarrow
 import pyarrow.parquet
 
-from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS, Script
+from inkrow_core.scripts import Script
+from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS
 from model.training.corpus import training_lines, validation_lines
 from model.training.degrade import tight, vary_hand
 from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
@@ -49,7 +50,7 @@ def source_of(script: Script, part: Part, corpus: Path, cache: Path) -> Source:
     if script == "devanagari":
         characters, latin = lines(corpus, script)["dhcd-chars"], GlyphWriter(lines(corpus, "latin"))
         fonts = load_devanagari_fonts(cache)
-        hand = DevanagariWriting(characters, latin, fonts, lexicon)
+        hand = DevanagariWriting(lines(corpus, script), latin, fonts, lexicon)
         single = partial(single_character, SyllableWriter(characters, fonts, latin))
         sources = {hand.entry: 4, hand.syllable: 3, single: 7}
         return lambda random: random.choices(list(sources), list(sources.values()))[0](random)

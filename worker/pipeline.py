@@ -7,20 +7,20 @@ import numpy as np
 
 from model.recognizer import Device, load_cell_reader, load_recognizer
 from templates_forms.schema import WRITTEN_TYPES
-from worker.check import flagged
-from worker.codes import read_barcode
-from worker.identify import holds_second_form, identify
-from worker.imaging import Pyramid
-from worker.ink import FieldInk
-from worker.lift import lift_fields
-from worker.marks import read_marks
-from worker.pictures import read_photo, read_signature
+from worker.assembly.checks import flagged
+from worker.extraction.codes import read_barcode
+from worker.extraction.ink import FieldInk
+from worker.extraction.lift import lift_fields
+from worker.extraction.marks import read_marks
+from worker.extraction.pictures import read_photo, read_signature
+from worker.imaging.filters import Pyramid
 from worker.prepared import PreparedBlank, PreparedTemplate, prepare_template
-from worker.quality import POOR_SIDE, AlignedPage, measure_page
-from worker.recognize import read_written_fields
+from worker.recognition.written_fields import read_written_fields
+from worker.registration.anchors import Verdict, check_anchors
+from worker.registration.identify import holds_second_form, identify
+from worker.registration.quality import POOR_SIDE, AlignedPage, measure_page
+from worker.registration.unmatched import TOO_BLURRED, TOO_SMALL, explain_unmatched, is_plainly_blank
 from worker.results import FieldResult, PageResult, Status
-from worker.unmatched import TOO_BLURRED, TOO_SMALL, explain_unmatched, is_plainly_blank
-from worker.validate import Verdict, check_anchors
 
 __all__ = ["PageOutcome", "PreparedTemplate", "lift_page", "prepare_template", "read_page"]
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from templates_forms.loading import LoadedTemplate
 from templates_forms.schema import Field, Template
-from worker.align import blank_features
-from worker.dewarp import Patches, coarse_patches, fine_patches
-from worker.features import Features
-from worker.imaging import Pyramid
-from worker.lift import FieldPlace
-from worker.marks import BoxPlace
-from worker.validate import AnchorPlace, anchor_places
+from worker.extraction.lift import FieldPlace
+from worker.extraction.marks import BoxPlace
+from worker.imaging.filters import Pyramid
+from worker.registration.anchors import AnchorPlace, anchor_places
+from worker.registration.dewarp import Patches, coarse_patches, fine_patches
+from worker.registration.features import Features
+from worker.registration.homography import blank_features
 
 
 class PreparedBlank:

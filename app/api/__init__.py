@@ -1,1 +1,1 @@
-"""The HTTP API: one module of routes for each resource."""
+"""The HTTP API: its routes, and what they share."""

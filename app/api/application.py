@@ -14,9 +14,9 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from app import api
-from app.api import monitoring, problems
+from app.api import problems, routes
 from app.api.gate import PREFIX, Gate
+from app.api.routes import monitoring
 from store.connect import Store
 
 STATIC_FILES = Path(__file__).parent.parent / "web" / "static"
@@ -39,8 +39,8 @@ def create_app(store: Store, wake: Callable[[], None]) -> FastAPI:
     app.add_exception_handler(HTTPException, problems.handle)
     app.add_exception_handler(RequestValidationError, problems.handle)
 
-    for found in pkgutil.iter_modules(api.__path__):
-        module = importlib.import_module(f"{api.__name__}.{found.name}")
+    for found in pkgutil.iter_modules(routes.__path__):
+        module = importlib.import_module(f"{routes.__name__}.{found.name}")
         if router := getattr(module, "router", None):
             app.include_router(router, prefix="" if module is monitoring else PREFIX)
 

@@ -13,9 +13,8 @@ from sqlalchemy.exc import TimeoutError as PoolTimeout
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from model.errors import ModelError
+from inkrow_core.errors import InkrowError
 from store.errors import DiskFull, StoreError, Unavailable, is_disk_full
-from templates_forms.errors import InkrowError
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +49,7 @@ def explain(error: Exception) -> Response:
 
     if isinstance(error, StoreError):
         return problem(error.status, error.code, str(error), None, **error.details)
-    if isinstance(error, InkrowError | ModelError):
+    if isinstance(error, InkrowError):
         return problem(422, error.code, str(error))
     if isinstance(error, RequestValidationError):
         faults = [f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors()[:10]]

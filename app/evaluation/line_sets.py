@@ -13,10 +13,10 @@ from rapidfuzz.distance import Levenshtein
 from app.evaluation.report import as_picture
 from app.evaluation.scoring import Evaluation, EvaluationError, Item
 from app.terminal import progress
+from inkrow_core.scripts import Script
 from model.lattice import Lattice
 from model.linesets import read_line_set
 from model.recognizer import Device, load_recognizer
-from templates_forms.schema import Script
 
 _BATCH = 64
 

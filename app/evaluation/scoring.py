@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from templates_forms.errors import InkrowError
+from inkrow_core.errors import InkrowError
 
 
 class EvaluationError(InkrowError):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, TypeVar
 
 from app.terminal import printable
-from templates_forms.errors import InkrowError
+from inkrow_core.errors import InkrowError
 from templates_forms.pictures import UnreadableFile
 from templates_forms.pictures.kinds import file_kind
 

@@ -20,9 +20,9 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from app.terminal import say
+from inkrow_core.errors import InkrowError
 from model.errors import ModelError
 from model.tuned import TunedModel, models_in_use, use_models
-from templates_forms.errors import InkrowError
 from templates_forms.pictures import UnreadableFile
 
 Item = TypeVar("Item")

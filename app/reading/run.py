@@ -9,8 +9,8 @@ from typing import Literal
 
 from app.reading.pool import Lost, Pool, Result, usable_cores
 from app.terminal import progress
+from inkrow_core.errors import InkrowError
 from store.settings import load_settings
-from templates_forms.errors import InkrowError
 from worker.jobs.limits import page_limits
 from worker.pages import Limits, PageRef, UnreadableFile, find_files, list_pages
 

@@ -4,9 +4,10 @@ import zlib
 from functools import cache
 from pathlib import Path
 
+from inkrow_core.scripts import Script
 from model.errors import ModelError
 from model.linesets import Line, read_line_set
-from model.scripts import ALPHABETS, Script, plain_text
+from model.scripts import ALPHABETS, plain_text
 
 SETS: dict[Script, tuple[str, ...]] = {
     "latin": (
@@ -22,7 +23,7 @@ SETS: dict[Script, tuple[str, ...]] = {
         "emnist-chars",
         "bhmsds-symbols",
     ),
-    "devanagari": ("dhcd-chars",),
+    "devanagari": ("dhcd-chars", "nhd-words"),
 }
 _ONE_IN = 16
 

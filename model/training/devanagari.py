@@ -1,4 +1,4 @@
-"""The mixture that the Devanagari model learns from. Only its single consonants and digits are real."""
+"""The mixture that the Devanagari model learns from. Single characters and school words are real."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -39,16 +39,18 @@ def load_devanagari_fonts(cache: Path) -> list[Font]:
 
 class DevanagariWriting:
     def __init__(
-        self, characters: list[Line], latin: GlyphWriter, fonts: list[Font], lexicon: Lexicon
+        self, sets: dict[str, list[Line]], latin: GlyphWriter, fonts: list[Font], lexicon: Lexicon
     ) -> None:
-        self._characters, self._fonts, self._lexicon = characters, fonts, lexicon
-        self._writer = SyllableWriter(characters, fonts, latin)
+        self._characters, self._words = sets["dhcd-chars"], sets["nhd-words"]
+        self._fonts, self._lexicon = fonts, lexicon
+        self._writer = SyllableWriter(self._characters, fonts, latin)
         self._sources: dict[Source, float] = {
             self.entry: 12,
             self._word: 24,
             self._nonsense: 4,
             self.syllable: 27,
-            self._real_character: 38,
+            self._real_character: 34,
+            self._real_word: 26,
             self._typed: 2,
             Writing.nothing: 0.5,
         }
@@ -81,6 +83,10 @@ class DevanagariWriting:
     def _real_character(self, random: Random) -> Writing:
         line = random.choice(self._characters)
         return Writing(scanned_ink(line.pixels()), line.text, variation=0.5, wear=0.3, on_paper=True)
+
+    def _real_word(self, random: Random) -> Writing:
+        line = random.choice(self._words)
+        return Writing(scanned_ink(line.pixels()), line.text, variation=1.1, wear=0.5, on_paper=True)
 
     def _typed(self, random: Random) -> Writing:
         text = entry(random, self._lexicon, "devanagari")

@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Callable
 from random import Random
 
-from model.scripts import ALPHABETS, DEVANAGARI_DIGITS, Script
+from inkrow_core.scripts import Script
+from model.scripts import ALPHABETS, DEVANAGARI_DIGITS
 from model.training.lexicon import Lexicon
 
 _MONTHS = [*calendar.month_name[1:], *calendar.month_abbr[1:], "Sept"]

@@ -9,9 +9,9 @@ from random import Random
 from statistics import fmean
 from typing import Literal
 
+from inkrow_core.scripts import Script
 from model.linesets import read_line_set
 from model.recognizer import Recognizer
-from model.scripts import Script
 from model.training.samples import Writing, field_picture, scanned_ink
 from model.training.validation import Labelled, lines_error_rate
 

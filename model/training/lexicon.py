@@ -5,8 +5,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from inkrow_core.scripts import Script
 from model.errors import ModelError
-from model.scripts import ALPHABETS, Script, may_follow, plain_text
+from model.scripts import ALPHABETS, may_follow, plain_text
 from model.training.corpus import training_lines
 from model.training.resources import resource_files
 

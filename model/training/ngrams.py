@@ -9,8 +9,9 @@ from random import Random
 
 import numpy as np
 
+from inkrow_core.scripts import Script
 from model.language import COST_STEP, EDGE, LanguageModel, folded, key_of, language_path, write_language_model
-from model.scripts import Language, Script
+from model.scripts import Language
 from model.training.corpus import training_lines
 from model.training.field_texts import entry, person, place
 from model.training.lexicon import load_lexicon

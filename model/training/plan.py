@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from model.scripts import Script
+from inkrow_core.scripts import Script
 
 _WARM_UP_STEPS = 150
 _DECAY_SHARE = 0.65

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
-from model.scripts import Script
+from inkrow_core.scripts import Script
 from model.training.cells import CellWriting
 from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
@@ -82,19 +82,19 @@ def _latin(data_dir: Path, cache: Path) -> Recipe:
 def _devanagari(data_dir: Path, cache: Path) -> Recipe:
     lexicon, fonts = load_lexicon(data_dir, cache, "devanagari"), load_devanagari_fonts(cache)
     latin = GlyphWriter(training_lines(data_dir, "latin"))
-    held_out = validation_lines(data_dir, "devanagari")["dhcd-chars"]
+    held_out = validation_lines(data_dir, "devanagari")
     random = Random(0)
     strangers = DevanagariWriting(held_out, latin, fonts, lexicon)
     validation = {
-        "dhcd-chars": [
-            (line.pixels(), line.text) for line in random.sample(held_out, min(800, len(held_out)))
-        ]
+        name: [(line.pixels(), line.text) for line in random.sample(lines, min(800, len(lines)))]
+        for name, lines in held_out.items()
     }
     for name, write in (("entries-in-fields", strangers.entry), ("syllables-in-fields", strangers.syllable)):
         writings = [write(random) for _ in range(300)]
         validation[name] = [(field_picture(writing, random), writing.text) for writing in writings]
-    characters = training_lines(data_dir, "devanagari")["dhcd-chars"]
-    return Recipe(DevanagariWriting(characters, latin, fonts, lexicon), validation)
+    return Recipe(
+        DevanagariWriting(training_lines(data_dir, "devanagari"), latin, fonts, lexicon), validation
+    )
 
 
 _RECIPES: dict[Script, Callable[[Path, Path], Recipe]] = {"latin": _latin, "devanagari": _devanagari}

@@ -9,8 +9,9 @@ from random import Random
 import cv2
 import numpy as np
 
+from inkrow_core.scripts import Script
 from model.preprocess import CELL_SIDE, ink_levels, prepare_cell, prepare_line
-from model.scripts import HEIGHTS, Script
+from model.scripts import HEIGHTS
 from model.training.degrade import fax, leave_in_cell, photograph, put_in_field, tight, vary_hand
 
 _WIDEST = 1280

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from random import Random
 
-from model.scripts import HEIGHTS, Script
+from inkrow_core.scripts import Script
+from model.scripts import HEIGHTS
 from model.training.blending import blend, mean
 from model.training.general import general_writing
 from model.training.loop import Progress, train

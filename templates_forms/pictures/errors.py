@@ -1,6 +1,6 @@
 """Why a file gives no page. The messages become the `reason` of a failed row."""
 
-from templates_forms.errors import InkrowError
+from inkrow_core.errors import InkrowError
 
 
 class UnreadableFile(InkrowError):

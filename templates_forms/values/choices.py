@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
 
+from inkrow_core.scripts import Script
 from templates_forms.places import places
-from templates_forms.schema import Field, ListName, Script
+from templates_forms.schema import Field, ListName
 from templates_forms.values.writing import InvalidValue, fold, plain_digits
 
 # Nepali spelling varies in vowel length, nasal signs and व/ब without changing the name.

@@ -106,7 +106,7 @@ def test_a_scan_or_an_input_is_never_replaced(tmp_path):
 
 
 def test_help_loads_no_heavy_library():
-    code = "import sys; from app.cli import build_cli; build_cli(); print(*sys.modules)"
+    code = "import sys; from app.cli.entry import build_cli; build_cli(); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-P", "-c", code], capture_output=True, text=True, check=True
     ).stdout

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
-from app.collecting.lettering import Lettering
-from app.collecting.printing import plan_sheets
-from app.collecting.prompts import SETS, SheetError, load_prompts
+from app.training.sheets.lettering import Lettering
+from app.training.sheets.printing import plan_sheets
+from app.training.sheets.prompts import SETS, SheetError, load_prompts
 from benchmarks.sheets import count_right, fill_sheet
 from model.linesets import read_line_set
 from templates_forms.loading import load_template

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from app.learning.verdicts import Change, Verdict
+from app.training.tuning.verdicts import Change, Verdict
 from store import models
 from store.audit import COMMAND_LINE
 from store.connect import connect

@@ -1,8 +1,8 @@
 import pytest
 
-from app.learning.corrections import page_examples
-from app.learning.examples import Example, line_examples, sources_to_hold_back, without_repeats
-from app.learning.labels import choose_labels, possible_spellings
+from app.training.tuning.corrections import page_examples
+from app.training.tuning.examples import Example, line_examples, sources_to_hold_back, without_repeats
+from app.training.tuning.labels import choose_labels, possible_spellings
 from model.linesets import Line
 from model.recognizer import load_recognizer
 from model.training.general import FOLDER, general_writing
@@ -11,7 +11,7 @@ from templates_forms.schema import Field
 from templates_forms.values import clean_value
 from tests.learning.tallies import line
 from tests.model.lines import picture
-from worker.ink import FieldInk
+from worker.extraction.ink import FieldInk
 
 
 def field_with(keys):

@@ -9,8 +9,8 @@ import onnx
 import pytest
 from onnx import numpy_helper
 
-from app.learning.learn import reading_with
-from app.learning.process import require_train_extra
+from app.training.tuning.learn import reading_with
+from app.training.tuning.process import require_train_extra
 from model import recognizer
 from model.errors import ModelError
 from model.training.blending import blend, mean, same_build
@@ -23,8 +23,8 @@ from store.settings import Settings
 from store.tables import Model, now
 from tests.model.lines import picture
 from tests.service import servers
-from worker.confidence import load_calibration, shipped_calibration
 from worker.jobs.models import follow_live_models
+from worker.recognition.confidence import load_calibration, shipped_calibration
 
 CALIBRATION = shipped_calibration("latin").model_dump() | {"threshold": 0.777}
 TUNED = TunedModel(

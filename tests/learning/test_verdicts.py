@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.learning.verdicts import Score, judge
-from worker.calibration.fit import sigmoid
-from worker.calibration.refit import refit_calibration
-from worker.calibration.samples import Sample
-from worker.confidence import Calibration
+from app.training.calibration.fit import sigmoid
+from app.training.calibration.refit import refit_calibration
+from app.training.calibration.samples import Sample
+from app.training.tuning.verdicts import Score, judge
+from worker.recognition.confidence import Calibration
 
 FORMS = [f"form-{index // 10}" for index in range(40)]
 OLD = Score([1.0] * 40, 300, 0.5, 0.1)

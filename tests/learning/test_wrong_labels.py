@@ -1,7 +1,7 @@
 from random import Random
 
-from app.learning.examples import line_examples
-from app.learning.learn import Effort, learn
+from app.training.tuning.examples import line_examples
+from app.training.tuning.learn import Effort, learn
 from model.tuned import models_in_use
 from tests.learning.tallies import line, numbers
 from tests.model.lines import picture

@@ -8,17 +8,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.pipeline import forms
+from tests.pipeline import drawn
 from tools.capture import photograph, scan
-from worker import cover, lift, unmatched
+from worker.extraction import lift, occlusion
 from worker.pipeline import TWO_FORMS, read_page
+from worker.registration import unmatched
 
 
 @functools.cache
 def filled():
-    page = forms.blank_page()
-    forms.write(page, "Sample Name", 320, 238)
-    forms.cross(page, "Tue")
+    page = drawn.blank_page()
+    drawn.write(page, "Sample Name", 320, 238)
+    drawn.cross(page, "Tue")
     return page
 
 
@@ -64,7 +65,7 @@ CAPTURES = {
 
 @pytest.mark.parametrize("capture", CAPTURES)
 def test_a_page_is_put_back_on_its_blank(capture):
-    outcome = read_page(CAPTURES[capture](filled()), [forms.library()], file="a", page=1, keep_image=True)
+    outcome = read_page(CAPTURES[capture](filled()), [drawn.library()], file="a", page=1, keep_image=True)
 
     fields = outcome.result.fields
     assert outcome.result.reason is None
@@ -79,13 +80,13 @@ def test_a_page_is_put_back_on_its_blank(capture):
 
 def test_writing_at_the_far_end_of_a_steep_photo_is_flagged():
     page = filled().copy()
-    forms.write(page, "Signed", 320, 1240)
-    inks = forms.lift(shrunk(steep(page), 0.75))
+    drawn.write(page, "Signed", 320, 1240)
+    inks = drawn.lift(shrunk(steep(page), 0.75))
     assert (lift.FAR_AWAY in inks["boxed"].doubts, inks["signature"].doubts) == (True, [])
 
 
 def test_a_tiny_picture_is_read_but_asks_for_a_better_one():
-    result = forms.read(shrunk(filled(), 0.27))
+    result = drawn.read(shrunk(filled(), 0.27))
     assert (result.status, result.reason) == ("needs_review", unmatched.TOO_SMALL)
     assert result.fields["day"].value == "Tue"
 
@@ -101,13 +102,13 @@ def test_a_tiny_picture_is_read_but_asks_for_a_better_one():
     ],
 )
 def test_an_unusable_picture_says_how_to_retake_it(spoil, reason):
-    result = forms.read(spoil(filled()))
+    result = drawn.read(spoil(filled()))
     assert (result.status, result.reason, result.fields) == ("rejected", reason, {})
 
 
 def test_fields_beyond_the_edge_of_the_picture_are_flagged():
-    fields = forms.read(scan(filled())[:1010]).fields
-    cut_off = {name for name, field in fields.items() if field.reason == cover.CUT_OFF}
+    fields = drawn.read(scan(filled())[:1010]).fields
+    cut_off = {name for name, field in fields.items() if field.reason == occlusion.CUT_OFF}
     assert cut_off == {"day", "wants", "signature", "code"}
 
 
@@ -128,18 +129,18 @@ def blank_back():
     ],
 )
 def test_an_empty_sheet_is_blank(page):
-    assert forms.read(page()).status == "blank"
+    assert drawn.read(page()).status == "blank"
 
 
 def test_a_sheet_with_one_word_on_it_is_not_blank():
     page = filled() | 255
-    forms.write(page, "Absent", 500, 800)
-    assert forms.read(scan(page)).status == "rejected"
+    drawn.write(page, "Absent", 500, 800)
+    assert drawn.read(scan(page)).status == "rejected"
 
 
-@pytest.mark.parametrize("page", [lambda: forms.draw_other_blank(1), lambda: filled()[:, ::-1]])
+@pytest.mark.parametrize("page", [lambda: drawn.draw_other_blank(1), lambda: filled()[:, ::-1]])
 def test_another_form_is_rejected_by_name(page):
-    result = forms.read(scan(page()))
+    result = drawn.read(scan(page()))
     assert result.status == "rejected"
     assert result.reason.startswith('This page is not the form "library"')
 
@@ -147,33 +148,33 @@ def test_another_form_is_rejected_by_name(page):
 def test_a_form_of_nothing_but_a_grid_is_not_read_a_row_off():
     blank = filled() | 255
     for row in range(25):
-        forms.stroke(blank, [(150, 200 + 55 * row), (1050, 200 + 55 * row)], 0, 1)
+        drawn.stroke(blank, [(150, 200 + 55 * row), (1050, 200 + 55 * row)], 0, 1)
     for x in (150, 300, 700, 850, 1050):
-        forms.stroke(blank, [(x, 200), (x, 1520)], 0, 1)
-    forms.write(blank, "Marks", 150, 170, grey=0)
+        drawn.stroke(blank, [(x, 200), (x, 1520)], 0, 1)
+    drawn.write(blank, "Marks", 150, 170, grey=0)
     fields = [{"name": f"row {row}", "box": [300, 200 + 55 * row, 400, 55]} for row in range(24)]
-    template = forms.template_of(blank, fields=fields, title=None)
+    template = drawn.template_of(blank, fields=fields, title=None)
     page = blank.copy()
-    forms.write(page, "Sample", 330, 240 + 55 * 7)
+    drawn.write(page, "Sample", 330, 240 + 55 * 7)
 
     for capture in (scan(page, 3), photograph(page, 3, size=PHOTO), np.rot90(scan(page), 2)):
-        assert [name for name, ink in forms.lift(capture, template).items() if ink.lines] == ["row 7"]
+        assert [name for name, ink in drawn.lift(capture, template).items() if ink.lines] == ["row 7"]
 
 
 def test_a_form_with_little_print_is_found():
     blank = filled() | 255
-    blank[60:260] = forms.blank_page()[60:260]
+    blank[60:260] = drawn.blank_page()[60:260]
     blank[170:260, 900:] = 255
-    template = forms.template_of(blank, fields=forms.FIELDS[:1])
+    template = drawn.template_of(blank, fields=drawn.FIELDS[:1])
     page = blank.copy()
-    ink = forms.write(page, "Sample Name", 320, 238)
+    ink = drawn.write(page, "Sample Name", 320, 238)
 
     for capture in (scan(page), photograph(page, size=PHOTO)):
-        assert forms.overlap(forms.lift(capture, template)["boxed"].lines[0], ink) > 0.9
+        assert drawn.overlap(drawn.lift(capture, template)["boxed"].lines[0], ink) > 0.9
 
 
 def test_a_second_form_in_the_picture_is_not_lost_in_silence():
-    result = forms.read(np.hstack([scan(filled(), 1), scan(forms.blank_page(), 2)]))
+    result = drawn.read(np.hstack([scan(filled(), 1), scan(drawn.blank_page(), 2)]))
     assert (result.status, result.reason) == ("needs_review", TWO_FORMS)
 
 
@@ -182,14 +183,14 @@ def resized_template(scale):
         changed = {"box": [round(side * scale) for side in part["box"]]} if "box" in part else {}
         return part | (changed or {"options": [resized(option) for option in part["options"]]})
 
-    blank = cv2.resize(forms.blank_page(), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-    return forms.template_of(blank, fields=[resized(field) for field in forms.FIELDS], title=None)
+    blank = cv2.resize(drawn.blank_page(), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    return drawn.template_of(blank, fields=[resized(field) for field in drawn.FIELDS], title=None)
 
 
 def scanned_template():
     grain = np.random.default_rng(0).normal(0, 5, filled().shape)
-    return forms.template_of(
-        (cv2.GaussianBlur(forms.blank_page(), (0, 0), 1) * 0.8 + 15 + grain).astype(np.uint8)
+    return drawn.template_of(
+        (cv2.GaussianBlur(drawn.blank_page(), (0, 0), 1) * 0.8 + 15 + grain).astype(np.uint8)
     )
 
 
@@ -197,13 +198,13 @@ def scanned_template():
     "template", [lambda: resized_template(0.48), lambda: resized_template(2.7), scanned_template]
 )
 def test_a_blank_may_be_coarse_or_fine_or_a_scan(template):
-    fields = forms.read(scan(filled()), template()).fields
+    fields = drawn.read(scan(filled()), template()).fields
     assert {name for name, field in fields.items() if field.text not in ("", "0")} == {"boxed", "day"}
     assert {name for name, field in fields.items() if field.needs_review} <= {"boxed"}
 
 
 def test_a_blank_with_no_print_matches_nothing():
-    assert forms.read(filled(), forms.template_of(filled() | 255, title=None)).status == "rejected"
+    assert drawn.read(filled(), drawn.template_of(filled() | 255, title=None)).status == "rejected"
 
 
 @st.composite
@@ -220,7 +221,7 @@ def any_fields(draw):
 @settings(max_examples=8)
 @given(any_fields())
 def test_a_box_of_any_size_and_place_finds_no_writing_on_an_unfilled_form(fields):
-    blank = shrunk(forms.blank_page(), 0.5)
-    result = forms.read(forms.blank_page(), forms.template_of(blank, fields=fields, title=None))
+    blank = shrunk(drawn.blank_page(), 0.5)
+    result = drawn.read(drawn.blank_page(), drawn.template_of(blank, fields=fields, title=None))
     assert len(result.fields) == len(fields)
     assert all(field.text in ("", "0") or field.needs_review for field in result.fields.values())

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from templates_forms.schema import Template
-from worker import grouping
-from worker.assemble import assemble_forms
+from worker.assembly import grouping
+from worker.assembly.assemble import assemble_forms
 from worker.results import FieldResult, PageResult
 
 

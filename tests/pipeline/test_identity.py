@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 import pytest
 
-from tests.pipeline import forms
+from tests.pipeline import drawn
 from tools.capture import photograph, scan
-from worker import anchor_text
+from worker.registration import anchor_text
 
 OTHER_TITLE = "HOSTEL LEAVE REQUEST"
 NEXT_YEAR = "LIBRARY MEMBERSHIP 2027"
@@ -27,24 +27,24 @@ def fresh_tesseract():
 @pytest.mark.parametrize("title", [OTHER_TITLE, NEXT_YEAR])
 @pytest.mark.parametrize("capture", [scan, lambda page: photograph(page, size=(1200, 1600))])
 def test_the_same_layout_under_another_title_is_rejected(title, capture):
-    result = forms.read(capture(forms.draw_blank(title)))
+    result = drawn.read(capture(drawn.draw_blank(title)))
     assert result.status == "rejected"
-    assert f'it says "{title}" where "{forms.TITLE}" should stand' in result.reason
+    assert f'it says "{title}" where "{drawn.TITLE}" should stand' in result.reason
 
 
 def test_the_tesseract_program_reads_anchors_where_its_library_is_absent(monkeypatch):
     monkeypatch.setattr(anchor_text, "_engine", lambda: None)
-    assert f'it says "{OTHER_TITLE}"' in forms.read(scan(forms.draw_blank(OTHER_TITLE))).reason
+    assert f'it says "{OTHER_TITLE}"' in drawn.read(scan(drawn.draw_blank(OTHER_TITLE))).reason
 
 
 def test_without_tesseract_forms_are_still_told_apart_and_it_is_said_once(
     fresh_tesseract, monkeypatch, tmp_path, caplog
 ):
     monkeypatch.setenv("PATH", str(tmp_path))
-    template = forms.template_of(forms.draw_blank())
+    template = drawn.template_of(drawn.draw_blank())
     with caplog.at_level(logging.WARNING):
         statuses = [
-            forms.read(scan(forms.draw_blank(title)), template).status for title in (forms.TITLE, OTHER_TITLE)
+            drawn.read(scan(drawn.draw_blank(title)), template).status for title in (drawn.TITLE, OTHER_TITLE)
         ]
     assert statuses == ["ok", "rejected"]
     assert len(caplog.messages) == 1
@@ -52,55 +52,55 @@ def test_without_tesseract_forms_are_still_told_apart_and_it_is_said_once(
 
 
 def test_an_anchor_that_its_own_blank_contradicts_is_reported():
-    template = forms.template_of(forms.draw_blank(), title="Quux zz 99 kkk")
-    assert f'it says "{forms.TITLE}"' in forms.read(scan(forms.blank_page()), template).reason
+    template = drawn.template_of(drawn.draw_blank(), title="Quux zz 99 kkk")
+    assert f'it says "{drawn.TITLE}"' in drawn.read(scan(drawn.blank_page()), template).reason
 
 
 def test_a_pen_stroke_across_an_anchor_does_not_lose_the_page():
-    page = forms.blank_page()
-    forms.stroke(page, [(200, 130), (300, 70), (380, 125), (470, 60)])
-    assert forms.read(scan(page)).status == "ok"
+    page = drawn.blank_page()
+    drawn.stroke(page, [(200, 130), (300, 70), (380, 125), (470, 60)])
+    assert drawn.read(scan(page)).status == "ok"
 
 
 def test_a_hidden_title_flags_the_page_and_keeps_it():
-    page = forms.blank_page()
+    page = drawn.blank_page()
     page[60:135, 80:500] = 255
-    result = forms.read(scan(page))
+    result = drawn.read(scan(page))
     assert result.status == "needs_review"
     assert "right form" in result.reason
 
 
 def test_a_light_title_on_a_dark_band_is_an_anchor_too():
     def banded(title):
-        page = forms.draw_blank(title)
+        page = drawn.draw_blank(title)
         page[50:145] = 255 - page[50:145] * 0.85
         return page
 
-    template = forms.template_of(banded(forms.TITLE))
-    assert forms.read(scan(banded(forms.TITLE)), template).status == "ok"
-    assert forms.read(scan(banded(OTHER_TITLE)), template).status == "rejected"
+    template = drawn.template_of(banded(drawn.TITLE))
+    assert drawn.read(scan(banded(drawn.TITLE)), template).status == "ok"
+    assert drawn.read(scan(banded(OTHER_TITLE)), template).status == "rejected"
 
 
 def test_a_template_without_anchors_is_told_by_its_title():
-    template = forms.template_of(forms.draw_blank(), title=None)
-    assert forms.read(scan(forms.blank_page()), template).status == "ok"
-    assert "title is different" in forms.read(scan(forms.draw_blank(OTHER_TITLE)), template).reason
+    template = drawn.template_of(drawn.draw_blank(), title=None)
+    assert drawn.read(scan(drawn.blank_page()), template).status == "ok"
+    assert "title is different" in drawn.read(scan(drawn.draw_blank(OTHER_TITLE)), template).reason
 
 
 def test_the_right_template_is_found_among_others_and_twins():
-    blanks = {f"other {seed}": forms.draw_other_blank(seed) for seed in range(8)}
-    blanks |= {title: forms.draw_blank(title) for title in (OTHER_TITLE, forms.TITLE, NEXT_YEAR)}
+    blanks = {f"other {seed}": drawn.draw_other_blank(seed) for seed in range(8)}
+    blanks |= {title: drawn.draw_blank(title) for title in (OTHER_TITLE, drawn.TITLE, NEXT_YEAR)}
     templates = [
-        forms.template_of(blank, name=name, fields=forms.FIELDS[:1], title=None)
+        drawn.template_of(blank, name=name, fields=drawn.FIELDS[:1], title=None)
         for name, blank in blanks.items()
     ]
-    for name in ("other 6", forms.TITLE, NEXT_YEAR, OTHER_TITLE):
-        assert forms.read(photograph(blanks[name], size=(1200, 1600)), *templates).template == name
-    assert "none of the registered forms" in forms.read(forms.draw_other_blank(99), *templates).reason
+    for name in ("other 6", drawn.TITLE, NEXT_YEAR, OTHER_TITLE):
+        assert drawn.read(photograph(blanks[name], size=(1200, 1600)), *templates).template == name
+    assert "none of the registered forms" in drawn.read(drawn.draw_other_blank(99), *templates).reason
 
 
 def test_each_page_of_a_template_is_known():
-    fields = [forms.FIELDS[0], {"name": "more", "box": [100, 1660, 500, 50], "page": 2}]
-    template = forms.template_of(forms.draw_blank(), forms.draw_other_blank(2), fields=fields)
-    result = forms.read(np.rot90(cv2.blur(forms.draw_other_blank(2), (2, 2))), template)
+    fields = [drawn.FIELDS[0], {"name": "more", "box": [100, 1660, 500, 50], "page": 2}]
+    template = drawn.template_of(drawn.draw_blank(), drawn.draw_other_blank(2), fields=fields)
+    result = drawn.read(np.rot90(cv2.blur(drawn.draw_other_blank(2), (2, 2))), template)
     assert (result.template_page, list(result.fields)) == (2, ["more"])

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.pipeline import forms
+from tests.pipeline import drawn
 from tools.capture import photograph, scan
-from worker import cover, lift
+from worker.extraction import lift, occlusion
 
 
 def lifted(page):
-    return forms.lift(scan(page))
+    return drawn.lift(scan(page))
 
 
 def written(inks):
@@ -19,9 +19,9 @@ def written(inks):
 
 
 def test_an_unfilled_form_with_dust_and_show_through_is_empty():
-    page = forms.blank_page()
+    page = drawn.blank_page()
     back = page | 255
-    forms.write(back, "written on the back", 400, 240, grey=236)
+    drawn.write(back, "written on the back", 400, 240, grey=236)
     page = np.minimum(page, back[:, ::-1])
     for x, y in [(400, 225), (700, 320), (500, 545), (820, 790)]:
         page[y : y + 2, x : x + 2] = 30
@@ -42,111 +42,111 @@ def test_an_unfilled_form_with_dust_and_show_through_is_empty():
 )
 @pytest.mark.parametrize("capture", [scan, lambda page: photograph(page, size=(1350, 1800))])
 def test_writing_on_and_over_the_lines_is_lifted_whole(name, text, x, baseline, capture):
-    page = forms.blank_page()
-    ink = forms.write(page, text, x, baseline)
-    inks = forms.lift(capture(page))
+    page = drawn.blank_page()
+    ink = drawn.write(page, text, x, baseline)
+    inks = drawn.lift(capture(page))
     assert written(inks) == {name}
     assert not inks[name].doubts
-    assert forms.overlap(inks[name].lines[0], ink) > 0.93
+    assert drawn.overlap(inks[name].lines[0], ink) > 0.93
 
 
 @pytest.mark.parametrize(("name", "baseline"), [("comb", 560), ("boxed", 240)])
 def test_a_character_in_a_much_paler_pen_is_not_dropped_unflagged(name, baseline):
-    page = forms.blank_page()
+    page = drawn.blank_page()
     for cell, digit in enumerate("8596"):
-        forms.write(page, digit, 310 + 40 * cell, baseline, size=40, grey=0)
+        drawn.write(page, digit, 310 + 40 * cell, baseline, size=40, grey=0)
     assert not lifted(page)[name].doubts
-    forms.stroke(page, [(470, baseline - 28), (488, baseline - 28), (475, baseline)], grey=185)
+    drawn.stroke(page, [(470, baseline - 28), (488, baseline - 28), (475, baseline)], grey=185)
     assert lifted(page)[name].doubts == [lift.PARTLY_FAINT]
 
 
 def test_a_colon_that_stands_apart_is_kept():
-    page = forms.blank_page()
-    columns = np.flatnonzero(forms.write(page, "Ward", 320, 240).any(axis=0))
-    alone = forms.piece_count(lifted(page)["boxed"].lines[0])
+    page = drawn.blank_page()
+    columns = np.flatnonzero(drawn.write(page, "Ward", 320, 240).any(axis=0))
+    alone = drawn.piece_count(lifted(page)["boxed"].lines[0])
     for y in (222, 238):
         cv2.circle(page, (320 + int(np.ptp(columns)) + 45, y), 2, 40, -1)
-    assert forms.piece_count(lifted(page)["boxed"].lines[0]) == alone + 2
+    assert drawn.piece_count(lifted(page)["boxed"].lines[0]) == alone + 2
 
 
 def test_a_sliver_of_an_unevenly_printed_line_is_not_writing():
-    page = forms.blank_page()
-    ink = forms.write(page, "Empty", 320, 336)
-    forms.stroke(page, [(770, 339), (790, 339)], grey=0, width=2)
-    assert forms.overlap(lifted(page)["upper"].lines[0], ink) > 0.93
+    page = drawn.blank_page()
+    ink = drawn.write(page, "Empty", 320, 336)
+    drawn.stroke(page, [(770, 339), (790, 339)], grey=0, width=2)
+    assert drawn.overlap(lifted(page)["upper"].lines[0], ink) > 0.93
     assert lifted(page)["upper"].lines[0].shape[1] < 200
 
 
 def test_a_headline_under_tall_signs_is_no_strike_through_but_a_second_stroke_is():
-    template = forms.template_of(forms.draw_blank(), fields=[forms.FIELDS[0] | {"script": "devanagari"}])
-    page = forms.blank_page()
-    forms.stroke(page, [(330, 220), (470, 220)], width=2)
+    template = drawn.template_of(drawn.draw_blank(), fields=[drawn.FIELDS[0] | {"script": "devanagari"}])
+    page = drawn.blank_page()
+    drawn.stroke(page, [(330, 220), (470, 220)], width=2)
     for x in range(345, 470, 28):
-        forms.stroke(page, [(x - 9, 205), (x, 220), (x, 247)], width=2)
-    assert not forms.lift(scan(page), template)["boxed"].doubts
-    forms.stroke(page, [(325, 232), (475, 233)], width=2)
-    assert forms.lift(scan(page), template)["boxed"].doubts == [lift.STRUCK_OUT]
+        drawn.stroke(page, [(x - 9, 205), (x, 220), (x, 247)], width=2)
+    assert not drawn.lift(scan(page), template)["boxed"].doubts
+    drawn.stroke(page, [(325, 232), (475, 233)], width=2)
+    assert drawn.lift(scan(page), template)["boxed"].doubts == [lift.STRUCK_OUT]
 
 
 def test_a_stroke_across_a_line_stays_in_one_piece():
-    page = forms.blank_page()
+    page = drawn.blank_page()
     for x, lean in [(400, 0), (440, 14), (490, -20)]:
-        forms.stroke(page, [(x, 212), (x + lean, 266)])
+        drawn.stroke(page, [(x, 212), (x + lean, 266)])
     ink = lifted(page)["boxed"]
-    assert forms.piece_count(ink.lines[0]) == 3
+    assert drawn.piece_count(ink.lines[0]) == 3
     assert ink.box[1] + ink.box[3] >= 266
 
 
 @pytest.mark.parametrize(("name", "rule"), [("upper", 341), ("dotted", 469)])
 @pytest.mark.parametrize("height", [-3, -2, -1])
 def test_a_decimal_point_on_the_line_is_kept(name, rule, height):
-    page = forms.blank_page()
+    page = drawn.blank_page()
     for x in (400, 416, 446):
-        forms.stroke(page, [(x, rule - 28), (x, rule - 2)], width=2)
-    assert forms.piece_count(lifted(page)[name].lines[0]) == 3
+        drawn.stroke(page, [(x, rule - 28), (x, rule - 2)], width=2)
+    assert drawn.piece_count(lifted(page)[name].lines[0]) == 3
     cv2.circle(page, (431, rule + height), 2, 40, -1, cv2.LINE_AA)
-    assert forms.piece_count(lifted(page)[name].lines[0]) == 4
+    assert drawn.piece_count(lifted(page)[name].lines[0]) == 4
 
 
 def test_tails_stay_with_their_line():
-    page = forms.blank_page()
-    upper = forms.write(page, "puppy type", 320, 340, size=40)
-    lower = forms.write(page, "across a canoe", 320, 384)
+    page = drawn.blank_page()
+    upper = drawn.write(page, "puppy type", 320, 340, size=40)
+    lower = drawn.write(page, "across a canoe", 320, 384)
     inks = lifted(page)
-    assert forms.overlap(inks["upper"].lines[0], upper) > 0.9
-    assert forms.overlap(inks["lower"].lines[0], lower) > 0.9
+    assert drawn.overlap(inks["upper"].lines[0], upper) > 0.9
+    assert drawn.overlap(inks["lower"].lines[0], lower) > 0.9
 
 
 def test_tails_that_run_into_the_next_line_are_cut_from_it():
-    page = forms.blank_page()
-    forms.write(page, "gypsy jig", 320, 340, size=44)
-    forms.write(page, "across a canoe", 320, 384)
+    page = drawn.blank_page()
+    drawn.write(page, "gypsy jig", 320, 340, size=44)
+    drawn.write(page, "across a canoe", 320, 384)
     inks = lifted(page)
     assert inks["lower"].box[1] >= 340
     assert inks["upper"].box[1] + inks["upper"].box[3] < 375
 
 
 def test_writing_that_enters_the_next_field_is_flagged():
-    page = forms.blank_page()
-    forms.write(page, "A name too long for its box", 310, 658)
+    page = drawn.blank_page()
+    drawn.write(page, "A name too long for its box", 310, 658)
     inks = lifted(page)
     assert lift.SHARED in inks["left"].doubts
     assert lift.SHARED in inks["right"].doubts
 
 
 def test_neighbouring_cells_keep_their_own_writing():
-    page = forms.blank_page()
-    left, right = forms.write(page, "First", 450, 658), forms.write(page, "Second", 570, 658)
+    page = drawn.blank_page()
+    left, right = drawn.write(page, "First", 450, 658), drawn.write(page, "Second", 570, 658)
     inks = lifted(page)
-    assert forms.overlap(inks["left"].lines[0], left) > 0.93
-    assert forms.overlap(inks["right"].lines[0], right) > 0.93
+    assert drawn.overlap(inks["left"].lines[0], left) > 0.93
+    assert drawn.overlap(inks["right"].lines[0], right) > 0.93
     assert not inks["left"].doubts + inks["right"].doubts
 
 
 def test_a_comb_keeps_its_ones_and_loses_its_dividers():
-    page = forms.blank_page()
+    page = drawn.blank_page()
     for x in (320, 348, 412, 520, 560):
-        forms.stroke(page, [(x, 530), (x, 563)])
+        drawn.stroke(page, [(x, 530), (x, 563)])
     ink = lifted(page)["comb"]
     assert [index for index, cell in enumerate(ink.cells) if cell is not None] == [0, 1, 2, 5, 6]
     gaps = np.diff(np.flatnonzero(np.diff((ink.lines[0].min(axis=0) < 128).astype(int)) == 1))
@@ -155,51 +155,51 @@ def test_a_comb_keeps_its_ones_and_loses_its_dividers():
 
 
 def test_lines_are_parted_from_the_top():
-    page = forms.blank_page()
-    first = forms.write(page, "Type a long first line", 320, 762)
-    second = forms.write(page, "then this", 320, 812)
+    page = drawn.blank_page()
+    first = drawn.write(page, "Type a long first line", 320, 762)
+    second = drawn.write(page, "then this", 320, 812)
     lines = lifted(page)["notes"].lines
     assert len(lines) == 2
-    assert min(forms.overlap(lines[0], first), forms.overlap(lines[1], second)) > 0.93
+    assert min(drawn.overlap(lines[0], first), drawn.overlap(lines[1], second)) > 0.93
 
 
 def test_print_that_drops_out_of_the_scan_is_not_missed():
-    template = forms.template_of(forms.draw_blank(frame=170, ground=225))
-    page = forms.draw_blank(frame=255)
-    ink = forms.write(page, "Sample", 320, 238)
-    forms.cross(page, "agree")
-    inks = forms.lift(scan(page), template)
+    template = drawn.template_of(drawn.draw_blank(frame=170, ground=225))
+    page = drawn.draw_blank(frame=255)
+    ink = drawn.write(page, "Sample", 320, 238)
+    drawn.cross(page, "agree")
+    inks = drawn.lift(scan(page), template)
     assert written(inks) == {"boxed"}
-    assert forms.overlap(inks["boxed"].lines[0], ink) > 0.93
+    assert drawn.overlap(inks["boxed"].lines[0], ink) > 0.93
     assert not any(ink.doubts for ink in inks.values())
-    agree = forms.read(scan(page), template).fields["agree"]
+    agree = drawn.read(scan(page), template).fields["agree"]
     assert (agree.value, agree.needs_review) == ("1", False)
 
 
 def test_a_grey_ground_dithered_by_a_one_bit_scanner_is_not_writing():
-    template = forms.template_of(forms.draw_blank(ground=215))
-    page = forms.draw_blank(ground=215)
-    ink = forms.write(page, "Sample", 320, 238, grey=0)
-    forms.cross(page, "Tue", grey=0)
+    template = drawn.template_of(drawn.draw_blank(ground=215))
+    page = drawn.draw_blank(ground=215)
+    ink = drawn.write(page, "Sample", 320, 238, grey=0)
+    drawn.cross(page, "Tue", grey=0)
     dithered = np.array(Image.fromarray(scan(page, scale=2)).convert("1").convert("L"))
-    inks = forms.lift(dithered, template)
+    inks = drawn.lift(dithered, template)
     assert written(inks) == {"boxed"}
-    assert forms.overlap(inks["boxed"].lines[0], ink) > 0.9
-    assert forms.read(dithered, template).fields["day"].value == "Tue"
+    assert drawn.overlap(inks["boxed"].lines[0], ink) > 0.9
+    assert drawn.read(dithered, template).fields["day"].value == "Tue"
 
 
 def test_a_feeder_streak_is_not_writing():
-    page = forms.blank_page()
-    ink = forms.write(page, "Sample", 320, 238)
+    page = drawn.blank_page()
+    ink = drawn.write(page, "Sample", 320, 238)
     page = scan(page)
     page[:, 465:467] = 90
-    inks = forms.lift(page)
+    inks = drawn.lift(page)
     assert written(inks) == {"boxed"}
-    assert forms.overlap(inks["boxed"].lines[0], ink) > 0.93
+    assert drawn.overlap(inks["boxed"].lines[0], ink) > 0.93
 
 
 def test_writing_that_a_light_scan_broke_into_dots_is_not_called_empty():
-    page = forms.blank_page()
+    page = drawn.blank_page()
     for step in range(6):
         for y in (218, 440, 790):
             cv2.circle(page, (400 + 35 * step, y + 12 * (step % 2)), 1, 0, -1)
@@ -209,24 +209,24 @@ def test_writing_that_a_light_scan_broke_into_dots_is_not_called_empty():
 
 
 def test_pencil_is_lifted():
-    page = forms.blank_page()
-    ink = forms.write(page, "Pencil", 320, 238, grey=185)
-    assert forms.overlap(lifted(page)["boxed"].lines[0], ink) > 0.9
+    page = drawn.blank_page()
+    ink = drawn.write(page, "Pencil", 320, 238, grey=185)
+    assert drawn.overlap(lifted(page)["boxed"].lines[0], ink) > 0.9
 
 
 def test_a_trace_too_faint_to_read_is_not_called_empty():
-    page = forms.blank_page()
-    forms.write(page, "Hard pencil", 320, 238, grey=218)
+    page = drawn.blank_page()
+    drawn.write(page, "Hard pencil", 320, 238, grey=218)
     assert lift.FAINT in lifted(page)["boxed"].doubts
 
 
 def test_ditto_marks_and_dashes_are_known_by_their_size():
-    page = forms.blank_page()
+    page = drawn.blank_page()
     for x in (400, 409):
-        forms.stroke(page, [(x + 2, 215), (x, 225)], width=2)
-    forms.stroke(page, [(400, 320), (430, 319)], width=2)
+        drawn.stroke(page, [(x + 2, 215), (x, 225)], width=2)
+    drawn.stroke(page, [(400, 320), (430, 319)], width=2)
     for x in (400, 414):
-        forms.stroke(page, [(x + 2, 630), (x, 662)], width=2)
+        drawn.stroke(page, [(x + 2, 630), (x, 662)], width=2)
     cv2.putText(page, "27", (600, 655), cv2.FONT_HERSHEY_SIMPLEX, 0.7, 40)
     inks = lifted(page)
     assert [inks[name].mark for name in ("boxed", "upper", "left", "right")] == ['"', "-", None, None]
@@ -241,17 +241,17 @@ def test_ditto_marks_and_dashes_are_known_by_their_size():
     ],
 )
 def test_struck_out_writing_is_flagged(strike):
-    page = forms.blank_page()
-    forms.write(page, "WRONG   RIGHT", 320, 238)
-    forms.stroke(page, strike, width=2)
+    page = drawn.blank_page()
+    drawn.write(page, "WRONG   RIGHT", 320, 238)
+    drawn.stroke(page, strike, width=2)
     assert lift.STRUCK_OUT in lifted(page)["boxed"].doubts
 
 
 def test_what_stands_beside_a_scribble_is_kept_without_it():
-    page = forms.blank_page()
-    forms.stroke(page, [(320 + 2 * step, 212 + 28 * (step % 2)) for step in range(40)], width=2)
-    ink = forms.write(page, "Right", 440, 238)
-    assert forms.overlap(lifted(page)["boxed"].lines[0], ink) > 0.9
+    page = drawn.blank_page()
+    drawn.stroke(page, [(320 + 2 * step, 212 + 28 * (step % 2)) for step in range(40)], width=2)
+    ink = drawn.write(page, "Right", 440, 238)
+    assert drawn.overlap(lifted(page)["boxed"].lines[0], ink) > 0.9
 
 
 def finger(page):
@@ -273,9 +273,9 @@ def glare(page):
 
 @pytest.mark.parametrize("hide", [finger, sticker, dark_patch, glare])
 def test_a_hidden_field_is_flagged_and_its_neighbours_are_not(hide):
-    page = forms.blank_page()
-    forms.write(page, "Secret", 340, 238)
+    page = drawn.blank_page()
+    drawn.write(page, "Secret", 340, 238)
     hide(page)
     inks = lifted(page)
-    assert {cover.HIDDEN, cover.BLOTTED} & set(inks["boxed"].doubts)
+    assert {occlusion.HIDDEN, occlusion.BLOTTED} & set(inks["boxed"].doubts)
     assert not inks["lower"].doubts + inks["comb"].doubts

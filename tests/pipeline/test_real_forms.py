@@ -5,10 +5,10 @@ import csv
 import cv2
 import pytest
 
+from app.reading.debug_picture import draw_page
 from templates_forms.loading import load_template
 from templates_forms.schema import WRITTEN_TYPES
-from tests.pipeline import forms
-from worker.drawing import draw_page
+from tests.pipeline import drawn
 from worker.pipeline import prepare_template, read_page
 
 LEAST_BOXES_RIGHT = {"ku_bird_specimen": 69, "c1_plano_photo": 0, "quexf_survey": 77, "odk_checkbox": 267}
@@ -29,7 +29,7 @@ def pages(folder):
 def test_real_pages_are_found_among_all_templates_and_read(name, templates, shared_data):
     boxes_right = 0
     for image, truth in pages(shared_data / "forms" / name):
-        result = forms.read(image, *templates.values())
+        result = drawn.read(image, *templates.values())
         assert result.template == name, (truth["file"], result.reason)
         for field in templates[name].template.fields:
             reading, wanted = result.fields[field.name], truth[field.name]
@@ -42,20 +42,20 @@ def test_real_pages_are_found_among_all_templates_and_read(name, templates, shar
 @pytest.mark.parametrize("name", ["c1_plano_photo", "quexf_survey", "odk_checkbox"])
 def test_pages_of_other_real_forms_are_rejected(name, templates, shared_data):
     for image, truth in pages(shared_data / "forms" / name):
-        result = forms.read(image, templates["ku_bird_specimen"])
+        result = drawn.read(image, templates["ku_bird_specimen"])
         assert result.status == "rejected", truth["file"]
         assert "is not the form" in result.reason, truth["file"]
 
 
 def test_the_debug_picture_shows_which_fields_are_flagged():
-    page = forms.blank_page()
-    forms.cross(page, "Mon")
-    forms.cross(page, "Tue")
-    outcome = read_page(page, [forms.library()], file="a", page=1, keep_image=True)
-    picture = draw_page(outcome.aligned, outcome.result, forms.library().template)
+    page = drawn.blank_page()
+    drawn.cross(page, "Mon")
+    drawn.cross(page, "Tue")
+    outcome = read_page(page, [drawn.library()], file="a", page=1, keep_image=True)
+    picture = draw_page(outcome.aligned, outcome.result, drawn.library().template)
 
     def strongest_colour(name):
-        x, y, width, height = forms.BOXES[name]
+        x, y, width, height = drawn.BOXES[name]
         return "BGR"[picture[y + height, x + width // 2].argmax()]
 
     assert (strongest_colour("Mon"), strongest_colour("Books")) == ("R", "G")

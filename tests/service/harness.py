@@ -32,7 +32,7 @@ def environment(**variables):
 
 
 def command(*words):
-    return [sys.executable, "-P", "-c", "from app.cli import main; main()", *map(str, words)]
+    return [sys.executable, "-P", "-c", "from app.cli.entry import main; main()", *map(str, words)]
 
 
 def inkrow(*words, env=None, **options):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from app.commands.serve import refuse_weak_token
+from app.cli.commands.serve import refuse_weak_token
 from store.errors import StoreError
 from store.settings import Settings
 from tests.service import servers

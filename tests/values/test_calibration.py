@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from app.cli import build_cli
-from worker.calibration.fit import CalibrationError, fit_calibration
-from worker.calibration.samples import Sample
-from worker.confidence import Calibration, load_calibration
+from app.cli.entry import build_cli
+from app.training.calibration.fit import CalibrationError, fit_calibration
+from app.training.calibration.samples import Sample
+from worker.recognition.confidence import Calibration, load_calibration
 
 
 def drawn(count, seed):

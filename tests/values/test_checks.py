@@ -1,7 +1,7 @@
 import pytest
 
 from tests.values.helpers import make_field, make_template
-from worker.check import apply_checks
+from worker.assembly.checks import apply_checks
 from worker.results import FieldResult
 
 

@@ -7,13 +7,13 @@ from model.lattice import Lattice
 from model.scripts import ALPHABETS
 from templates_forms.values import clean_value
 from tests.values.helpers import make_field
-from worker.confidence import load_calibration
-from worker.decoding.candidates import Sightings
-from worker.decoding.casing import settle_case
-from worker.decoding.combs import comb_lattice
-from worker.decoding.lines import read_line
-from worker.decoding.numerals import devanagari_reading
-from worker.ink import FieldInk
+from worker.extraction.ink import FieldInk
+from worker.recognition.candidates import Sightings
+from worker.recognition.casing import settle_case
+from worker.recognition.combs import comb_lattice
+from worker.recognition.confidence import load_calibration
+from worker.recognition.lines import read_line
+from worker.recognition.numerals import devanagari_reading
 
 
 def lattice(*parts, script="latin"):

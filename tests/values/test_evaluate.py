@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 from typer.testing import CliRunner
 
-from app.cli import build_cli
+from app.cli.entry import build_cli
 from app.evaluation.line_sets import LineRules
 from app.evaluation.scoring import EvaluationError, Item, error_curve, summarize
 from app.evaluation.truth import read_truth

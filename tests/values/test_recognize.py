@@ -6,8 +6,8 @@ import pytest
 from model import recognizer
 from model.errors import ModelError
 from tests.values.helpers import make_field, make_template, typed
-from worker.ink import FieldInk
-from worker.recognize import read_written_fields
+from worker.extraction.ink import FieldInk
+from worker.recognition.written_fields import read_written_fields
 
 
 def read(field, *lines, device="cpu", **ink):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from worker.imaging import Pyramid, above, darkness, grow, level_at, paper_level, stretch
-from worker.sheet import find_sheet
+from worker.imaging.filters import Pyramid, above, darkness, grow, level_at, paper_level, stretch
+from worker.imaging.paper_outline import find_sheet
 
 _LONGEST_SIDE = 3600
 _FAINTEST_INK = 30

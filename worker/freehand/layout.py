@@ -8,7 +8,7 @@ import numpy as np
 from model.preprocess import runs
 from worker.freehand.flatten import ink_threshold
 from worker.freehand.ridges import Ridge, find_ridges
-from worker.imaging import above, grow, kernel
+from worker.imaging.filters import above, grow, kernel
 
 _MOST_ROUNDS = 6
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from inkrow_core.scripts import Script
 from model.lattice import Lattice
 from model.preprocess import ink_levels
 from model.recognizer import Device, load_recognizer
-from model.scripts import Script
 from worker.freehand.records import Candidate, ScriptChoice
 from worker.freehand.script import headline_share
 from worker.freehand.syllables import likeliest_syllables, syllable_count

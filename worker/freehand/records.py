@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from model.scripts import Script
+from inkrow_core.scripts import Script
 
 ScriptChoice = Literal["auto", "latin", "devanagari"]
 

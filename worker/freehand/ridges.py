@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from worker.imaging import kernel
+from worker.imaging.filters import kernel
 
 # The search runs on a copy in which the writing is this high.
 _SMALL_SIZE = 10

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from model.preprocess import runs
-from worker.imaging import kernel
+from worker.imaging.filters import kernel
 
 _STRIP = 24
 _FAINTEST_RULE = 10

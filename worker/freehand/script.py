@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from model.preprocess import prepare_line
-from worker.imaging import kernel
+from worker.imaging.filters import kernel
 
 _HEIGHT = 40
 # Half as long as the line is high: falling a little, level, and rising.

@@ -10,12 +10,11 @@ from contextlib import suppress
 
 from sqlalchemy.exc import InterfaceError, OperationalError
 
-from model.errors import ModelError
+from inkrow_core.errors import InkrowError
 from store import queue
 from store.connect import Store
 from store.errors import DiskFull, Unavailable, is_disk_full
 from store.tables import Job
-from templates_forms.errors import InkrowError
 from worker.jobs import recovery
 from worker.jobs.models import follow_live_models
 from worker.jobs.steps import STEPS, Withdrawn, Work
@@ -114,7 +113,7 @@ class Runner:
 
 
 def _reason(error: Exception) -> str:
-    if isinstance(error, InkrowError | ModelError):
+    if isinstance(error, InkrowError):
         return str(error)
     if isinstance(error, FileNotFoundError):
         return "The uploaded file is missing from the server's storage. Retry the page, or replace it."

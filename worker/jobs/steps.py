@@ -18,7 +18,7 @@ from store.connect import Store
 from store.storage import require_space
 from store.tables import Batch, File, Form, Job, JobKind, Page
 from templates_forms.loading import LoadedTemplate
-from worker.assemble import assemble_forms
+from worker.assembly.assemble import assemble_forms
 from worker.jobs import saving
 from worker.jobs.limits import page_limits
 from worker.pages import PageRef, UnreadableFile, list_pages, load_page

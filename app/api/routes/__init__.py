@@ -1,0 +1,1 @@
+"""One module for each resource. The application takes the `router` of each."""

@@ -1,0 +1,1 @@
+"""Making recognizers better: training, tuning, collection sheets and fitting the confidence."""

@@ -1,0 +1,1 @@
+"""Fits the confidence model to a recognizer."""

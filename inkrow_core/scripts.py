@@ -1,0 +1,5 @@
+"""The writing systems that Inkrow reads."""
+
+from typing import Literal
+
+Script = Literal["latin", "devanagari"]

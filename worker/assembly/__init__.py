@@ -1,0 +1,1 @@
+"""Read pages in; whole forms, checked across their fields, out."""

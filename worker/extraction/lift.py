@@ -1,0 +1,290 @@
+"""Lifts the writing of each field off an aligned page."""
+
+import dataclasses
+import functools
+import math
+import statistics
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from templates_forms.schema import WRITTEN_TYPES, Field
+from worker.extraction import occlusion
+from worker.extraction.dropout import (
+    LINE,
+    WIDEST_STROKE,
+    Print,
+    Writing,
+    remove_print,
+    remove_streaks,
+    restore_points,
+    split_print,
+    without_slivers,
+)
+from worker.extraction.ink import Box, FieldInk
+from worker.extraction.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
+from worker.extraction.ownership import claim_pieces
+from worker.extraction.shapes import find_scribbles, has_line_through, pen_width, plain_mark
+from worker.imaging.components import Edges, Piece, bounds, find_pieces, paint
+from worker.imaging.filters import Pyramid, above, darkness, grow, kernel, level_at, paper_level, stretch
+from worker.imaging.warp import Region, Warp, widen
+from worker.registration.quality import POOR_SIDE, AlignedPage, soften
+
+STRUCK_OUT = "Some of the writing is struck out or written over."
+SHARED = "The writing lies partly in another field's place."
+FAINT = "The writing is very faint."
+PARTLY_FAINT = "Part of the writing is much paler than the rest, and was not read."
+MAY_BE_LOST = "It looks empty, but the page is so faint that writing may have been lost."
+FAR_AWAY = "This part of the page is very small in the picture, so strokes may be lost."
+STRAY = "There is a small mark that may be writing."
+RUNS_ON = "The writing runs on far past the end of the field."
+
+_SOFT = 1.4
+"""The blur, in pixels of a view, from which it is sharpened."""
+_HAIRLINE = 0.1
+"""Strokes are hairlines where less than this share of their area lies a pixel inside their outline."""
+_LARGEST_VIEW = 3_000_000
+_USUAL_LINE = 0.028
+"""A roomy line of handwriting as a share of the page's long side: 8 mm on A4."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Window:
+    """The part of the page around one field, and the blank's print in it. Edges are in pixels of its view."""
+
+    region: Region
+    scale: float
+    line: float
+    box: Edges
+    rivals: list[Edges]
+    printed: Print
+
+    def to_blank(self, edges: Edges) -> Box:
+        left, top, right, bottom = (np.array(edges) / self.scale + self.region[:2] * 2).round().tolist()
+        left, top = max(left, 0), max(top, 0)
+        return int(left), int(top), int(right - left), int(bottom - top)
+
+
+class FieldPlace:
+    """Where a field lies on its blank. Its windows are made when a page first needs them."""
+
+    def __init__(self, field: Field, blank: Pyramid, page_fields: Sequence[Field]) -> None:
+        self.field = field
+        self._blank = blank
+        self._page_fields = page_fields
+
+    @functools.cached_property
+    def near(self) -> Window:
+        return self._window(lines_beside=0.8)
+
+    @functools.cached_property
+    def wide(self) -> Window:
+        """For writing that runs on past the end of its box."""
+        return self._window(lines_beside=6)
+
+    def _window(self, lines_beside: float) -> Window:
+        heights = [field.box[3] / field.lines for field in self._page_fields if field.type in WRITTEN_TYPES]
+        roomy = _USUAL_LINE * self._blank.long_side
+        usual = min(statistics.median(heights), roomy) if heights else roomy
+        own = self.field.box[3] / self.field.lines
+        # Small boxes are enlarged, which draws on the page's own resolution where it is finer than
+        # the blank's.
+        scale = LINE / max(min(own, usual), 0.008 * self._blank.long_side)
+        scale = min(scale, math.sqrt(_LARGEST_VIEW / math.prod(self.field.box[2:])))
+        line = max(min(own, 1.3 * usual), 0.5 * LINE / scale)
+        region = widen(self.field.box, lines_beside * line, 0.7 * line)
+
+        def in_view(box: Box) -> Edges:
+            x, y = box[0] - region[0], box[1] - region[1]
+            return (
+                round(x * scale),
+                round(y * scale),
+                round((x + box[2]) * scale),
+                round((y + box[3]) * scale),
+            )
+
+        view = Warp.identity((self._blank.width, self._blank.height)).view(self._blank, region, scale, 255)
+        others = [
+            in_view(box)
+            for field in self._page_fields
+            if field is not self.field
+            for box in [option.box for option in field.options] or [field.box]
+        ]
+        rivals = [
+            (left, top, right, bottom)
+            for left, top, right, bottom in others
+            if right > 0 and bottom > 0 and left < view.shape[1] and top < view.shape[0]
+        ]
+        box, printed = in_view(self.field.box), split_print(view)
+        rivals += _neighbouring_places(printed, box, line * scale)
+        return Window(region, scale, line * scale, box, rivals, printed)
+
+
+def _neighbouring_places(printed: Print, box: Edges, line: float) -> list[Edges]:
+    """The next cell of a table and the place after the next caption, which need not be fields."""
+    left, top, right, bottom = box
+    height, width = printed.place.shape
+    band = slice(round(top + 0.25 * line), round(bottom - 0.2 * line))
+    captions = printed.rest[band].max(axis=0, initial=0) > 80
+    walls = printed.rules_down[band].min(axis=0, initial=255) > 40
+    ruled = printed.rules_across.max(axis=0) > 40
+    slack = round(0.2 * line)
+    places = []
+    for columns in (np.arange(right - slack, width), np.arange(left + slack, -1, -1)):
+        next_cell = (
+            walls[columns] & ruled[columns[-1] if len(columns) < 4 * slack else columns[4 * slack - 1]]
+        )
+        stops = columns[next_cell | (captions[columns] & ((columns >= right) | (columns < left)))]
+        if len(stops):
+            start, end = sorted((int(stops[0]), int(columns[-1])))
+            places.append((start, 0, end + 1, height))
+    return places
+
+
+def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldInk]:
+    lifted = [_lift(page, place, place.near) for place in places]
+    frames = [frame for _, frame in lifted]
+    contrasts = [ink.contrast for ink, _ in lifted if ink.lines]
+    too_light = sum(FAINT in ink.doubts or STRAY in ink.doubts for ink, _ in lifted) >= max(
+        3, len(lifted) / 8
+    )
+    for ink, frame in lifted:
+        if occlusion.is_cut_off(page, ink.field.box):
+            ink.doubts = [occlusion.CUT_OFF]
+        elif occlusion.is_hidden(frame, frames):
+            ink.doubts = [occlusion.HIDDEN]
+        elif ink.lines and ink.contrast < 0.35 * statistics.median(contrasts) and FAINT not in ink.doubts:
+            # Much paler than the rest of the page: rubbed out, or showing through from the back.
+            ink.doubts.append(FAINT)
+        elif too_light and not ink.lines and not ink.doubts:
+            ink.doubts.append(MAY_BE_LOST)
+    return [ink for ink, _ in lifted]
+
+
+def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldInk, occlusion.Frame]:
+    ink = FieldInk(place.field, place.field.box)
+    view = page.warp.view(page.image, window.region, window.scale)
+    blur = page.blur_at(window.region) * window.scale
+    patched = occlusion.is_patched(view, window.printed.paper, window.box, window.line)
+    if patched:
+        ink.doubts.append(occlusion.BLOTTED)
+    if blur > _SOFT:
+        # Sharpening opens the loops of letters again, and parts them from the print.
+        view = cv2.addWeighted(view, 2, soften(view, blur), -1, 0)
+    # A blot is lifted whole and then dropped as a scribble, where otherwise its rim would be read.
+    paper = paper_level(view, 1.4 * window.line if patched else WIDEST_STROKE)
+    seen = darkness(view, paper)
+    # The paper's level is that of its brightest grain, so the median pixel measures the grain.
+    grain = level_at(seen, 0.45)
+    seen = cv2.subtract(seen, grain)
+    faintest = max(14, 1.3 * grain, 30 * min(page.gain, 1) / max(1, blur / 1.5))
+
+    frame = occlusion.inspect_frame(seen, window.printed.strokes, window.box, window.line, 0.6 * faintest)
+    remove_streaks(seen, window.printed, faintest)
+    writing = remove_print(
+        seen, window.printed, slice(window.box[1], window.box[3]), blur, page.gain, faintest
+    )
+    if writing is None:
+        return ink, frame
+    pieces, level = _find_writing(writing, window, faintest)
+    claim = claim_pieces(pieces, window.box, window.rivals, window.line)
+    if not claim.own:
+        if _holds_crumbs(pieces, window):
+            ink.doubts.append(FAINT)
+        return ink, frame
+
+    claim.own = without_slivers(claim.own, window.printed, window.line)
+    left, top, right, bottom = edges = bounds(claim.own)
+    if min(left, view.shape[1] - right) < 0.6 * window.line:
+        if window is place.near:
+            return _lift(page, place, place.wide)[0], frame
+        ink.doubts.append(RUNS_ON)
+    if max(right - left, bottom - top) < 0.25 * window.line and len(claim.own) == 1:
+        ink.doubts.append(STRAY)
+        return ink, frame
+
+    if claim.shared or (claim.crowded and not place.field.cells):
+        ink.doubts.append(SHARED)
+    own = restore_points(writing, window.printed, claim.own, level, window.line)
+    _arrange(ink, own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window)
+    box = window.box
+    ink.box = window.to_blank((min(left, box[0]), min(top, box[1]), max(right, box[2]), max(bottom, box[3])))
+    if occlusion.is_cut_off(page, window.to_blank((left - 2, top - 2, right + 2, bottom + 2))):
+        ink.doubts.append(occlusion.CUT_OFF)
+    if level < 1.5 * faintest:
+        ink.doubts.append(FAINT)
+    elif _holds_paler_writing(writing, pieces, window, max(1.5 * faintest, 0.15 * level)):
+        ink.doubts.append(PARTLY_FAINT)
+    if min(page.warp.steps(window.region)) * max(page.warp.size) < POOR_SIDE:
+        ink.doubts.append(FAR_AWAY)
+    ink.contrast = level / 255
+    ink.height = letter_height(claim.own) / window.scale * page.warp.steps(window.region)[1]
+    mask = paint(claim.own, edges)
+    on_print = cv2.bitwise_and(mask, window.printed.place[top:bottom, left:right])
+    ink.on_print = cv2.countNonZero(on_print) / cv2.countNonZero(mask)
+    return ink, frame
+
+
+def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[list[Piece], int]:
+    """The pieces that are dark enough to be writing, and how dark this field's writing is."""
+    left, top, right, bottom = window.box
+    inside = writing.clear[top:bottom, left:right]
+    if inside.max() <= faintest:
+        return [], 0
+    level = level_at(inside, 0.9, above(inside, faintest))
+    mask = above(writing.strokes[:, writing.columns], max(0.7 * faintest, 0.28 * level))
+    if cv2.countNonZero(cv2.erode(mask, kernel(3))) < _HAIRLINE * cv2.countNonZero(mask):
+        # A one-bit scan leaves a fine pen as a row of crumbs. They are joined up and darkened.
+        mask = grow(above(writing.strokes[:, writing.columns], faintest), 1)
+        level = round(0.6 * level)
+    pieces = find_pieces(mask, writing.columns.start)
+    least = max(faintest, 0.4 * level)
+    enough = 0.0012 * LINE**2
+    return [
+        piece for piece in pieces if np.count_nonzero(piece.values(writing.clear) > least) >= enough
+    ], level
+
+
+def _holds_paler_writing(writing: Writing, pieces: Sequence[Piece], window: Window, least: float) -> bool:
+    """Whether the box holds a character that was too pale to be lifted, as from a second pen or a rubber."""
+    left, top, right, bottom = window.box
+    pale = above(writing.clear, least)
+    for piece in pieces:
+        pale[max(piece.top - 3, 0) : piece.bottom + 3, max(piece.left - 3, 0) : piece.right + 3] = 0
+    pale = pale[top:bottom, left:right]
+    if cv2.countNonZero(pale) < 0.5 * window.line:
+        return False
+    return any(piece.height > 0.33 * window.line for piece in find_pieces(grow(pale, 1)))
+
+
+def _holds_crumbs(pieces: Sequence[Piece], window: Window) -> bool:
+    """A scan that is too light leaves only dots of the writing. Dust would lie around the box as well."""
+    inside = [piece.share_in(window.box) == 1 for piece in pieces if piece.size < 0.2 * window.line]
+    return sum(inside) >= 4 and sum(inside) > 0.8 * len(inside)
+
+
+def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Window) -> None:
+    field = ink.field
+    lines = split_lines(pieces, window.line)
+    pen = pen_width(pieces, strokes)
+    if field.type != "signature":
+        scribbles = [piece for line in lines for piece in find_scribbles(line, strokes, window.line, pen)]
+        headline = field.script == "devanagari"
+        if scribbles or any(
+            has_line_through(piece, strokes, window.line, headline=headline)
+            for line in lines
+            for piece in line
+        ):
+            ink.doubts.append(STRUCK_OUT)
+        # What stands beside a scribble is the likeliest value to offer the clerk.
+        lines = [
+            kept for line in lines if (kept := [piece for piece in line if piece not in scribbles])
+        ] or lines
+    if field.cells:
+        rows = fill_cells([piece for line in lines for piece in line], window.box, field.lines, field.cells)
+        ink.cells = [with_margin(picture(cell, strokes)) if cell else None for row in rows for cell in row]
+        ink.lines = [with_margin(close_up(row, strokes)) for row in rows if any(row)]
+    else:
+        ink.lines = [with_margin(picture(line, strokes)) for line in lines]
+        ink.mark = plain_mark(pieces, window.line, numeric=field.type in ("digits", "number", "phone"))

@@ -1,0 +1,208 @@
+"""Check boxes and groups of them: ticks, crosses, dots, fills, rings, and marks that were scribbled out."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from templates_forms.schema import Field
+from worker.extraction import occlusion
+from worker.extraction.ink import Box
+from worker.imaging.filters import Pyramid, above, darkness, grow, level_at, paper_level, times
+from worker.imaging.warp import Warp, widen
+from worker.registration.quality import AlignedPage, soften
+from worker.results import FieldResult
+
+SCRIBBLED = "A box is scribbled over, so its mark may have been taken back."
+UNCLEAR = "A mark is too small or faint to be sure of."
+BESIDE = "There is a mark at the edge of a box or around it."
+SEVERAL = "More than one box is marked."
+
+_SIDE = 24
+"""The short side of a box in its view."""
+_MARGIN = 16
+_SLACK = 4
+_MARKED = 0.055
+"""The share of a box's free inside that ink must cover.
+
+A thin tick covers twice that, and a speck a fifth.
+"""
+
+
+class BoxPlace:
+    """Where one box lies on its blank."""
+
+    def __init__(self, box: Box, blank: Pyramid) -> None:
+        self.box = box
+        self._blank = blank
+        self.scale = max(_SIDE / min(box[2:]), 1200 / blank.long_side)
+        self.region = widen(box, _MARGIN / self.scale, _MARGIN / self.scale)
+        self.broadest_fill = 1.6 * min(box[2:]) * self.scale
+
+    @functools.cached_property
+    def printed(self) -> np.ndarray:
+        blank = self._blank
+        view = Warp.identity((blank.width, blank.height)).view(blank, self.region, self.scale, 255)
+        return darkness(view, paper_level(view, self.broadest_fill))
+
+
+@dataclasses.dataclass
+class Mark:
+    """The ink in and around one box. Amounts are shares of an area."""
+
+    inside: float
+    middle: float
+    """Of the part away from the frame, where a neighbour's stroke does not reach."""
+    around: float
+    ringed: bool
+    contrast: float
+    """The darkness of the ink, as a multiple of the least that counts as ink."""
+    frame_lost: bool
+    pale_frame: bool
+    doubt: str | None = None
+    scribbled: bool = False
+
+    @property
+    def marked(self) -> bool:
+        return self.ringed or (self.inside > _MARKED and self.middle > 0.5 * _MARKED)
+
+    @property
+    def confidence(self) -> float:
+        """Falls from near one to a half as the amount of ink nears the line between marked and empty."""
+        amount = self.inside if self.marked else min(self.inside, 2 * self.middle)
+        distance = abs(math.log((amount + 0.002) / _MARKED))
+        sureness = min(1 / (1 + math.exp(-7 * distance)), 0.999)
+        return min(sureness, 0.6) if self.doubt else sureness
+
+
+def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]) -> dict[str, FieldResult]:
+    """The results of a page's `checkbox` and `choice` fields, each given with its boxes."""
+    measured = [[_measure(page, place) for place in boxes] for _, boxes in places]
+    marks = [mark for group in measured for mark in group]
+    amounts = sorted(mark.inside for mark in marks if mark.marked)
+    # With one mark alone there is no habit to judge by, and a cross is taken as usual.
+    usual = amounts[(len(amounts) - 1) // 2] if len(amounts) > 1 else 0.35
+    frames_drop_out = len(marks) > 2 and np.mean([mark.frame_lost for mark in marks]) > 0.7
+    for (_, boxes), group in zip(places, measured, strict=True):
+        for place, mark in zip(boxes, group, strict=True):
+            mark.scribbled = _is_scribbled(mark, usual)
+            if occlusion.is_cut_off(page, place.box):
+                mark.doubt = occlusion.CUT_OFF
+            elif mark.frame_lost and not (frames_drop_out and mark.pale_frame):
+                mark.doubt = occlusion.HIDDEN
+            else:
+                mark.doubt = _doubt(mark)
+    return {field.name: _result(field, group) for (field, _), group in zip(places, measured, strict=True)}
+
+
+def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
+    slack = _SLACK / place.scale
+    view = page.warp.view(page.image, widen(place.region, slack, slack), place.scale)
+    # Smoothing keeps noise, and the bright rim that phones draw round lines, from passing for the
+    # paper's level.
+    seen = darkness(view, paper_level(cv2.blur(view, (5, 5)), place.broadest_fill))
+    blur = page.blur_at(place.region) * place.scale
+    model = soften(place.printed, max(blur, 0.7))
+
+    # A box is small, so an error of a pixel or two would put its own frame inside it.
+    scores = cv2.matchTemplate(seen, model, cv2.TM_CCOEFF_NORMED)
+    steps = np.indices(scores.shape, dtype=np.float32) - _SLACK
+    left, top = cv2.minMaxLoc(scores - 0.02 * np.hypot(*steps))[3]
+    seen = seen[top : top + model.shape[0], left : left + model.shape[1]]
+
+    bare = cv2.bitwise_not(grow(above(model, 10), 1))
+    ground = level_at(seen, 0.5, bare) if cv2.countNonZero(bare) > 100 else 0
+    seen = cv2.subtract(seen, min(ground, 40))
+    faintest = max(20, 2 * min(ground, 40), 38 * min(page.gain, 1) / max(1, blur / 2))
+    expected = times(grow(model, 1), 1.25 * max(page.gain, 0.6))
+    free = expected < max(60, level_at(expected[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN], 0.3) + 1)
+    excess = cv2.subtract(seen, expected)
+    ink = (excess > faintest) & free
+
+    def share(inset: int) -> float:
+        window = np.s_[_MARGIN + inset : -_MARGIN - inset, _MARGIN + inset : -_MARGIN - inset]
+        return int(ink[window].sum()) / max(int(free[window].sum()), 1)
+
+    side = min(model.shape) - 2 * _MARGIN
+    inner = np.s_[_MARGIN + 2 : -_MARGIN - 2, _MARGIN + 2 : -_MARGIN - 2]
+    outside = np.ones_like(ink)
+    outside[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN] = False
+    near = np.s_[_MARGIN - 8 : 8 - _MARGIN, _MARGIN - 8 : 8 - _MARGIN]
+    frame = model[near] > max(0.6 * model[near].max(), 12)
+    shown = grow(above(seen, 0.5 * faintest), 2)[near] > 0
+    return Mark(
+        inside=share(2),
+        middle=share(side // 4),
+        around=float((ink & outside)[near].sum() / max((free & outside)[near].sum(), 1)),
+        ringed=_is_ringed(ink & outside, free),
+        contrast=float(excess[inner][free[inner]].max(initial=0) / faintest),
+        frame_lost=bool(frame.any() and shown[frame].mean() < 0.5),
+        pale_frame=bool(place.printed[near].max() < 200),
+    )
+
+
+def _is_ringed(ink: np.ndarray, free: np.ndarray) -> bool:
+    """Whether a stroke goes nearly all the way round the box."""
+    if np.count_nonzero(ink) < 3 * _SIDE:
+        return False
+    rows, columns = np.nonzero(grow(ink.view(np.uint8), 1) & free)
+    angles = np.arctan2(rows / len(ink) - 0.5, columns / ink.shape[1] - 0.5)
+    return bool(np.count_nonzero(np.histogram(angles, 24, (-np.pi, np.pi))[0] > 3) >= 21)
+
+
+def _is_scribbled(mark: Mark, usual: float) -> bool:
+    """Someone who fills boxes in means it.
+
+    Among ticks and crosses, a box with far more ink is a correction.
+    """
+    if usual > 0.6:
+        return mark.inside > 0.6 and mark.around > 0.5
+    # A broad pen also covers much of a box, but a scribble spills over the frame.
+    return mark.inside > 0.8 or (mark.inside > max(0.42, 1.5 * usual) and mark.around > 0.03)
+
+
+def _doubt(mark: Mark) -> str | None:
+    if mark.scribbled:
+        return SCRIBBLED
+    if mark.marked:
+        if mark.ringed and mark.inside < 2 * _MARKED:
+            return BESIDE
+        return UNCLEAR if mark.inside < 1.6 * _MARKED or mark.contrast < 1.5 else None
+    if mark.middle > 0.4 * _MARKED:
+        return UNCLEAR
+    crosses_frame = mark.inside > 0.5 * _MARKED and mark.around > 0.02
+    return BESIDE if crosses_frame or mark.inside > 2 * _MARKED or mark.around > 0.045 else None
+
+
+def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
+    doubts = [mark.doubt for mark in marks if mark.doubt]
+    unseen = next((doubt for doubt in doubts if doubt in (occlusion.CUT_OFF, occlusion.HIDDEN)), None)
+    doubt = unseen or next(iter(doubts), None)
+    alternatives: list[str] = []
+    if field.type == "checkbox":
+        text = "1" if marks[0].marked else "0"
+        alternatives = ["0" if marks[0].marked else "1"] if doubt else []
+    else:
+        made = [
+            (option.value, mark) for option, mark in zip(field.options, marks, strict=True) if mark.marked
+        ]
+        kept = [value for value, mark in made if not mark.scribbled] or [value for value, _ in made]
+        text = "; ".join(kept)
+        if len(kept) > 1 and not field.multiple:
+            doubt = unseen or SEVERAL
+        if doubt:
+            touched = zip(field.options, marks, strict=True)
+            alternatives = [o.value for o, mark in touched if (mark.marked or mark.doubt) and o.value != text]
+    confidence = math.prod(mark.confidence for mark in marks)
+    return FieldResult(
+        text=text,
+        value=text,
+        confidence=round(min(confidence, 0.6) if doubt else confidence, 4),
+        needs_review=doubt is not None,
+        reason=doubt,
+        alternatives=alternatives,
+        box=field.box,
+    )

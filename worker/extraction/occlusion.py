@@ -1,0 +1,84 @@
+"""Whether the picture really shows a field. One that is cut off or hidden must never pass as empty."""
+
+import dataclasses
+import statistics
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from model.preprocess import runs
+from worker.imaging.components import Edges
+from worker.imaging.filters import above, grow, kernel, paper_level
+from worker.imaging.warp import Region, corners
+from worker.registration.quality import AlignedPage
+
+CUT_OFF = "The edge of the picture cuts this field off."
+HIDDEN = "Something hides this field, such as a finger, glare or a sticker."
+BLOTTED = "A blot or a patch covers part of this field."
+
+_SURELY_PRINTED = 170
+"""Print this dark on the blank survives any scanner. Paler print may drop out."""
+
+
+def is_cut_off(page: AlignedPage, region: Region) -> bool:
+    return not page.warp.on_page(page.image, corners(region)).all()
+
+
+@dataclasses.dataclass(frozen=True)
+class Frame:
+    """What became of the print in and around one field."""
+
+    darkness: int
+    """How dark that print is on the blank; 0 where there is none."""
+    lost: float
+    """The share of its length that the page does not show."""
+    broken: bool
+    """Whether a stretch wide enough to hide a character is gone."""
+
+
+def inspect_frame(seen: np.ndarray, printed: np.ndarray, box: Edges, line: float, faintest: float) -> Frame:
+    """Compares the darkness of the page with the blank's, column by column and in bands of a line or two."""
+    left, top, right, bottom = box
+    window = np.s_[max(top - 5, 0) : bottom + 5, max(left - 5, 0) : right + 5]
+    if printed[window].max() < 40:
+        window = np.s_[0 : printed.shape[0], 0 : printed.shape[1]]
+    darkness = int(printed[window].max())
+    if darkness < 40:
+        return Frame(0, 0.0, False)
+    expected = above(printed[window], 0.5 * darkness)
+    shown = cv2.bitwise_and(expected, grow(above(seen[window], faintest), 3))
+    lost, broken = [], False
+    bands = max(1, round((bottom - top) / (1.5 * line)))
+    for wanted, found in zip(np.array_split(expected, bands), np.array_split(shown, bands), strict=True):
+        columns = np.flatnonzero(wanted.max(axis=0))
+        gone = found.max(axis=0)[columns] == 0
+        wide = min(0.6 * line, 0.7 * (right - left))
+        broken |= any(columns[end - 1] - columns[start] >= wide for start, end in runs(gone))
+        lost.append(gone)
+    return Frame(darkness, float(np.concatenate(lost).mean()), broken)
+
+
+def is_hidden(frame: Frame, frames: Sequence[Frame]) -> bool:
+    """Missing print means a cover, unless print of that shade is missing all over the page."""
+    if not frame.broken:
+        return False
+    alike = [other for other in frames if other is not frame and abs(other.darkness - frame.darkness) <= 30]
+    if frame.darkness >= _SURELY_PRINTED:
+        return len(alike) < 3 or statistics.mean(other.lost > 0.5 for other in alike) < 0.9
+    return statistics.mean(other.broken for other in alike) < 0.5 if alike else frame.lost < 0.8
+
+
+def is_patched(view: np.ndarray, blank_paper: np.ndarray, box: Edges, line: float) -> bool:
+    """Whether something too broad to be a stroke, dark or glaring, lies within the box."""
+    step = 4
+    left, top, right, bottom = (edge // step for edge in box)
+    inside = np.s_[top + 1 : bottom - 1, left + 1 : right - 1]
+    seen, blank = (np.ascontiguousarray(image[::step, ::step]) for image in (view, blank_paper))
+    seen = paper_level(seen, 5)
+    broad = 1.4 * line / step
+    plain = (blank >= 0.93 * paper_level(blank, broad)) & (blank >= 0.93 * grow(blank, 1))
+    dark = (seen < 0.7 * paper_level(seen, broad)) & plain
+    unlit, tint = (cv2.morphologyEx(image, cv2.MORPH_OPEN, kernel(broad)) for image in (seen, blank))
+    glaring = (seen >= 253) & (unlit < 225) & (tint >= 0.97 * blank)
+    return int((dark | glaring)[inside].sum()) > (0.35 * line / step) ** 2

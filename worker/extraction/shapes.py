@@ -1,0 +1,101 @@
+"""What the shape of a field's writing says before it is read: struck out, ditto marks, a dash."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from worker.extraction.lines import letter_height
+from worker.imaging.components import Piece, bounds, paint
+from worker.imaging.filters import above, kernel
+
+_DENSE = 0.8 * 255
+
+
+def _cores(pieces: Sequence[Piece], strokes: np.ndarray) -> np.ndarray:
+    """A mask of the pieces without their soft rims, cropped to them. `strokes` is at full contrast."""
+    edges = left, top, right, bottom = bounds(pieces)
+    return cv2.bitwise_and(paint(pieces, edges), above(strokes[top:bottom, left:right], 130))
+
+
+def pen_width(pieces: Sequence[Piece], strokes: np.ndarray) -> float:
+    cores = _cores(pieces, strokes)
+    outlines = cv2.findContours(cores, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    return 2 * cv2.countNonZero(cores) / max(sum(cv2.arcLength(outline, True) for outline in outlines), 1)
+
+
+def find_scribbles(pieces: Sequence[Piece], strokes: np.ndarray, line: float, pen: float) -> list[Piece]:
+    """The pieces of a line that are inked over an area several strokes wide. A filled loop is smaller."""
+    left, top, right, bottom = bounds(pieces)
+    side = int(min(max(3 * pen, 0.5 * letter_height(pieces), 0.2 * line), 0.4 * line))
+    dense = cv2.blur(_cores(pieces, strokes), (2 * side, side), borderType=cv2.BORDER_CONSTANT)
+    if dense.max() <= _DENSE:
+        return []
+    whole = np.zeros_like(strokes)
+    whole[top:bottom, left:right] = dense
+    return [piece for piece in pieces if piece.values(whole).max() > _DENSE]
+
+
+def has_line_through(piece: Piece, strokes: np.ndarray, line: float, *, headline: bool) -> bool:
+    """A long straight stroke with writing on both sides. A Devanagari `headline` has only the signs above."""
+    if piece.height < 0.25 * line or piece.width < max(1.4 * piece.height, 0.9 * line):
+        return False
+    mask = _cores([piece], strokes)
+    height, width = mask.shape
+    length = int(max(min(0.75 * width, 2.5 * height), 0.8 * line))
+    steep = cv2.erode(cv2.dilate(mask, kernel(1, 0.2 * length)), kernel(length, 1), borderValue=0)
+    if not cv2.countNonZero(steep):
+        return False
+    for slope in (0, -0.04, 0.04, -0.08, 0.08, -0.12, 0.12, -0.16, 0.16, -0.2, 0.2):
+        shear = np.array([[1, 0, 0], [slope, 1, height / 2 - slope * width / 2]])
+        level = cv2.warpAffine(mask, shear, (width, 2 * height), flags=cv2.INTER_NEAREST)
+        middles = cv2.erode(cv2.dilate(level, kernel(1, 3)), kernel(length, 1), borderValue=0)
+        x, y, span, thickness = cv2.boundingRect(middles)
+        if not span:
+            continue
+        crossed = level[:, max(x - length // 2, 0) : x + span + length // 2]
+        # In cramped cursive some row is inked all along too, but never as one unbroken stroke.
+        unbroken = (crossed[y : y + thickness] > 0).mean(axis=1).max() > 0.91
+        over, under = np.count_nonzero(crossed[:y]), np.count_nonzero(crossed[y + thickness :])
+        if headline and over < 0.45 * (over + under):
+            continue
+        if unbroken and min(over, under) > max(0.25 * (over + under), 0.6 * crossed.shape[1]):
+            return True
+    return False
+
+
+def plain_mark(pieces: Sequence[Piece], line: float, numeric: bool) -> str | None:
+    """The text of a field that holds only a dash or ditto marks.
+
+    Where 11 is a likely value, ticks must be shorter.
+    """
+    left, top, right, bottom = bounds(pieces)
+    widest = max(piece.width for piece in pieces)
+    if bottom - top < 0.25 * line and widest > max(2.5 * (bottom - top), 0.25 * line, 0.6 * (right - left)):
+        return "-"
+    ordered = sorted(pieces, key=lambda piece: piece.x)
+    groups = [[ordered[0]]]
+    for piece in ordered[1:]:
+        if piece.x - groups[-1][-1].x < 0.65 * line:
+            groups[-1].append(piece)
+        else:
+            groups.append([piece])
+    marks = [_small_mark(group, line, (0.3 if numeric else 0.5) * line) for group in groups]
+    return " ".join(marks) if all(marks) and '"' in marks else None
+
+
+def _small_mark(group: Sequence[Piece], line: float, tallest: float) -> str:
+    if len(group) != 2 or any(piece.size > tallest or piece.width > 0.25 * line for piece in group):
+        return ""
+    first, second = group
+    if first.gap_to(second)[1] > 0 and abs(first.x - second.x) < 0.15 * line:
+        return ":"
+    side_by_side = first.gap_to(second)[1] == 0
+    return '"' if side_by_side and all(map(_is_tick, group)) else ""
+
+
+def _is_tick(piece: Piece) -> bool:
+    """One straight stroke, more or less upright. Small letters and digits are as short, but have hollows."""
+    hull = cv2.convexHull(cv2.findNonZero(piece.mask.view(np.uint8)))
+    filled = cv2.fillConvexPoly(np.zeros(piece.mask.shape, np.uint8), hull, 1)
+    return piece.height >= 1.2 * piece.width and piece.area > 0.72 * cv2.countNonZero(filled)

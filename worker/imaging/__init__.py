@@ -1,0 +1,1 @@
+"""Geometry and picture helpers. They know no stage."""

@@ -1,0 +1,161 @@
+"""What a field's keys lead the reader to expect: a language, an alphabet, and texts worth trying."""
+
+import itertools
+import math
+import string
+from collections.abc import Iterator
+from typing import Literal
+
+import regex
+from rapidfuzz import fuzz, process
+
+from templates_forms.schema import Field
+from templates_forms.values.choices import choice_list
+from templates_forms.values.dates import MONTHS
+from templates_forms.values.writing import fold
+from worker.recognition.casing import SAME_IN_BOTH_CASES
+
+_DIGITS = string.digits + "०१२३४५६७८९"
+_ALPHABETS = {
+    "digits": _DIGITS,
+    "number": _DIGITS + ".,-+%",
+    "phone": _DIGITS + "+-()",
+    "date": _DIGITS + "/-.,",
+    "email": string.ascii_letters + string.digits + "@._-+",
+}
+# Pairs that a hand writes alike, so that only the field can tell them apart.
+_TWINS = ("0Oo", "1Il|")
+_AS_DIGITS = str.maketrans({letter: group[0] for group in _TWINS for letter in group[1:]})
+_MAIL_HOSTS = ("gmail.com", "yahoo.com", "hotmail.com", "outlook.com", "icloud.com")
+_WORD = regex.compile(r"[\p{L}\p{M}]{2,}")
+_MOST_RESPELLINGS = 64
+_MOST_CHOICES = 40
+_LONG_COMB = 12
+
+# How much likelier a text is, in natural-log units, for being what the field expects. Each is finite, so
+# clear writing always wins over an expectation.
+IN_ALPHABET = 5.0
+KNOWN_WORD = 3.0
+_CHANGE_OF_KIND = 1.0
+
+
+def is_free_text(field: Field) -> bool:
+    return field.type == "text" and not (field.pattern or field.choices or field.choices_list)
+
+
+def language_of(field: Field) -> Literal["text", "name"] | None:
+    """Only free text gets a language model: it would bend a code or a number into something common."""
+    if not is_free_text(field) or field.content == "code":
+        return None
+    if field.content is None and field.cells:
+        # A long comb is mostly for a name, and a short one for a code.
+        return "name" if field.cells >= _LONG_COMB else None
+    return "name" if field.content == "name" else "text"
+
+
+def alphabet_of(field: Field) -> str | None:
+    return _ALPHABETS.get(field.type)
+
+
+def shape_bonus(field: Field, text: str) -> float:
+    """For looking like the field's type, whether or not the value is possible."""
+    alphabet = alphabet_of(field)
+    if alphabet is None:
+        return (
+            -_CHANGE_OF_KIND * _changes_of_kind(text)
+            if is_free_text(field) and not language_of(field)
+            else 0.0
+        )
+    bonus = 0.0
+    if field.type == "date" and (
+        months := [w for w in _WORD.findall(text) if w.lower() in MONTHS[field.calendar]]
+    ):
+        text = regex.sub(r"(?i)(?<=\d ?)(st|nd|rd|th)\b|गते|साल", "", text.replace(months[0], "", 1))
+        bonus = KNOWN_WORD
+    if field.type == "email" and fold(text).partition("@")[2] in _MAIL_HOSTS:
+        bonus = KNOWN_WORD
+    return bonus + IN_ALPHABET if set(text) <= set(alphabet + " ") else 0.0
+
+
+def _changes_of_kind(text: str) -> int:
+    """Even in a code, letters mostly stand with letters and digits with digits."""
+    return max(0, len(regex.findall(r"[\p{L}\p{M}]+|\p{N}+|\S", text)) - len(text.split()))
+
+
+def kind_bonus(field: Field, previous: str, character: str) -> float:
+    """What `shape_bonus` gives a code, one character at a time."""
+    return -_CHANGE_OF_KIND * _changes_of_kind(previous + character) if is_free_text(field) else 0.0
+
+
+def valid_bonus(field: Field, text: str) -> float:
+    """For being a valid value. A long word rarely comes near a listed one by chance; a digit often does."""
+    if (choices := choice_list(field)) and field.type == "text":
+        letters = sum(not letter.isdigit() for letter in fold(text))
+        return max(2.0, min(3.0 + 1.5 * letters, 18.0) - 0.5 * math.log(len(choices.values)))
+    if is_free_text(field):
+        return 0.0
+    return 2.5 if field.pattern or field.type == "email" else 1.5
+
+
+def twin_spellings(field: Field, text: str) -> Iterator[str]:
+    """The same strokes under other names: O for 0, l for 1."""
+    if field.type in ("digits", "number", "phone"):
+        yield text.translate(_AS_DIGITS)
+    elif field.type == "date":
+        # Not inside a word, where "Oct" and "Jul" need their letters.
+        yield regex.sub(r"(?<!\p{L})[OoIl|]+(?!\p{L})", lambda run: run[0].translate(_AS_DIGITS), text)
+    elif field.type == "text" and not is_free_text(field):
+        options = [
+            next((letter + g.replace(letter, "") for g in _TWINS if letter in g), letter) for letter in text
+        ]
+        yield text.translate(_AS_DIGITS)
+        yield regex.sub(f"[{SAME_IN_BOTH_CASES}]", lambda found: found[0].upper(), text)
+        # Changing one place at a time comes first, since the cap may cut the rest short.
+        for place, letters in enumerate(options[:_MOST_RESPELLINGS]):
+            yield from (text[:place] + letter + text[place + 1 :] for letter in letters[1:])
+        yield from map("".join, itertools.islice(itertools.product(*options), 1, _MOST_RESPELLINGS))
+
+
+def proposals(field: Field, readings: list[str]) -> list[str]:
+    """Expected texts near the readings, which the beam may have missed. The image decides among them."""
+    if choices := choice_list(field):
+        spellings = list(choices.spellings)
+        if len(spellings) <= _MOST_CHOICES:
+            return spellings
+        return [
+            spellings[index]
+            for text in readings[:2]
+            for _, _, index in process.extract(
+                fold(text), choices.folded, scorer=fuzz.ratio, limit=_MOST_CHOICES // 2
+            )
+        ]
+    if field.type == "date":
+        return [found for text in readings[:4] for found in _with_month_names(field, text)]
+    if field.type == "number" and (number := fold(readings[0]))[:1].isdigit():
+        places = range(max(1, len(number) - 3), len(number)) if number.isdigit() else ()
+        return [f"-{number}", *(f"{number[:at]}.{number[at:]}" for at in places)]
+    if field.type == "email":
+        return [found for text in readings[:3] for found in _with_mail_hosts(text)]
+    return []
+
+
+def _with_month_names(field: Field, text: str) -> Iterator[str]:
+    # A month may have been read with a digit or a gap in it, so wider spans are tried too.
+    spans = {word.span() for word in _WORD.finditer(text)}
+    spans |= {word.span() for word in regex.finditer(r"[^\s,./-]*\p{L}[^\s,./-]*", text)}
+    spans |= {word.span() for word in regex.finditer(r"\p{L}.*[\p{L}\p{M}]", text)}
+    for start, end in sorted(spans):
+        word = text[start:end]
+        for name, _, _ in process.extract(
+            fold(word), list(MONTHS[field.calendar]), scorer=fuzz.ratio, limit=3, score_cutoff=30
+        ):
+            yield text[:start] + (name.upper() if word.isupper() else name.capitalize()) + text[end:]
+
+
+def _with_mail_hosts(text: str) -> Iterator[str]:
+    text = text.replace(" ", "")
+    for host in _MAIL_HOSTS:
+        # The "@" itself is often the misread character, so the host is also tried by its length alone.
+        for user in {text.partition("@")[0], text[: -len(host) - 1]}:
+            if user and fuzz.ratio(text[len(user) :].lower(), "@" + host) >= 60:
+                yield f"{user}@{host}"

@@ -1,0 +1,95 @@
+"""Settles on one line's reading, its alternatives and its doubts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from model.lattice import Reading
+from worker.extraction.ink import FieldInk
+from worker.recognition import expectations
+from worker.recognition.candidates import Candidate, Sightings, rank_candidates
+from worker.recognition.casing import settle_case
+from worker.recognition.evidence import gather_evidence
+
+_ALTERNATIVES = 4
+_CLEAR_LEAD = math.log(10)
+# How much likelier on the image an unlisted reading may be before a person has to choose: 20 times.
+_LIST_TOLERANCE = math.log(20)
+
+
+@dataclass
+class LineReading:
+    text: str
+    alternatives: list[str]
+    character_confidences: list[float]
+    evidence: dict[str, float]
+    """The inputs of the confidence model."""
+    doubt: str | None
+
+
+def read_line(ink: FieldInk, seen: Sightings) -> LineReading:
+    candidates, readings = rank_candidates(ink.field, seen)
+    best = candidates[0]
+    rivals = [candidate for candidate in candidates if candidate.meaning != best.meaning]
+    characters = _character_confidences(best, rivals, readings)
+    overruled = _overruled(best, rivals)
+    return LineReading(
+        text=settle_case(best.text, seen.views[0]) if expectations.language_of(ink.field) else best.text,
+        alternatives=_alternatives(best, rivals, overruled),
+        character_confidences=characters,
+        evidence=gather_evidence(ink, candidates, characters, seen),
+        doubt=_doubt(best, rivals, overruled, len(seen.views)),
+    )
+
+
+def _doubt(best: Candidate, rivals: list[Candidate], overruled: Candidate | None, views: int) -> str | None:
+    if overruled:
+        return "The writing looks more like something that is not a valid value."
+    # The mean over the views can hide that one of them clearly saw something else.
+    for rival in rivals:
+        lead = rival.score - best.score - rival.likelihood + best.likelihood
+        if lead + max((rival.views - best.views).tolist()[:views]) > _CLEAR_LEAD:
+            return "It can be read in two ways."
+    return None
+
+
+def _alternatives(best: Candidate, rivals: list[Candidate], overruled: Candidate | None) -> list[str]:
+    """The valid values that a clerk may want in its place, one spelling of each."""
+    texts = {overruled.meaning: overruled.text} if overruled else {}
+    for rival in rivals:
+        # Where the reading is invalid, even an unlikely valid value is worth offering.
+        if (
+            rival.text
+            and not rival.cleaned.problem
+            and rival.score > best.score - (25 if best.cleaned.problem else 12)
+        ):
+            texts.setdefault(rival.meaning, rival.text)
+    return list(texts.values())[:_ALTERNATIVES]
+
+
+def _overruled(best: Candidate, rivals: list[Candidate]) -> Candidate | None:
+    """The invalid reading that would have won, had validity not counted."""
+    tolerance = _LIST_TOLERANCE if best.valid > 3 else 0.0
+    invalid = [rival for rival in rivals if rival.cleaned.problem]
+    strongest = max(invalid, key=lambda rival: rival.seen + rival.shape, default=None)
+    if best.valid and strongest and strongest.seen + strongest.shape > best.seen + best.shape + tolerance:
+        return strongest
+    return None
+
+
+def _character_confidences(best: Candidate, rivals: list[Candidate], readings: list[Reading]) -> list[float]:
+    """The recognizer's own where it read that character, and lower where a likely rival differs."""
+    reading = next((reading for reading in readings if reading.text == best.text), readings[0])
+    letters = "".join(character.text for character in reading.characters)
+    known = [character.confidence for character in reading.characters for _ in character.text]
+    confidences = np.full(len(best.text), 0.5)
+    for block in Levenshtein.opcodes(best.text, letters).as_matching_blocks():
+        confidences[block.a : block.a + block.size] = known[block.b : block.b + block.size]
+    for rival in rivals[:_ALTERNATIVES]:
+        share = 1 / (1 + math.exp(rival.score - best.score))
+        for edit in Levenshtein.editops(best.text.lower(), rival.text.lower()) if best.text else ():
+            place = min(edit.src_pos, len(best.text) - 1)
+            confidences[place] = min(confidences[place], share)
+    return [round(float(confidence), 3) for confidence in confidences]

@@ -1,0 +1,1 @@
+"""A page in; which blank it is a copy of, and how it lies, out."""
