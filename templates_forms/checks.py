@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
+from inkrow_core.flags import Flag, Reason
 from templates_forms.places import lie_within
 from templates_forms.schema import Check, Field, Template
 from templates_forms.values import clean_value
@@ -11,7 +12,7 @@ from templates_forms.values.dates import as_gregorian
 from templates_forms.values.writing import fold, plain_digits
 
 
-def broken_checks(template: Template, values: Mapping[str, str]) -> Iterator[tuple[list[str], str]]:
+def broken_checks(template: Template, values: Mapping[str, str]) -> Iterator[tuple[list[str], Reason]]:
     """The fields of each check that fails, with the reason.
 
     Empty fields are left out of a check, and in a sum count as 0. A check waits while one of its fields is
@@ -29,21 +30,21 @@ def broken_checks(template: Template, values: Mapping[str, str]) -> Iterator[tup
             yield check.names if check.total else [field.name for field, _ in filled], reason
 
 
-def _fault(check: Check, filled: list[tuple[Field, str]]) -> str | None:
+def _fault(check: Check, filled: list[tuple[Field, str]]) -> Reason | None:
     labels = [field.label or field.name for field, _ in filled]
     listed = f"{', '.join(labels[:-1])} and {labels[-1]}"
     meanings = [_meaning(field, value) for field, value in filled]
     match check.type:
         case "same_date" if len(set(meanings)) > 1:
-            return f"{listed} are not the same day."
+            return Flag.NOT_SAME_DATE.reason(fields=listed)
         case "equal" if len(set(meanings)) > 1:
-            return f"{listed} should be the same, but differ."
+            return Flag.NOT_EQUAL.reason(fields=listed)
         case "ordered" if meanings != sorted(meanings):
-            return f"{listed} are not in rising order."
+            return Flag.NOT_ORDERED.reason(fields=listed)
         case "sum" if filled[-1][0].name == check.total and sum(meanings[:-1]) != meanings[-1]:
-            return f"The parts add up to {sum(meanings[:-1])}, but {labels[-1]} is {meanings[-1]}."
+            return Flag.WRONG_SUM.reason(sum=sum(meanings[:-1]), field=labels[-1], total=meanings[-1])
         case "within" if not lie_within({f.choices_list: value for f, value in filled if f.choices_list}):
-            return f"{listed} do not lie one within the other."
+            return Flag.NOT_WITHIN.reason(fields=listed)
     return None
 
 

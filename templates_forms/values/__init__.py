@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import regex
 
+from inkrow_core.flags import Flag, Reason
 from templates_forms.patterns import matches
 from templates_forms.schema import WRITTEN_TYPES, Field
 from templates_forms.values.choices import ChoiceList, choice_list, field_choices
@@ -15,7 +16,7 @@ from templates_forms.values.writing import InvalidValue, plain_digits, tidy
 __all__ = ["SLOW_PATTERN", "Cleaned", "clean_value", "field_choices"]
 
 MAX_LENGTH = 5000
-SLOW_PATTERN = "The template's pattern took too long to check, and should be made simpler."
+SLOW_PATTERN = Flag.SLOW_PATTERN.reason()
 
 _DITTO = regex.compile(r"""["“”„〃]|''|,,|^\W*ditto\W*$|^- ?do ?-$|^ऐ(?:जन|\.)$""", regex.IGNORECASE)
 _MARKS = dict.fromkeys(("1", "yes", "y", "true", "x"), "1") | dict.fromkeys(
@@ -26,7 +27,7 @@ _MARKS = dict.fromkeys(("1", "yes", "y", "true", "x"), "1") | dict.fromkeys(
 class Cleaned(NamedTuple):
     value: str
     """Where there is a problem, this is the writing itself, so that nothing is lost."""
-    problem: str | None = None
+    problem: Reason | None = None
 
 
 def clean_value(field: Field, text: str, *, typed: bool = False) -> Cleaned:
@@ -35,7 +36,7 @@ def clean_value(field: Field, text: str, *, typed: bool = False) -> Cleaned:
     try:
         return Cleaned(_clean(field, text, typed))
     except InvalidValue as problem:
-        return Cleaned(text, str(problem))
+        return Cleaned(text, problem.reason)
     except TimeoutError:
         return Cleaned(text, SLOW_PATTERN)
 
@@ -46,9 +47,9 @@ def _clean(field: Field, text: str, typed: bool) -> str:
     if not text:
         return ""
     if len(text) > MAX_LENGTH:
-        raise InvalidValue(f"It is longer than {MAX_LENGTH:,} characters.")
+        raise InvalidValue(Flag.TOO_LONG, limit=MAX_LENGTH)
     if field.type in WRITTEN_TYPES and _is_ditto(text):
-        raise InvalidValue("Ditto marks stand for another entry: write out what they repeat.")
+        raise InvalidValue(Flag.DITTO)
     choices = choice_list(field)
     if choices and field.type == "choice":
         return _clean_options(field, choices, text)
@@ -97,7 +98,7 @@ def _is_ditto(text: str) -> bool:
 
 def _clean_mark(text: str) -> str:
     if (mark := _MARKS.get(plain_digits(text).lower())) is None:
-        raise InvalidValue("It must be 1 (marked) or 0 (not marked).")
+        raise InvalidValue(Flag.NOT_A_MARK)
     return mark
 
 
@@ -105,7 +106,7 @@ def _clean_options(field: Field, choices: ChoiceList, text: str) -> str:
     parts = [text] if text in choices.spellings else text.split(";")
     marked = {choices.find(part.strip()) for part in parts if part.strip()}
     if len(marked) > 1 and not field.multiple:
-        raise InvalidValue("More than one box is marked, where only one may be.")
+        raise InvalidValue(Flag.SEVERAL_OPTIONS)
     return "; ".join(value for value in choices.values if value in marked)
 
 
@@ -114,4 +115,4 @@ def _fitting_pattern(pattern: str, value: str) -> str:
     for candidate in (value, value.replace(" ", ""), plain_digits(value).replace(" ", "")):
         if matches(pattern, candidate):
             return candidate
-    raise InvalidValue("It does not have the form that the template asks for.")
+    raise InvalidValue(Flag.PATTERN_MISMATCH)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
 
+from inkrow_core.flags import Flag
 from inkrow_core.scripts import Script
 from templates_forms.places import places
 from templates_forms.schema import Field, ListName
@@ -40,9 +41,9 @@ class ChoiceList:
             return self.spellings[text]
         values = self._by_fold.get(fold(text)) or self._by_sound.get(_loosely(fold(text)))
         if not values:
-            raise InvalidValue("It is not one of the field's choices.")
+            raise InvalidValue(Flag.NOT_A_CHOICE)
         if len(values) > 1:
-            raise InvalidValue(f"It could mean {' or '.join(sorted(values))}.")
+            raise InvalidValue(Flag.AMBIGUOUS_VALUE, meanings=" or ".join(sorted(values)))
         return next(iter(values))
 
 

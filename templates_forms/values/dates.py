@@ -5,6 +5,7 @@ import datetime
 import nepali_datetime
 import regex
 
+from inkrow_core.flags import Flag
 from templates_forms.schema import Calendar, Field
 from templates_forms.values.numbers import out_of_range
 from templates_forms.values.writing import InvalidValue, plain_digits
@@ -57,7 +58,6 @@ _FILLERS = regex.compile(
 _TOKEN = regex.compile(r"[0-9]+|[\p{L}\p{M}]+")
 _STRAY_SIGN = regex.compile(r"[^0-9\p{L}\p{M} ./,'’|।\\-]")
 _USUAL_YEARS = range(1800, 2101)
-_NOT_A_DATE = "It is not a date with a day, a month and a year."
 
 Parts = dict[str, str]
 """The digits written for "y", "m" and "d"."""
@@ -72,17 +72,15 @@ def clean_date(field: Field, text: str) -> str:
         if _gregorian(field.calendar, year, int(parts["m"]), int(parts["d"]))
     }
     if not days:
-        raise InvalidValue(f"There is no such day in the {_CALENDAR_NAMES[field.calendar]} calendar.")
+        raise InvalidValue(Flag.NO_SUCH_DAY, calendar=_CALENDAR_NAMES[field.calendar])
     possible = sorted(day for day in days if str(field.min or "0") <= day <= str(field.max or "9999-99"))
     if not possible:
         raise out_of_range(field)
     if len(possible) == 1 and (len(days[possible[0]]["y"]) > 2 or (field.min and field.max)):
         return possible[0]
     if any(len(days[day]["y"]) == 2 for day in possible):
-        raise InvalidValue("The year is not written in full, so its century is not known.")
-    raise InvalidValue(
-        f"It could mean {possible[0]} or {possible[1]}: the order of day and month is not known."
-    )
+        raise InvalidValue(Flag.CENTURY_UNKNOWN)
+    raise InvalidValue(Flag.DATE_ORDER_UNKNOWN, first=possible[0], second=possible[1])
 
 
 def as_gregorian(field: Field, value: str) -> datetime.date | None:
@@ -107,9 +105,9 @@ def _tokens(field: Field, text: str) -> list[str]:
     tokens = _TOKEN.findall(text)
     if _ERAS[other].search(text) or any(token in MONTHS[other] for token in tokens):
         wanted = _CALENDAR_NAMES[field.calendar]
-        raise InvalidValue(f"It is written in {_CALENDAR_NAMES[other]}, but the field asks for {wanted}")
+        raise InvalidValue(Flag.OTHER_CALENDAR, written=_CALENDAR_NAMES[other], wanted=wanted)
     if _STRAY_SIGN.search(text):
-        raise InvalidValue(_NOT_A_DATE)
+        raise InvalidValue(Flag.NOT_A_DATE)
     return tokens
 
 
@@ -129,7 +127,7 @@ def _possible_parts(field: Field, tokens: list[str]) -> list[Parts]:
         found = _numeric_parts(field, numbers)
     found = [parts for parts in found if _well_formed(field, parts)]
     if not found:
-        raise InvalidValue(_NOT_A_DATE)
+        raise InvalidValue(Flag.NOT_A_DATE)
     return found
 
 

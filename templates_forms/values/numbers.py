@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from inkrow_core.flags import Flag
 from templates_forms.schema import Field
 from templates_forms.values.writing import InvalidValue, plain_digits
 
@@ -16,7 +17,7 @@ def clean_digits(field: Field, text: str) -> str:
     """Leading zeros stay."""
     digits = plain_digits(text).replace(" ", "")
     if not re.fullmatch("[0-9]+", digits):
-        raise InvalidValue("It holds something other than digits.")
+        raise InvalidValue(Flag.NOT_DIGITS)
     _require_range(field, digits)
     return digits
 
@@ -24,18 +25,18 @@ def clean_digits(field: Field, text: str) -> str:
 def clean_number(field: Field, text: str, typed: bool = False) -> str:
     found = _NUMBER.fullmatch(plain_digits(text))
     if not found:
-        raise InvalidValue("It is not a number.")
+        raise InvalidValue(Flag.NOT_A_NUMBER)
     sign = found[1].replace("+", "")
     body = re.sub(" ?([.,]) ?", r"\1", found[2]).removesuffix(".")
     meanings = {mark: sign + value for mark in ".," if (value := _with_decimal_mark(body, mark))}
     if not meanings:
-        raise InvalidValue("It is not a number.")
+        raise InvalidValue(Flag.NOT_A_NUMBER)
     # A person who types follows the point of the values on the screen.
     declared = "." if typed else field.decimal_mark
     values = [meanings[declared]] if declared in meanings else sorted(set(meanings.values()))
     possible = [value for value in values if _in_range(field, value)] or values[:1]
     if len(possible) > 1:
-        raise InvalidValue(f"It could mean {possible[0]} or {possible[1]}.")
+        raise InvalidValue(Flag.AMBIGUOUS_VALUE, meanings=" or ".join(possible))
     _require_range(field, possible[0])
     return possible[0]
 
@@ -62,9 +63,9 @@ def _require_range(field: Field, value: str) -> None:
 
 
 def out_of_range(field: Field) -> InvalidValue:
-    low, high = ("earlier", "later") if field.type == "date" else ("less", "more")
+    low, high = (Flag.TOO_EARLY, Flag.TOO_LATE) if field.type == "date" else (Flag.TOO_LOW, Flag.TOO_HIGH)
     if field.max is None:
-        return InvalidValue(f"It is {low} than {field.min}.")
+        return InvalidValue(low, min=field.min)
     if field.min is None:
-        return InvalidValue(f"It is {high} than {field.max}.")
-    return InvalidValue(f"It is not between {field.min} and {field.max}.")
+        return InvalidValue(high, max=field.max)
+    return InvalidValue(Flag.OUT_OF_RANGE, min=field.min, max=field.max)

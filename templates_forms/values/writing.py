@@ -3,11 +3,17 @@
 import re
 import unicodedata
 
+from inkrow_core.flags import Flag
+
 _NOT_PLAIN = re.compile(r"[^\D0-9]|[−–—‐]")
 
 
 class InvalidValue(Exception):
     """The writing is not a value of its field. The message is the reason, for a clerk."""
+
+    def __init__(self, flag: Flag, **parameters: object) -> None:
+        self.reason = flag.reason(**parameters)
+        super().__init__(self.reason)
 
 
 def tidy(text: str) -> str:
