@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from inkrow_core.flags import Flag, Reason, not_the_form
 from model.recognizer import Device, load_cell_reader, load_recognizer
 from templates_forms.schema import WRITTEN_TYPES
-from worker.assembly.checks import flagged
 from worker.extraction.codes import read_barcode
 from worker.extraction.ink import FieldInk
 from worker.extraction.lift import lift_fields
@@ -19,12 +19,11 @@ from worker.recognition.written_fields import read_written_fields
 from worker.registration.anchors import Verdict, check_anchors
 from worker.registration.identify import holds_second_form, identify
 from worker.registration.quality import POOR_SIDE, AlignedPage, measure_page
-from worker.registration.unmatched import TOO_BLURRED, TOO_SMALL, explain_unmatched, is_plainly_blank
-from worker.results import FieldResult, PageResult, Status
+from worker.registration.unmatched import explain_unmatched, is_plainly_blank
+from worker.results import FieldResult, PageResult, Status, explained, flagged
 
 __all__ = ["PageOutcome", "PreparedTemplate", "lift_page", "prepare_template", "read_page"]
 
-TWO_FORMS = "The picture holds more than one form, and only one was read. Scan each by itself."
 
 _CHECKED_TWINS = 3
 _POOR_BLUR, _HOPELESS_BLUR = 0.0018, 0.003
@@ -54,24 +53,25 @@ def read_page(
     Checks across fields are left to `assemble_forms`.
     """
 
-    def refuse(status: Status, reason: str) -> PageOutcome:
-        return PageOutcome(PageResult(file=file, page=page, status=status, reason=reason))
+    def refuse(status: Status, reason: Flag | Reason | None) -> PageOutcome:
+        return PageOutcome(PageResult(file=file, page=page, status=status, **explained(reason)))
 
     picture = Pyramid(image)
+    titles = [each.template.title or each.template.name for each in templates]
     found = _find_form(picture, templates, device)
     if found is None:
-        advice = "If it is, retake it with the whole page in view, flat and sharp."
-        return refuse(*explain_unmatched(picture, f"{_not_the_form(templates)}. {advice}"))
+        status, flag = explain_unmatched(picture)
+        return refuse(status, flag.reason(not_the_form=not_the_form(titles)))
     blank, aligned, verdict = found
     if hopeless := _picture_fault(aligned, _HOPELESS_SIDE, _HOPELESS_BLUR):
         return refuse("rejected", hopeless)
     if verdict.refusal:
-        return refuse("rejected", f"{_not_the_form(templates)}: {verdict.refusal}.")
+        return refuse("rejected", verdict.reason(titles))
 
     fields = _read_fields(aligned, blank, device)
-    doubt = verdict.doubt or _picture_fault(aligned, POOR_SIDE, _POOR_BLUR)
+    doubt = verdict.reason(titles) or _picture_fault(aligned, POOR_SIDE, _POOR_BLUR)
     if holds_second_form(picture, blank, aligned.warp):
-        doubt = TWO_FORMS
+        doubt = Flag.TWO_FORMS
     if doubt:
         fields = {name: flagged(result, doubt) for name, result in fields.items()}
     result = PageResult(
@@ -80,7 +80,7 @@ def read_page(
         template=blank.template.name,
         template_page=blank.number,
         status="needs_review" if doubt or any(field.needs_review for field in fields.values()) else "ok",
-        reason=doubt,
+        **explained(doubt),
         fields=fields,
         model=_model_versions(blank, fields, device),
     )
@@ -112,18 +112,11 @@ def _find_form(
     return min(misses, key=lambda miss: bool(miss[2].refusal), default=None)
 
 
-def _not_the_form(templates: Sequence[PreparedTemplate]) -> str:
-    if len(templates) != 1:
-        return "This page is none of the registered forms"
-    template = templates[0].template
-    return f'This page is not the form "{template.title or template.name}"'
-
-
-def _picture_fault(page: AlignedPage, least_side: float, most_blur: float) -> str | None:
+def _picture_fault(page: AlignedPage, least_side: float, most_blur: float) -> Flag | None:
     long_side = max(page.warp.size)
     if long_side * np.prod(page.warp.steps((0, 0, *page.warp.size))) ** 0.5 < least_side:
-        return TOO_SMALL
-    return TOO_BLURRED if page.blur > most_blur * long_side else None
+        return Flag.TOO_SMALL
+    return Flag.TOO_BLURRED if page.blur > most_blur * long_side else None
 
 
 def _lift_writing(page: AlignedPage, blank: PreparedBlank) -> list[FieldInk]:

@@ -1,8 +1,11 @@
 """The records that leave the pipeline. As JSON they are the public result format."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel
+from pydantic import BaseModel, model_validator
+
+from inkrow_core.flags import Flag, Reason, as_reasons
 
 Status = Literal["ok", "needs_review", "rejected", "blank", "failed"]
 
@@ -13,10 +16,12 @@ class FieldResult(BaseModel):
     value: str
     """The clean form of `text`."""
     confidence: float
-    """The chance that the whole field is right."""
+    """The probability that the whole field is right."""
     needs_review: bool
     reason: str | None = None
     """Why a person should look, in plain words."""
+    reason_codes: list[str] = []
+    """The same for programs: the code of each flag, once, in the order of the sentences."""
     alternatives: list[str] = []
     """Other likely readings, best first."""
     character_confidences: list[float] = []
@@ -35,9 +40,17 @@ class PageResult(BaseModel):
     """Which page of a form of several pages this is."""
     status: Status
     reason: str | None = None
+    reason_codes: list[str] = []
     fields: dict[str, FieldResult] = {}
     model: str | None = None
     """The versions of the recognizers that read it."""
+
+    @model_validator(mode="after")
+    def _code_failure(self) -> Self:
+        """A failure's reason is an error's own message, from wherever it was raised. All have one code."""
+        if self.status == "failed" and not self.reason_codes:
+            self.reason_codes = [Flag.PAGE_FAILED.code]
+        return self
 
 
 class SourcePage(BaseModel):
@@ -54,6 +67,31 @@ class FormResult(BaseModel):
     template: str | None = None
     status: Status
     reason: str | None = None
+    reason_codes: list[str] = []
     fields: dict[str, FieldResult] = {}
     pages: list[SourcePage] = []
     model: str | None = None
+
+
+def explained(*causes: Flag | Reason | None) -> dict[str, Any]:
+    """The `reason` and `reason_codes` of a result."""
+    reasons = as_reasons(causes)
+    return {"reason": " ".join(reasons) or None, "reason_codes": _once(each.flag.code for each in reasons)}
+
+
+def flagged(result: FieldResult, *causes: Flag | Reason | None) -> FieldResult:
+    """The result with each flag added that it did not have; as it was where there is none."""
+    new = [reason for reason in as_reasons(causes) if reason.flag.code not in result.reason_codes]
+    if not new:
+        return result
+    return result.model_copy(
+        update={
+            "needs_review": True,
+            "reason": " ".join(filter(None, [result.reason, *new])),
+            "reason_codes": _once([*result.reason_codes, *(reason.flag.code for reason in new)]),
+        }
+    )
+
+
+def _once(codes: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(codes))

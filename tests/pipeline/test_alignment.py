@@ -8,11 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from inkrow_core.flags import Flag
 from tests.pipeline import drawn
 from tools.capture import photograph, scan
-from worker.extraction import lift, occlusion
-from worker.pipeline import TWO_FORMS, read_page
-from worker.registration import unmatched
+from worker.pipeline import read_page
 
 
 @functools.cache
@@ -82,33 +81,34 @@ def test_writing_at_the_far_end_of_a_steep_photo_is_flagged():
     page = filled().copy()
     drawn.write(page, "Signed", 320, 1240)
     inks = drawn.lift(shrunk(steep(page), 0.75))
-    assert (lift.FAR_AWAY in inks["boxed"].doubts, inks["signature"].doubts) == (True, [])
+    assert (Flag.FAR_AWAY in inks["boxed"].doubts, inks["signature"].doubts) == (True, [])
 
 
 def test_a_tiny_picture_is_read_but_asks_for_a_better_one():
     result = drawn.read(shrunk(filled(), 0.27))
-    assert (result.status, result.reason) == ("needs_review", unmatched.TOO_SMALL)
+    assert (result.status, result.reason_codes) == ("needs_review", ["too_small"])
     assert result.fields["day"].value == "Tue"
 
 
 @pytest.mark.parametrize(
-    ("spoil", "reason"),
+    ("spoil", "flag"),
     [
-        (lambda page: cv2.GaussianBlur(page, (0, 0), 7), unmatched.TOO_BLURRED),
-        (lambda page: shrunk(page, 0.1), unmatched.TOO_SMALL),
-        (lambda page: page[:1, :1], unmatched.TOO_SMALL),
-        (lambda page: page[:2], unmatched.TOO_SMALL),
-        (lambda page: page // 60, unmatched.TOO_DARK),
+        (lambda page: cv2.GaussianBlur(page, (0, 0), 7), Flag.TOO_BLURRED),
+        (lambda page: shrunk(page, 0.1), Flag.TOO_SMALL),
+        (lambda page: page[:1, :1], Flag.TOO_SMALL),
+        (lambda page: page[:2], Flag.TOO_SMALL),
+        (lambda page: page // 60, Flag.TOO_DARK),
     ],
 )
-def test_an_unusable_picture_says_how_to_retake_it(spoil, reason):
+def test_an_unusable_picture_says_how_to_retake_it(spoil, flag):
     result = drawn.read(spoil(filled()))
-    assert (result.status, result.reason, result.fields) == ("rejected", reason, {})
+    assert (result.status, result.reason, result.fields) == ("rejected", flag.reason(), {})
+    assert result.reason_codes == [flag.code]
 
 
 def test_fields_beyond_the_edge_of_the_picture_are_flagged():
     fields = drawn.read(scan(filled())[:1010]).fields
-    cut_off = {name for name, field in fields.items() if field.reason == occlusion.CUT_OFF}
+    cut_off = {name for name, field in fields.items() if field.reason_codes == ["cut_off"]}
     assert cut_off == {"day", "wants", "signature", "code"}
 
 
@@ -175,7 +175,7 @@ def test_a_form_with_little_print_is_found():
 
 def test_a_second_form_in_the_picture_is_not_lost_in_silence():
     result = drawn.read(np.hstack([scan(filled(), 1), scan(drawn.blank_page(), 2)]))
-    assert (result.status, result.reason) == ("needs_review", TWO_FORMS)
+    assert (result.status, result.reason_codes) == ("needs_review", ["two_forms"])
 
 
 def resized_template(scale):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from inkrow_core.flags import Flag
 from templates_forms.schema import Template
-from worker.assembly import grouping
 from worker.assembly.assemble import assemble_forms
 from worker.results import FieldResult, PageResult
 
@@ -74,7 +74,8 @@ def test_three_pages_join_in_any_order():
 
 def test_a_missing_and_a_doubled_page_are_named():
     _, doubled = assemble_forms(stack("A1 A2 A2"), template(2))
-    assert doubled.reason == f"Page 1 of the form is missing. {grouping.DOUBLED}"
+    assert doubled.reason == f"Page 1 of the form is missing. {Flag.PAGE_DOUBLED.reason()}"
+    assert doubled.reason_codes == ["page_missing", "page_doubled"]
     assert doubled.fields["p1"].needs_review
 
 

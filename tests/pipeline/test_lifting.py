@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from inkrow_core.flags import Flag
 from tests.pipeline import drawn
 from tools.capture import photograph, scan
-from worker.extraction import lift, occlusion
 
 
 def lifted(page):
@@ -57,7 +57,7 @@ def test_a_character_in_a_much_paler_pen_is_not_dropped_unflagged(name, baseline
         drawn.write(page, digit, 310 + 40 * cell, baseline, size=40, grey=0)
     assert not lifted(page)[name].doubts
     drawn.stroke(page, [(470, baseline - 28), (488, baseline - 28), (475, baseline)], grey=185)
-    assert lifted(page)[name].doubts == [lift.PARTLY_FAINT]
+    assert lifted(page)[name].doubts == [Flag.PARTLY_FAINT]
 
 
 def test_a_colon_that_stands_apart_is_kept():
@@ -85,7 +85,7 @@ def test_a_headline_under_tall_signs_is_no_strike_through_but_a_second_stroke_is
         drawn.stroke(page, [(x - 9, 205), (x, 220), (x, 247)], width=2)
     assert not drawn.lift(scan(page), template)["boxed"].doubts
     drawn.stroke(page, [(325, 232), (475, 233)], width=2)
-    assert drawn.lift(scan(page), template)["boxed"].doubts == [lift.STRUCK_OUT]
+    assert drawn.lift(scan(page), template)["boxed"].doubts == [Flag.STRUCK_OUT]
 
 
 def test_a_stroke_across_a_line_stays_in_one_piece():
@@ -130,8 +130,8 @@ def test_writing_that_enters_the_next_field_is_flagged():
     page = drawn.blank_page()
     drawn.write(page, "A name too long for its box", 310, 658)
     inks = lifted(page)
-    assert lift.SHARED in inks["left"].doubts
-    assert lift.SHARED in inks["right"].doubts
+    assert Flag.SHARED_WRITING in inks["left"].doubts
+    assert Flag.SHARED_WRITING in inks["right"].doubts
 
 
 def test_neighbouring_cells_keep_their_own_writing():
@@ -205,7 +205,7 @@ def test_writing_that_a_light_scan_broke_into_dots_is_not_called_empty():
             cv2.circle(page, (400 + 35 * step, y + 12 * (step % 2)), 1, 0, -1)
     cv2.circle(page, (660, 430), 1, 0, -1)  # On the very edge of its box.
     inks = lifted(page)
-    assert (inks["boxed"].doubts, inks["comb"].doubts) == ([lift.FAINT], [lift.MAY_BE_LOST])
+    assert (inks["boxed"].doubts, inks["comb"].doubts) == ([Flag.FAINT], [Flag.MAY_BE_LOST])
 
 
 def test_pencil_is_lifted():
@@ -217,7 +217,7 @@ def test_pencil_is_lifted():
 def test_a_trace_too_faint_to_read_is_not_called_empty():
     page = drawn.blank_page()
     drawn.write(page, "Hard pencil", 320, 238, grey=218)
-    assert lift.FAINT in lifted(page)["boxed"].doubts
+    assert Flag.FAINT in lifted(page)["boxed"].doubts
 
 
 def test_ditto_marks_and_dashes_are_known_by_their_size():
@@ -244,7 +244,7 @@ def test_struck_out_writing_is_flagged(strike):
     page = drawn.blank_page()
     drawn.write(page, "WRONG   RIGHT", 320, 238)
     drawn.stroke(page, strike, width=2)
-    assert lift.STRUCK_OUT in lifted(page)["boxed"].doubts
+    assert Flag.STRUCK_OUT in lifted(page)["boxed"].doubts
 
 
 def test_what_stands_beside_a_scribble_is_kept_without_it():
@@ -277,5 +277,5 @@ def test_a_hidden_field_is_flagged_and_its_neighbours_are_not(hide):
     drawn.write(page, "Secret", 340, 238)
     hide(page)
     inks = lifted(page)
-    assert {occlusion.HIDDEN, occlusion.BLOTTED} & set(inks["boxed"].doubts)
+    assert {Flag.HIDDEN, Flag.BLOTTED} & set(inks["boxed"].doubts)
     assert not inks["lower"].doubts + inks["comb"].doubts

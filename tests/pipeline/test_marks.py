@@ -8,7 +8,6 @@ import zxingcpp
 from tests.pipeline import drawn
 from tools.capture import photograph, scan
 from tools.filling import fill_page
-from worker.extraction import codes, marks, occlusion
 
 X, Y = drawn.BOXES["agree"][:2]
 
@@ -55,7 +54,7 @@ def test_a_scribbled_out_box_yields_to_the_crossed_one_and_is_flagged():
     scribble(page, "Mon")
     drawn.cross(page, "Wed")
     day = drawn.read(scan(page)).fields["day"]
-    assert (day.value, day.reason, day.alternatives) == ("Wed", marks.SCRIBBLED, ["Mon"])
+    assert (day.value, day.reason_codes, day.alternatives) == ("Wed", ["box_scribbled"], ["Mon"])
 
 
 def test_two_marks_in_a_choice_of_one_are_flagged():
@@ -63,20 +62,20 @@ def test_two_marks_in_a_choice_of_one_are_flagged():
     for name in ("Mon", "Tue", "Books", "Maps"):
         drawn.cross(page, name)
     fields = drawn.read(scan(page)).fields
-    assert (fields["day"].text, fields["day"].reason) == ("Mon; Tue", marks.SEVERAL)
-    assert (fields["wants"].text, fields["wants"].reason) == ("Books; Maps", None)
+    assert (fields["day"].text, fields["day"].reason_codes) == ("Mon; Tue", ["several_marks"])
+    assert (fields["wants"].text, fields["wants"].reason_codes) == ("Books; Maps", [])
 
 
 def test_a_tick_that_misses_its_box_is_flagged():
     page = drawn.blank_page()
     drawn.stroke(page, [(X + 33, Y + 14), (X + 39, Y + 26), (X + 58, Y - 4)], width=2)
-    assert drawn.read(scan(page)).fields["agree"].reason == marks.BESIDE
+    assert drawn.read(scan(page)).fields["agree"].reason_codes == ["mark_beside_box"]
 
 
 def test_a_hidden_box_is_not_called_empty():
     page = drawn.blank_page()
     cv2.circle(page, (X + 15, Y + 5), 50, 150, -1)
-    assert drawn.read(scan(page)).fields["agree"].reason == occlusion.HIDDEN
+    assert drawn.read(scan(page)).fields["agree"].reason_codes == ["hidden"]
 
 
 @pytest.mark.parametrize("capture", [scan, lambda page: photograph(page, size=(1350, 1800))])
@@ -100,7 +99,7 @@ def test_writing_in_place_of_a_code_or_a_photo_is_neither():
     drawn.write(page, "12345", 930, 1210)
     drawn.write(page, "later", 980, 380)
     fields = drawn.read(scan(page)).fields
-    assert (fields["code"].text, fields["code"].reason) == ("", codes.UNREADABLE)
+    assert (fields["code"].text, fields["code"].reason_codes) == ("", ["barcode_unreadable"])
     assert fields["photo"].text == "0"
 
 

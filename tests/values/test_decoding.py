@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from inkrow_core.flags import Flag
 from model.lattice import Lattice
 from model.scripts import ALPHABETS
 from templates_forms.values import clean_value
@@ -148,7 +149,7 @@ def test_views_that_disagree_are_doubted():
     field = make_field("digits")
     views = [lattice("17"), lattice("1", {"7": 0.05, "1": 0.95})]
     line = read_line(FieldInk(field, field.box), Sightings(views))
-    assert (line.text, line.alternatives, line.doubt) == ("17", ["11"], "It can be read in two ways.")
+    assert (line.text, line.alternatives, line.doubt) == ("17", ["11"], Flag.TWO_READINGS)
 
 
 def test_a_pattern_that_backtracks_without_end_flags_the_field():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from inkrow_core.flags import Flag
 from model import recognizer
 from model.errors import ModelError
 from tests.values.helpers import make_field, make_template, typed
@@ -35,8 +36,8 @@ def test_lines_are_joined():
 
 def test_an_empty_field_passes_unless_its_ink_is_in_doubt():
     assert not read(make_field()).needs_review
-    hidden = read(make_field(), doubts=["It is hidden."])
-    assert (hidden.text, hidden.needs_review, hidden.reason) == ("", True, "It is hidden.")
+    hidden = read(make_field(), doubts=[Flag.HIDDEN])
+    assert (hidden.text, hidden.needs_review, hidden.reason_codes) == ("", True, ["hidden"])
 
 
 def test_the_copy_of_a_prompt_is_left_to_a_person():

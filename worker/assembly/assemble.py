@@ -5,10 +5,11 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePosixPath
 
+from inkrow_core.flags import Flag, Reason, as_reasons
 from templates_forms.schema import Template
-from worker.assembly.checks import apply_checks, flagged
+from worker.assembly.checks import apply_checks
 from worker.assembly.grouping import Group, HeldPages, KeyedPages, PagesInOrder, Placed
-from worker.results import FieldResult, FormResult, PageResult, SourcePage
+from worker.results import FieldResult, FormResult, PageResult, SourcePage, explained, flagged
 
 
 def assemble_forms(pages: Iterable[PageResult], templates: Mapping[str, Template]) -> Iterator[FormResult]:
@@ -99,6 +100,7 @@ def _form(group: Group, templates: Mapping[str, Template]) -> FormResult:
         template=first.template,
         status=first.status,
         reason=first.reason,
+        reason_codes=first.reason_codes,
         pages=sources,
     )
     if first.template is None or first.status not in ("ok", "needs_review"):
@@ -107,8 +109,8 @@ def _form(group: Group, templates: Mapping[str, Template]) -> FormResult:
     template = templates[first.template]
     present = {page.template_page for page in pages}
     if not present & _needed_pages(template):
-        reason = f'Page {first.template_page} of the form "{template.name}" has nothing to fill in.'
-        return form.model_copy(update={"status": "blank", "reason": reason})
+        reason = Flag.NOTHING_TO_FILL.reason(page=first.template_page, template=template.name)
+        return form.model_copy(update={"status": "blank", **explained(reason)})
     read = {name: result for page in pages for name, result in page.fields.items()}
     fields = {field.name: read.get(field.name) or _absent(field.page) for field in template.fields}
     missing = sorted(_needed_pages(template) - present)
@@ -118,17 +120,19 @@ def _form(group: Group, templates: Mapping[str, Template]) -> FormResult:
             for name in list(page.fields)[:1]:
                 fields[name] = flagged(fields[name], group.doubt)
     form.fields = apply_checks(template, fields)
-    reasons = [*map(_missing, missing), group.doubt, *(page.reason for page in pages)]
-    form.reason = " ".join(dict.fromkeys(filter(None, reasons))) or None
+    own = as_reasons([*map(_missing, missing), group.doubt])
+    sentences = [*own, *(page.reason for page in pages if page.reason)]
+    codes = [*(reason.flag.code for reason in own), *(code for page in pages for code in page.reason_codes)]
+    form.reason, form.reason_codes = " ".join(dict.fromkeys(sentences)) or None, list(dict.fromkeys(codes))
     form.status = "needs_review" if form.reason or any(f.needs_review for f in form.fields.values()) else "ok"
     versions = [version for page in pages if page.model for version in page.model.split(", ")]
     form.model = ", ".join(dict.fromkeys(versions)) or None
     return form
 
 
-def _missing(number: int) -> str:
-    return f"Page {number} of the form is missing."
+def _missing(number: int) -> Reason:
+    return Flag.PAGE_MISSING.reason(page=number)
 
 
 def _absent(number: int) -> FieldResult:
-    return FieldResult(text="", value="", confidence=0.0, needs_review=True, reason=_missing(number))
+    return FieldResult(text="", value="", confidence=0.0, needs_review=True, **explained(_missing(number)))

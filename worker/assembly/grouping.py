@@ -9,15 +9,8 @@ import dataclasses
 import itertools
 from collections.abc import Sequence
 
+from inkrow_core.flags import Flag
 from worker.results import PageResult
-
-OUT_OF_ORDER = "The pages came out of order. Check that they are one person's."
-BESIDE_STRAY = "A page next to this form is missing or doubled. Check that these pages are one person's."
-UNCERTAIN = "The order of the pages does not show whose they are, so they were not joined."
-DOUBLED = "This page may be a second copy of a page of the form next to it."
-NO_KEY = "The value that ties this form's pages together is empty or matches no other page."
-DOUBLED_KEY = "Another copy of this page has the same key, so it was not joined."
-DOUBTFUL_KEY = "The value that ties the pages together is doubtful. Check that they are one person's."
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,7 +27,7 @@ class Placed:
 @dataclasses.dataclass
 class Group:
     pages: list[Placed]
-    doubt: str | None = None
+    doubt: Flag | None = None
 
     @property
     def earliest(self) -> int:
@@ -116,9 +109,9 @@ class PagesInOrder(HeldPages):
         settled = []
         for group in groups:
             if any(page.index in disputed for page in group.pages):
-                settled += [Group([page], UNCERTAIN) for page in group.pages]
+                settled += [Group([page], Flag.PAGES_NOT_JOINED) for page in group.pages]
             else:
-                settled.append(Group(group.pages, OUT_OF_ORDER if group in shuffled else None))
+                settled.append(Group(group.pages, Flag.PAGES_OUT_OF_ORDER if group in shuffled else None))
         return settled
 
     def _as_runs(self) -> list[Group]:
@@ -134,12 +127,14 @@ class PagesInOrder(HeldPages):
                 repeats = any(run.numbers <= numbers for numbers in neighbours) or (
                     not before and self._seen_in_order
                 )
-                settled.append(Group(run.pages, DOUBLED if repeats else None))
+                settled.append(Group(run.pages, Flag.PAGE_DOUBLED if repeats else None))
             elif len(strays) == 2 and strays[0].numbers | strays[1].numbers == self._needed:
                 # As in 1 1 2 2: all the fronts were scanned, and then all the backs.
-                settled += [Group([page], UNCERTAIN) for page in run.pages]
+                settled += [Group([page], Flag.PAGES_NOT_JOINED) for page in run.pages]
             else:
-                settled.append(Group(run.pages, BESIDE_STRAY if strays or not direction_known else None))
+                settled.append(
+                    Group(run.pages, Flag.BESIDE_STRAY_PAGE if strays or not direction_known else None)
+                )
         return settled
 
 
@@ -183,11 +178,13 @@ class KeyedPages(HeldPages):
             previous = page
         self._held = []
 
-        groups = [Group([page], NO_KEY) for page in by_key.pop("", [])]
+        groups = [Group([page], Flag.KEY_UNMATCHED) for page in by_key.pop("", [])]
         for key, pages in by_key.items():
             numbers = [page.number for page in pages]
-            groups += [Group([page], DOUBLED_KEY) for page in pages if numbers.count(page.number) > 1]
+            groups += [Group([page], Flag.KEY_DOUBLED) for page in pages if numbers.count(page.number) > 1]
             if single := [page for page in pages if numbers.count(page.number) == 1]:
-                doubt = NO_KEY if len(pages) == 1 else DOUBTFUL_KEY if key in doubtful else None
+                doubt = (
+                    Flag.KEY_UNMATCHED if len(pages) == 1 else Flag.KEY_DOUBTFUL if key in doubtful else None
+                )
                 groups.append(Group(single, doubt))
         return groups

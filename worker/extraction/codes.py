@@ -4,16 +4,13 @@ import cv2
 import numpy as np
 import zxingcpp
 
+from inkrow_core.flags import Flag, Reason
 from templates_forms.schema import Field
 from templates_forms.values import clean_value
-from worker.extraction import occlusion
 from worker.extraction.lift import FieldPlace, lift_fields
 from worker.imaging.warp import widen
 from worker.registration.quality import AlignedPage, soften
-from worker.results import FieldResult
-
-UNREADABLE = "There is something here, but no barcode could be read. Type the number printed with it."
-SEVERAL = "There is more than one barcode here."
+from worker.results import FieldResult, explained
 
 _LARGEST_VIEW = 1600
 
@@ -21,23 +18,28 @@ _LARGEST_VIEW = 1600
 def read_barcode(page: AlignedPage, place: FieldPlace) -> FieldResult:
     field = place.field
     texts = _decode(page, field)
+    doubt: Flag | Reason | None
     if texts:
         cleaned = clean_value(field, texts[0])
-        text, value, doubt = texts[0], cleaned.value, SEVERAL if len(texts) > 1 else cleaned.problem
+        text, value, doubt = (
+            texts[0],
+            cleaned.value,
+            Flag.SEVERAL_BARCODES if len(texts) > 1 else cleaned.problem,
+        )
     else:
         ink = lift_fields(page, [place])[0]
         # A code that is printed on the blank too is removed as print, so it leaves no ink.
         left, top, right, bottom = place.near.box
         preprinted = place.near.printed.place[top:bottom, left:right].mean() > 0.2 * 255
         text = value = ""
-        doubt = UNREADABLE if ink.lines or preprinted or ink.doubts else None
-        doubt = occlusion.CUT_OFF if occlusion.CUT_OFF in ink.doubts else doubt
+        doubt = Flag.BARCODE_UNREADABLE if ink.lines or preprinted or ink.doubts else None
+        doubt = Flag.CUT_OFF if Flag.CUT_OFF in ink.doubts else doubt
     return FieldResult(
         text=text,
         value=value,
         confidence=0.999 if doubt is None else 0.5 if text else 0.0,
         needs_review=doubt is not None,
-        reason=doubt,
+        **explained(doubt),
         alternatives=texts[1:],
         box=field.box,
     )

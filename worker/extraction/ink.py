@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+from inkrow_core.flags import Flag
 from templates_forms.schema import Field
 
 Box = tuple[int, int, int, int]
@@ -21,11 +22,8 @@ class FieldInk:
     """
     cells: list[np.ndarray | None] = dataclasses.field(default_factory=list)
     """A comb's cells in reading order, None where nothing is written."""
-    doubts: list[str] = dataclasses.field(default_factory=list)
-    """Reasons in plain words (cut off, hidden, struck out, faint).
-
-    Any one flags the field, even an empty one.
-    """
+    doubts: list[Flag] = dataclasses.field(default_factory=list)
+    """Such as cut off, hidden, struck out or faint. Any one flags the field, even an empty one."""
     mark: str | None = None
     """Set where the writing is only a dash ("-") or ditto marks ('"'), which are told by size and shape.
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from inkrow_core.flags import Flag
 from templates_forms.schema import WRITTEN_TYPES, Field
 from worker.extraction import occlusion
 from worker.extraction.dropout import (
@@ -30,15 +31,6 @@ from worker.imaging.components import Edges, Piece, bounds, find_pieces, paint
 from worker.imaging.filters import Pyramid, above, darkness, grow, kernel, level_at, paper_level, stretch
 from worker.imaging.warp import Region, Warp, widen
 from worker.registration.quality import POOR_SIDE, AlignedPage, soften
-
-STRUCK_OUT = "Some of the writing is struck out or written over."
-SHARED = "The writing lies partly in another field's place."
-FAINT = "The writing is very faint."
-PARTLY_FAINT = "Part of the writing is much paler than the rest, and was not read."
-MAY_BE_LOST = "It looks empty, but the page is so faint that writing may have been lost."
-FAR_AWAY = "This part of the page is very small in the picture, so strokes may be lost."
-STRAY = "There is a small mark that may be writing."
-RUNS_ON = "The writing runs on far past the end of the field."
 
 _SOFT = 1.4
 """The blur, in pixels of a view, from which it is sharpened."""
@@ -146,19 +138,21 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
     lifted = [_lift(page, place, place.near) for place in places]
     frames = [frame for _, frame in lifted]
     contrasts = [ink.contrast for ink, _ in lifted if ink.lines]
-    too_light = sum(FAINT in ink.doubts or STRAY in ink.doubts for ink, _ in lifted) >= max(
+    too_light = sum(Flag.FAINT in ink.doubts or Flag.STRAY_MARK in ink.doubts for ink, _ in lifted) >= max(
         3, len(lifted) / 8
     )
     for ink, frame in lifted:
         if occlusion.is_cut_off(page, ink.field.box):
-            ink.doubts = [occlusion.CUT_OFF]
+            ink.doubts = [Flag.CUT_OFF]
         elif occlusion.is_hidden(frame, frames):
-            ink.doubts = [occlusion.HIDDEN]
-        elif ink.lines and ink.contrast < 0.35 * statistics.median(contrasts) and FAINT not in ink.doubts:
+            ink.doubts = [Flag.HIDDEN]
+        elif (
+            ink.lines and ink.contrast < 0.35 * statistics.median(contrasts) and Flag.FAINT not in ink.doubts
+        ):
             # Much paler than the rest of the page: rubbed out, or showing through from the back.
-            ink.doubts.append(FAINT)
+            ink.doubts.append(Flag.FAINT)
         elif too_light and not ink.lines and not ink.doubts:
-            ink.doubts.append(MAY_BE_LOST)
+            ink.doubts.append(Flag.MAY_BE_LOST)
     return [ink for ink, _ in lifted]
 
 
@@ -168,7 +162,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     blur = page.blur_at(window.region) * window.scale
     patched = occlusion.is_patched(view, window.printed.paper, window.box, window.line)
     if patched:
-        ink.doubts.append(occlusion.BLOTTED)
+        ink.doubts.append(Flag.BLOTTED)
     if blur > _SOFT:
         # Sharpening opens the loops of letters again, and parts them from the print.
         view = cv2.addWeighted(view, 2, soften(view, blur), -1, 0)
@@ -191,7 +185,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     claim = claim_pieces(pieces, window.box, window.rivals, window.line)
     if not claim.own:
         if _holds_crumbs(pieces, window):
-            ink.doubts.append(FAINT)
+            ink.doubts.append(Flag.FAINT)
         return ink, frame
 
     claim.own = without_slivers(claim.own, window.printed, window.line)
@@ -199,25 +193,25 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     if min(left, view.shape[1] - right) < 0.6 * window.line:
         if window is place.near:
             return _lift(page, place, place.wide)[0], frame
-        ink.doubts.append(RUNS_ON)
+        ink.doubts.append(Flag.RUNS_ON)
     if max(right - left, bottom - top) < 0.25 * window.line and len(claim.own) == 1:
-        ink.doubts.append(STRAY)
+        ink.doubts.append(Flag.STRAY_MARK)
         return ink, frame
 
     if claim.shared or (claim.crowded and not place.field.cells):
-        ink.doubts.append(SHARED)
+        ink.doubts.append(Flag.SHARED_WRITING)
     own = restore_points(writing, window.printed, claim.own, level, window.line)
     _arrange(ink, own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window)
     box = window.box
     ink.box = window.to_blank((min(left, box[0]), min(top, box[1]), max(right, box[2]), max(bottom, box[3])))
     if occlusion.is_cut_off(page, window.to_blank((left - 2, top - 2, right + 2, bottom + 2))):
-        ink.doubts.append(occlusion.CUT_OFF)
+        ink.doubts.append(Flag.CUT_OFF)
     if level < 1.5 * faintest:
-        ink.doubts.append(FAINT)
+        ink.doubts.append(Flag.FAINT)
     elif _holds_paler_writing(writing, pieces, window, max(1.5 * faintest, 0.15 * level)):
-        ink.doubts.append(PARTLY_FAINT)
+        ink.doubts.append(Flag.PARTLY_FAINT)
     if min(page.warp.steps(window.region)) * max(page.warp.size) < POOR_SIDE:
-        ink.doubts.append(FAR_AWAY)
+        ink.doubts.append(Flag.FAR_AWAY)
     ink.contrast = level / 255
     ink.height = letter_height(claim.own) / window.scale * page.warp.steps(window.region)[1]
     mask = paint(claim.own, edges)
@@ -276,7 +270,7 @@ def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Wi
             for line in lines
             for piece in line
         ):
-            ink.doubts.append(STRUCK_OUT)
+            ink.doubts.append(Flag.STRUCK_OUT)
         # What stands beside a scribble is the likeliest value to offer the clerk.
         lines = [
             kept for line in lines if (kept := [piece for piece in line if piece not in scribbles])

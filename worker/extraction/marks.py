@@ -8,18 +8,14 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from inkrow_core.flags import Flag
 from templates_forms.schema import Field
 from worker.extraction import occlusion
 from worker.extraction.ink import Box
 from worker.imaging.filters import Pyramid, above, darkness, grow, level_at, paper_level, times
 from worker.imaging.warp import Warp, widen
 from worker.registration.quality import AlignedPage, soften
-from worker.results import FieldResult
-
-SCRIBBLED = "A box is scribbled over, so its mark may have been taken back."
-UNCLEAR = "A mark is too small or faint to be sure of."
-BESIDE = "There is a mark at the edge of a box or around it."
-SEVERAL = "More than one box is marked."
+from worker.results import FieldResult, explained
 
 _SIDE = 24
 """The short side of a box in its view."""
@@ -62,7 +58,7 @@ class Mark:
     """The darkness of the ink, as a multiple of the least that counts as ink."""
     frame_lost: bool
     pale_frame: bool
-    doubt: str | None = None
+    doubt: Flag | None = None
     scribbled: bool = False
 
     @property
@@ -90,9 +86,9 @@ def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]
         for place, mark in zip(boxes, group, strict=True):
             mark.scribbled = _is_scribbled(mark, usual)
             if occlusion.is_cut_off(page, place.box):
-                mark.doubt = occlusion.CUT_OFF
+                mark.doubt = Flag.CUT_OFF
             elif mark.frame_lost and not (frames_drop_out and mark.pale_frame):
-                mark.doubt = occlusion.HIDDEN
+                mark.doubt = Flag.HIDDEN
             else:
                 mark.doubt = _doubt(mark)
     return {field.name: _result(field, group) for (field, _), group in zip(places, measured, strict=True)}
@@ -164,22 +160,22 @@ def _is_scribbled(mark: Mark, usual: float) -> bool:
     return mark.inside > 0.8 or (mark.inside > max(0.42, 1.5 * usual) and mark.around > 0.03)
 
 
-def _doubt(mark: Mark) -> str | None:
+def _doubt(mark: Mark) -> Flag | None:
     if mark.scribbled:
-        return SCRIBBLED
+        return Flag.BOX_SCRIBBLED
     if mark.marked:
         if mark.ringed and mark.inside < 2 * _MARKED:
-            return BESIDE
-        return UNCLEAR if mark.inside < 1.6 * _MARKED or mark.contrast < 1.5 else None
+            return Flag.MARK_BESIDE_BOX
+        return Flag.MARK_UNCLEAR if mark.inside < 1.6 * _MARKED or mark.contrast < 1.5 else None
     if mark.middle > 0.4 * _MARKED:
-        return UNCLEAR
+        return Flag.MARK_UNCLEAR
     crosses_frame = mark.inside > 0.5 * _MARKED and mark.around > 0.02
-    return BESIDE if crosses_frame or mark.inside > 2 * _MARKED or mark.around > 0.045 else None
+    return Flag.MARK_BESIDE_BOX if crosses_frame or mark.inside > 2 * _MARKED or mark.around > 0.045 else None
 
 
 def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
     doubts = [mark.doubt for mark in marks if mark.doubt]
-    unseen = next((doubt for doubt in doubts if doubt in (occlusion.CUT_OFF, occlusion.HIDDEN)), None)
+    unseen = next((doubt for doubt in doubts if doubt in (Flag.CUT_OFF, Flag.HIDDEN)), None)
     doubt = unseen or next(iter(doubts), None)
     alternatives: list[str] = []
     if field.type == "checkbox":
@@ -192,7 +188,7 @@ def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
         kept = [value for value, mark in made if not mark.scribbled] or [value for value, _ in made]
         text = "; ".join(kept)
         if len(kept) > 1 and not field.multiple:
-            doubt = unseen or SEVERAL
+            doubt = unseen or Flag.SEVERAL_MARKS
         if doubt:
             touched = zip(field.options, marks, strict=True)
             alternatives = [o.value for o, mark in touched if (mark.marked or mark.doubt) and o.value != text]
@@ -202,7 +198,7 @@ def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
         value=text,
         confidence=round(min(confidence, 0.6) if doubt else confidence, 4),
         needs_review=doubt is not None,
-        reason=doubt,
+        **explained(doubt),
         alternatives=alternatives,
         box=field.box,
     )

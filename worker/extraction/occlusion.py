@@ -13,10 +13,6 @@ from worker.imaging.filters import above, grow, kernel, paper_level
 from worker.imaging.warp import Region, corners
 from worker.registration.quality import AlignedPage
 
-CUT_OFF = "The edge of the picture cuts this field off."
-HIDDEN = "Something hides this field, such as a finger, glare or a sticker."
-BLOTTED = "A blot or a patch covers part of this field."
-
 _SURELY_PRINTED = 170
 """Print this dark on the blank survives any scanner. Paler print may drop out."""
 

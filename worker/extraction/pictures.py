@@ -3,16 +3,14 @@
 import cv2
 import numpy as np
 
+from inkrow_core.flags import Flag
 from templates_forms.schema import Field
 from worker.extraction import occlusion
 from worker.extraction.ink import Box, FieldInk
 from worker.imaging.filters import Pyramid, grow, level_at
 from worker.imaging.warp import Warp, widen
 from worker.registration.quality import AlignedPage, soften
-from worker.results import FieldResult
-
-SLIGHT_SIGNATURE = "There is too little writing to be sure that it is a signature."
-UNCLEAR_PHOTO = "Something is in the photo's place, but it may not be a photo."
+from worker.results import FieldResult, explained
 
 _PHOTO_SIDE = 96
 _PHOTO_MARGIN = 14
@@ -21,8 +19,8 @@ _PHOTO_MARGIN = 14
 def read_signature(ink: FieldInk) -> FieldResult:
     doubts = list(ink.doubts)
     if ink.lines and (ink.mark or max(max(line.shape) for line in ink.lines) < 45):
-        doubts.append(SLIGHT_SIGNATURE)
-    return _presence(bool(ink.lines) or occlusion.BLOTTED in doubts, doubts[0] if doubts else None, ink.box)
+        doubts.append(Flag.SLIGHT_SIGNATURE)
+    return _presence(bool(ink.lines) or Flag.BLOTTED in doubts, doubts[0] if doubts else None, ink.box)
 
 
 def read_photo(page: AlignedPage, field: Field, blank: Pyramid) -> FieldResult:
@@ -52,21 +50,21 @@ def read_photo(page: AlignedPage, field: Field, blank: Pyramid) -> FieldResult:
     present = darkened > 0.12 and detail > 0.04
     doubt = None
     if occlusion.is_cut_off(page, field.box):
-        doubt = occlusion.CUT_OFF
+        doubt = Flag.CUT_OFF
     elif present != (darkened > 0.2 and detail > 0.07) or (not present and detail > 0.03 and darkened > 0.03):
-        doubt = UNCLEAR_PHOTO
+        doubt = Flag.PHOTO_UNCLEAR
     elif not present and (words_gone or (darkened > 0.3 and not words.any())):
-        doubt = occlusion.HIDDEN
+        doubt = Flag.HIDDEN
     return _presence(present, doubt, field.box)
 
 
-def _presence(present: bool, doubt: str | None, box: Box) -> FieldResult:
+def _presence(present: bool, doubt: Flag | None, box: Box) -> FieldResult:
     text = "1" if present else "0"
     return FieldResult(
         text=text,
         value=text,
         confidence=0.6 if doubt else 0.995,
         needs_review=bool(doubt),
-        reason=doubt,
+        **explained(doubt),
         box=box,
     )

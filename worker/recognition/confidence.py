@@ -8,8 +8,11 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from inkrow_core.flags import Flag
 from inkrow_core.scripts import Script
 from model.tuned import TunedModel, models_in_use
+from templates_forms.schema import WRITTEN_TYPES, Field, Template
+from worker.results import FieldResult, flagged
 
 SHIPPED = Path(__file__).parent / "calibration"
 
@@ -48,3 +51,20 @@ def _tuned_calibration(model: TunedModel) -> Calibration:
 @cache
 def shipped_calibration(script: Script) -> Calibration:
     return Calibration.model_validate_json((SHIPPED / f"{script}.json").read_bytes())
+
+
+def under_threshold(result: FieldResult, field: Field, template: Template) -> FieldResult:
+    """The result, flagged if its confidence is too low for it to pass unseen."""
+    if result.needs_review:
+        return result
+    is_writing = field.type in WRITTEN_TYPES and bool(result.text)
+    # No real Devanagari words were there to calibrate on, so only a list or the field's author can vouch.
+    unproven = (
+        field.script == "devanagari" and field.type == "text" and not (field.choices or field.choices_list)
+    )
+    if is_writing and unproven and field.threshold is None:
+        return flagged(result, Flag.UNCONFIRMED_DEVANAGARI)
+    threshold = template.threshold if field.threshold is None else field.threshold
+    if threshold is None:
+        threshold = load_calibration(field.script).threshold if is_writing else 0
+    return flagged(result, Flag.LOW_CONFIDENCE) if result.confidence < threshold else result

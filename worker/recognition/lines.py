@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
+from inkrow_core.flags import Flag
 from model.lattice import Reading
 from worker.extraction.ink import FieldInk
 from worker.recognition import expectations
@@ -26,7 +27,7 @@ class LineReading:
     character_confidences: list[float]
     evidence: dict[str, float]
     """The inputs of the confidence model."""
-    doubt: str | None
+    doubt: Flag | None
 
 
 def read_line(ink: FieldInk, seen: Sightings) -> LineReading:
@@ -44,14 +45,14 @@ def read_line(ink: FieldInk, seen: Sightings) -> LineReading:
     )
 
 
-def _doubt(best: Candidate, rivals: list[Candidate], overruled: Candidate | None, views: int) -> str | None:
+def _doubt(best: Candidate, rivals: list[Candidate], overruled: Candidate | None, views: int) -> Flag | None:
     if overruled:
-        return "The writing looks more like something that is not a valid value."
+        return Flag.LOOKS_INVALID
     # The mean over the views can hide that one of them clearly saw something else.
     for rival in rivals:
         lead = rival.score - best.score - rival.likelihood + best.likelihood
         if lead + max((rival.views - best.views).tolist()[:views]) > _CLEAR_LEAD:
-            return "It can be read in two ways."
+            return Flag.TWO_READINGS
     return None
 
 

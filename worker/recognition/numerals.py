@@ -13,8 +13,6 @@ from templates_forms.values.dates import MONTHS
 from templates_forms.values.writing import comparable, plain_digits
 from worker.recognition.expectations import alphabet_of
 
-OTHER_NUMERALS = "The digits may be Devanagari ones."
-
 _CLEARLY_LIKELIER = math.log(50)
 
 

@@ -6,21 +6,21 @@ from itertools import chain, islice
 
 import numpy as np
 
+from inkrow_core.flags import Flag
 from inkrow_core.scripts import Script
 from model.errors import ModelError
 from model.recognizer import Device, load_cell_reader, load_recognizer
 from templates_forms.schema import Template
 from templates_forms.values import clean_value
-from worker.assembly.checks import flagged, under_threshold
 from worker.extraction.ink import FieldInk
 from worker.recognition.augmentation import measure_ink, second_view, side_by_side
 from worker.recognition.candidates import Sightings
 from worker.recognition.combs import cells_agree, comb_lattice
-from worker.recognition.confidence import load_calibration
+from worker.recognition.confidence import load_calibration, under_threshold
 from worker.recognition.expectations import is_free_text
 from worker.recognition.lines import LineReading, read_line
-from worker.recognition.numerals import OTHER_NUMERALS, devanagari_reading, may_hold_devanagari
-from worker.results import FieldResult
+from worker.recognition.numerals import devanagari_reading, may_hold_devanagari
+from worker.results import FieldResult, flagged
 
 DOUBTED = 0.5
 """The most confidence that a field can have when its ink is in doubt, which the model never saw."""
@@ -34,7 +34,7 @@ def read_written_fields(
     for script in sorted({ink.field.script for ink in written}):
         batch = [ink for ink in written if ink.field.script == script]
         if _model_is_missing(script, device):
-            reason = f"It was not read, since the model for {script.capitalize()} writing is not installed."
+            reason = Flag.MODEL_MISSING.reason(script=script.capitalize())
             for ink in batch:
                 results[ink.field.name] = flagged(
                     FieldResult(text="", value="", confidence=0, needs_review=True, box=ink.box), reason
@@ -52,7 +52,7 @@ def read_written_fields(
                     "alternatives": [other, *result.alternatives],
                     "confidence": min(result.confidence, DOUBTED),
                 }
-                results[ink.field.name] = flagged(result.model_copy(update=update), OTHER_NUMERALS)
+                results[ink.field.name] = flagged(result.model_copy(update=update), Flag.OTHER_NUMERALS)
     return results
 
 
@@ -116,12 +116,12 @@ def _unread(ink: FieldInk) -> FieldResult:
     """An empty field, one that holds only a dash or ditto marks, or the copy of a prompt."""
     if (prompt := ink.field.prompt) and ink.lines:
         copy = FieldResult(text=prompt, value=prompt, confidence=0, needs_review=True, box=ink.box)
-        return flagged(copy, "Check that this shows the prompt.", *ink.doubts)
+        return flagged(copy, Flag.PROMPT_COPY, *ink.doubts)
     text = ink.mark or ""
     value, problem = clean_value(ink.field, text)
     confidence = DOUBTED if ink.doubts or ink.mark else load_calibration(ink.field.script).empty
     result = FieldResult(text=text, value=value, confidence=confidence, needs_review=False, box=ink.box)
-    return flagged(result, *ink.doubts, problem or ("It holds only a dash." if text else None))
+    return flagged(result, *ink.doubts, problem or (Flag.ONLY_A_DASH if text else None))
 
 
 def _result(ink: FieldInk, lines: list[LineReading], template: Template) -> FieldResult:
@@ -130,10 +130,10 @@ def _result(ink: FieldInk, lines: list[LineReading], template: Template) -> Fiel
     confidence = math.prod(calibration.chance(line.evidence) for line in lines)
     doubts = [*ink.doubts, *(line.doubt for line in lines if line.doubt)]
     if not all(line.text for line in lines):
-        doubts.append("Some of its ink could not be read.")
+        doubts.append(Flag.UNREAD_INK)
         confidence = min(confidence, DOUBTED)
     if any(line.evidence["comb_differs"] for line in lines):
-        doubts.append("The reading does not have one character for each filled box.")
+        doubts.append(Flag.COMB_MISMATCH)
     lines = [line for line in lines if line.text]
     text = " ".join(line.text for line in lines)
     value, problem = clean_value(field, text)

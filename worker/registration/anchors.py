@@ -13,6 +13,7 @@ from difflib import SequenceMatcher
 import cv2
 import numpy as np
 
+from inkrow_core.flags import Flag, Reason, not_the_form
 from model.recognizer import Device
 from templates_forms.schema import Anchor
 from worker.extraction import occlusion
@@ -100,10 +101,21 @@ class Comparison:
 
 @dataclasses.dataclass(frozen=True)
 class Verdict:
-    refusal: str | None = None
+    refusal: Flag | None = None
     """Why this is another form."""
-    doubt: str | None = None
+    doubt: Flag | None = None
     """Why it may be."""
+    expected: str = ""
+    """The anchor's text, which the flag's sentence may quote."""
+    found: str = ""
+    """What the page says in its place."""
+
+    def reason(self, titles: list[str]) -> Reason | None:
+        """`titles` are those of the forms that were looked for."""
+        flag = self.refusal or self.doubt
+        if flag is None:
+            return None
+        return flag.reason(not_the_form=not_the_form(titles), expected=self.expected, found=self.found)
 
 
 def check_anchors(page: AlignedPage, places: Sequence[AnchorPlace], device: Device) -> Verdict:
@@ -124,9 +136,7 @@ def check_anchors(page: AlignedPage, places: Sequence[AnchorPlace], device: Devi
     verdicts = [_judge(each, readings.get(each.place)) for each in comparisons]
     judged = [verdict for verdict in verdicts if verdict is not None]
     if not judged and any(place.text for place in places):
-        return Verdict(
-            doubt="The form's headings are cut off or hidden, so check that this is the right form."
-        )
+        return Verdict(doubt=Flag.HEADINGS_HIDDEN)
     return max(judged, key=lambda verdict: (bool(verdict.refusal), bool(verdict.doubt)), default=Verdict())
 
 
@@ -158,7 +168,7 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
     place = print_.place
     other_print = print_.likeness < 0.55 and min(print_.missing, print_.added) > 3 * _SAME
     if not place.text:
-        return Verdict(refusal="its title is different") if other_print else None
+        return Verdict(refusal=Flag.OTHER_TITLE) if other_print else None
     if readings is None:
         said = place.on_blank
         # A stylised or foreign heading is misread with little confidence. Other words read surely
@@ -169,7 +179,7 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
             and said.confidence > 0.85
             and _similarity(place.text, said.text) < 0.4
         ):
-            return Verdict(refusal=_other_words(place, said))
+            return _other_words(place, said)
         return Verdict()
 
     on_page, on_model = readings
@@ -184,26 +194,26 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
         turned = on_page.confidence > 0.85 and len(_letters(on_page.text)) == len(_letters(on_model.text))
         if not turned or _letters(on_page.text) == _letters(on_model.text):
             return Verdict()
-        return Verdict(doubt=f"Check that this is the right form: {_other_words(place, on_page)}.")
+        return Verdict(doubt=Flag.HEADING_ALTERED, expected=place.text, found=on_page.text)
     # The blank's own anchor, made as soft as the page, shows whether these words can be read at all.
     legible = _similarity(place.text, on_model.text) >= 0.9
     if _letters(on_page.text) == _letters(on_model.text) and legible:
         return Verdict()
     replaced = min(print_.missing, print_.added) > _SAME
     if legible and replaced and (on_page.confidence > 0.8 or (similarity < 0.6 and print_.likeness < 0.7)):
-        return Verdict(refusal=_other_words(place, on_page))
+        return _other_words(place, on_page)
     if other_print and similarity < 0.8:
-        return Verdict(refusal=f'it does not say "{place.text}" where that should stand')
+        return Verdict(refusal=Flag.HEADING_MISSING, expected=place.text)
     if min(print_.missing, print_.added) > 2 * _SAME:
-        return Verdict(doubt=f'Check that this is the right form: the words "{place.text}" look different.')
+        return Verdict(doubt=Flag.HEADING_UNCLEAR, expected=place.text)
     return Verdict()
 
 
-def _other_words(place: AnchorPlace, said: Printed) -> str:
+def _other_words(place: AnchorPlace, said: Printed) -> Verdict:
     # Only words read surely are quoted: a garbled reading would puzzle a clerk.
     if said.confidence > 0.6:
-        return f'it says "{said.text}" where "{place.text}" should stand'
-    return f'it does not say "{place.text}" where that should stand'
+        return Verdict(refusal=Flag.OTHER_HEADING, expected=place.text, found=said.text)
+    return Verdict(refusal=Flag.HEADING_MISSING, expected=place.text)
 
 
 def _letters(text: str) -> str:

@@ -3,34 +3,30 @@
 import cv2
 import numpy as np
 
+from inkrow_core.flags import Flag
 from worker.imaging.filters import Pyramid, above, darkness, kernel, level_at, paper_level
 from worker.imaging.paper_outline import find_sheet
 from worker.imaging.warp import Warp, corners
 from worker.results import Status
 
-BLANK = "The page is blank."
-TOO_SMALL = "The picture is too small to read. Retake it closer, or scan it at 150 dpi or more."
-TOO_BLURRED = "The picture is too blurred to read. Retake it in good light, holding the camera still."
-TOO_DARK = "The picture is too dark to read. Retake it in better light."
-
 _SIDE = 1000
 _SMALLEST_SIDE = 400
 
 
-def explain_unmatched(page: Pyramid, not_this_form: str) -> tuple[Status, str]:
+def explain_unmatched(page: Pyramid) -> tuple[Status, Flag]:
     if page.long_side < _SMALLEST_SIDE or min(page.width, page.height) < 0.1 * _SMALLEST_SIDE:
-        return "rejected", TOO_SMALL
+        return "rejected", Flag.TOO_SMALL
     view = _paper_view(page)
     if level_at(view, 0.9) < 40:
-        return "rejected", TOO_DARK
+        return "rejected", Flag.TOO_DARK
     marks = _marks(view)
     if _is_blank(marks):
-        return "blank", BLANK
+        return "blank", Flag.BLANK_PAGE
     # Sharp print changes by much of its darkness from one pixel to the next.
     edges = cv2.morphologyEx(cv2.GaussianBlur(marks, (3, 3), 0), cv2.MORPH_GRADIENT, kernel(3))
     if level_at(edges, 0.999) < 0.4 * level_at(marks, 0.999):
-        return "rejected", TOO_BLURRED
-    return "rejected", not_this_form
+        return "rejected", Flag.TOO_BLURRED
+    return "rejected", Flag.NO_MATCH
 
 
 def is_plainly_blank(page: Pyramid) -> bool:

@@ -12,17 +12,16 @@ import numpy as np
 import zxingcpp
 
 from app.training.sheets.printing import CODE_PREFIX
+from inkrow_core.flags import Flag
 from templates_forms.loading import load_template
 from templates_forms.schema import Field
-from worker.extraction.lift import STRUCK_OUT
-from worker.extraction.occlusion import BLOTTED, CUT_OFF, HIDDEN
 from worker.imaging.filters import Pyramid, level_at, stretch, stroke_darkness
 from worker.pipeline import PreparedTemplate, prepare_template, read_page
-from worker.registration.unmatched import TOO_BLURRED, TOO_SMALL, is_plainly_blank
+from worker.registration.unmatched import is_plainly_blank
 from worker.results import FieldResult
 
 _SHEET_CODE = re.compile(re.escape(CODE_PREFIX) + r"(sheet-[0-9a-f]{8})")
-_FAULTS = (STRUCK_OUT, CUT_OFF, HIDDEN, BLOTTED, TOO_BLURRED, TOO_SMALL)
+_FAULTS = (Flag.STRUCK_OUT, Flag.CUT_OFF, Flag.HIDDEN, Flag.BLOTTED, Flag.TOO_BLURRED, Flag.TOO_SMALL)
 # In pixels of the blank: how far the frame may blur into a crop, and how far writing may cross it.
 _FRAME, _MOST_SPILL = 3, 6
 
@@ -49,7 +48,7 @@ class SheetResult:
 def read_sheet(image: np.ndarray, sheets: Path, *, file: str, page: int) -> SheetResult:
     """Only the QR code says which sheet this is: they look too much alike to risk a wrong label."""
     if is_plainly_blank(Pyramid(image)):
-        return SheetResult(file, page, "blank", "The page is blank.")
+        return SheetResult(file, page, "blank", Flag.BLANK_PAGE.reason())
     names = _sheet_names(image)
     if len(names) != 1:
         seen = "several sheets' QR codes" if names else "no collection sheet's QR code that can be read"
@@ -79,7 +78,7 @@ def read_sheet(image: np.ndarray, sheets: Path, *, file: str, page: int) -> Shee
 
 def _is_doubtful(cell: Field, seen: FieldResult) -> bool:
     spills = seen.box is not None and max(seen.box[2] - cell.box[2], seen.box[3] - cell.box[3]) > _MOST_SPILL
-    return spills or any(fault in (seen.reason or "") for fault in _FAULTS)
+    return spills or any(fault.code in seen.reason_codes for fault in _FAULTS)
 
 
 def _cut(aligned: np.ndarray, cell: Field) -> bytes:
