@@ -101,10 +101,10 @@ def create_batch(
             with store.db.write() as session:
                 session.add(batch)
                 session.flush()
-                _mark_duplicates(session, batch, files)
+                mark_duplicates(session, batch, files)
                 session.add_all(files)
                 session.flush()
-                _queue_files(session, batch, files, uploads)
+                queue_files(session, batch, files, uploads)
                 garbage.keep(session, batch_folder(batch.id))
                 audit.record(session, actor, "batch.upload", f"batch/{batch.id}", files=len(files))
         except IntegrityError:
@@ -115,7 +115,7 @@ def create_batch(
     return batch.id
 
 
-def _queue_files(session: Session, batch: Batch, files: Sequence[File], uploads: Sequence[Upload]) -> None:
+def queue_files(session: Session, batch: Batch, files: Sequence[File], uploads: Sequence[Upload]) -> None:
     refs = [(file, upload.only_page) for file, upload in zip(files, uploads, strict=True)]
     pages = [new_page(file, 0, file.name, 1, ref) for file, ref in refs if ref]
     session.add_all(pages)
@@ -155,7 +155,7 @@ def upload_key(batch_id: str, upload: Upload) -> str:
     return batch_key(batch_id, f"{upload.path.name}.upload")
 
 
-def _mark_duplicates(session: Session, batch: Batch, files: Sequence[File]) -> None:
+def mark_duplicates(session: Session, batch: Batch, files: Sequence[File]) -> None:
     first_seen: dict[str, str] = {}
     digests = {file.sha256 for file in files}
     for digest, batch_id in session.execute(

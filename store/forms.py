@@ -25,6 +25,7 @@ _SHOWN = (
     FieldValue.confidence,
     FieldValue.needs_review.label("needs_review"),
     FieldValue.reason,
+    FieldValue.reason_codes,
     FieldValue.alternatives,
     FieldValue.character_confidences,
     FieldValue.box,
@@ -146,7 +147,7 @@ def refresh(form: Form, fields: Sequence[FieldValue]) -> None:
     # A doubt about the whole form, with no field flagged, is settled once a person has seen to any field.
     seen = any(field.reviewed_at for field in fields)
     if form.status == "needs_review" and seen and not any(field.needs_review for field in fields):
-        form.status, form.reason = "ok", None
+        form.status, form.reason, form.reason_codes = "ok", None, []
 
 
 def _flag_contradicted(template: Template, form: Form, fields: Sequence[FieldValue], corrected: str) -> None:
@@ -155,6 +156,7 @@ def _flag_contradicted(template: Template, form: Form, fields: Sequence[FieldVal
         for field in fields if corrected in names else ():
             if field.name in names and not field.flagged and field.reviewed_at is None:
                 field.flagged, field.reason, field.spot_check = True, reason, False
+                field.reason_codes = [reason.flag.code]
                 form.status = "needs_review"
 
 

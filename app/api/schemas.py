@@ -112,6 +112,7 @@ class FormOut(BaseModel):
     template_version: int | None
     status: str
     reason: str | None
+    reason_codes: list[str]
     model: str | None
     duplicate: bool
     pages: list[PageOut]
@@ -150,5 +151,6 @@ def form_head(whole: WholeForm) -> dict[str, Any]:
         "template": whole.template,
         "status": form.status,
         "reason": form.reason,
+        "reason_codes": form.reason_codes,
         "model": form.model,
     }

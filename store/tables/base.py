@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from typing import ClassVar, Literal
 
 from sqlalchemy import (
+    JSON,
     BigInteger,
     DateTime,
     Dialect,
@@ -37,6 +38,19 @@ class UtcDateTime(TypeDecorator[datetime]):
         if value is None:
             return None
         return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+class Codes(TypeDecorator[list[str]]):
+    """A list of words. An empty one is stored as NULL, which rows from before the column hold too."""
+
+    impl = JSON(none_as_null=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: list[str] | None, dialect: Dialect) -> list[str] | None:
+        return value or None
+
+    def process_result_value(self, value: list[str] | None, dialect: Dialect) -> list[str]:
+        return value or []
 
 
 class Base(DeclarativeBase):

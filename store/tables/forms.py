@@ -13,7 +13,7 @@ from sqlalchemy import (
 from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import Mapped, mapped_column
 
-from store.tables.base import NEVER_REUSE_IDS, Base, Id
+from store.tables.base import NEVER_REUSE_IDS, Base, Codes, Id
 
 
 class Form(Base):
@@ -30,6 +30,7 @@ class Form(Base):
     template_version_id: Mapped[int | None] = mapped_column(Id, ForeignKey("template_versions.id"))
     status: Mapped[str]
     reason: Mapped[str | None]
+    reason_codes: Mapped[list[str]] = mapped_column(Codes, nullable=True)
     model: Mapped[str | None]
     search_text: Mapped[str] = mapped_column(default="", deferred=True)
 
@@ -55,6 +56,7 @@ class FieldValue(Base):
     confidence: Mapped[float]
     flagged: Mapped[bool]
     reason: Mapped[str | None]
+    reason_codes: Mapped[list[str]] = mapped_column(Codes, nullable=True)
     alternatives: Mapped[list[str]] = mapped_column(JSON)
     character_confidences: Mapped[list[float]] = mapped_column(JSON)
     box: Mapped[list[int] | None] = mapped_column(JSON(none_as_null=True))

@@ -82,6 +82,15 @@ def test_only_spot_checks_count_towards_the_error_rate(service, batch):
     assert state()["spot_check"] == pytest.approx(expected, abs=1e-4)
 
 
+def test_the_codes_of_the_flags_are_given_by_the_api_and_the_export(service, batch):
+    refused = service.upload([("broken.png", b"no picture")], "club")
+    service.wait(refused)
+    for rows in (service.client.forms, service.client.records):
+        codes = {name: field["reason_codes"] for name, field in rows(batch)[0]["fields"].items()}
+        assert codes == {"district": ["always_reviewed"], "beginner": []}
+        assert rows(refused)[0]["reason_codes"] == ["page_failed"]
+
+
 def test_the_interval_with_no_errors_is_not_zero():
     assert error_interval(0, 100) == pytest.approx((0, 0.0370), abs=1e-4)
 

@@ -47,6 +47,7 @@ def save_form(session: Session, result: FormResult, pages: Sequence[Page], spot_
     form.file_name, form.page_number = printable(result.file), result.page
     form.status, form.model = result.status, result.model
     form.reason = result.reason and printable(result.reason)
+    form.reason_codes = result.reason_codes
     form.template_version_id = first.template_version_id
     session.flush()
 
@@ -113,6 +114,7 @@ def _take_reading(row: FieldValue, field: FieldResult) -> None:
     row.text, row.machine_value = printable(field.text), printable(field.value)
     row.confidence, row.flagged = field.confidence, field.needs_review
     row.reason = field.reason and printable(field.reason)
+    row.reason_codes = field.reason_codes
     row.alternatives, row.character_confidences = field.alternatives, field.character_confidences
     row.box = list(field.box) if field.box else None
     row.spot_check = row.spot_check and not row.flagged
