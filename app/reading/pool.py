@@ -3,23 +3,17 @@
 The standard pools cannot do that: one dead process breaks all their tasks, and none can be timed out.
 """
 
-import gc
 import logging
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
-from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from app.terminal import say
+from inkrow_core.children import Child
 from inkrow_core.errors import InkrowError
 from model.errors import ModelError
 from model.tuned import TunedModel, models_in_use, use_models
@@ -41,14 +35,9 @@ class Lost:
 
 @dataclass
 class _Worker:
-    process: BaseProcess
-    pipe: Connection
+    child: Child
     task: int = -1
     deadline: float = 0
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Pool:
@@ -65,8 +54,13 @@ class Pool:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.end_processes()
+
+    def end_processes(self) -> None:
+        """The next task starts a new one."""
         for worker in self._idle + self._busy:
-            _end(worker)
+            worker.child.kill()
+        self._idle, self._busy = [], []
 
     def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result | Lost]:
         """The results in order. An error that concerns the whole run, such as a missing model, is raised."""
@@ -84,37 +78,32 @@ class Pool:
 
     def _give(self, task: int, work: Callable[[Item], Result], item: Item) -> None:
         if not self._idle:
-            # Python drops the exception of a signal that arrives during a fork, and the run would go on.
-            _hold_stop_signals(True)
-            try:
-                self._idle.append(_start())
-            finally:
-                _hold_stop_signals(False)
+            self._idle.append(_Worker(Child(_serve, list(models_in_use().values()), may_fork=True)))
         worker = self._idle.pop()
         worker.task, worker.deadline = task, time.monotonic() + self._timeout
         try:
-            worker.pipe.send((work, item))
+            worker.child.pipe.send((work, item))
         except OSError:  # it died while idle, which is no fault of this task
-            _end(worker)
+            worker.child.kill()
             self._give(task, work, item)
         else:
             self._busy.append(worker)
 
     def _collect(self) -> dict[int, Any]:
         patience = min(worker.deadline for worker in self._busy) - time.monotonic()
-        ready = wait([worker.pipe for worker in self._busy], min(max(0, patience), 3600))
+        ready = wait([worker.child.pipe for worker in self._busy], min(max(0, patience), 3600))
         return {
-            worker.task: self._receive(worker) if worker.pipe in ready else self._time_out(worker)
+            worker.task: self._receive(worker) if worker.child.pipe in ready else self._time_out(worker)
             for worker in list(self._busy)
-            if worker.pipe in ready or worker.deadline <= time.monotonic()
+            if worker.child.pipe in ready or worker.deadline <= time.monotonic()
         }
 
     def _receive(self, worker: _Worker) -> Any:
         self._busy.remove(worker)
         try:
-            result, notices = worker.pipe.recv()
+            result, notices = worker.child.pipe.recv()
         except (EOFError, OSError):
-            _end(worker)
+            worker.child.kill()
             return Lost("Reading it crashed the program or used up the memory. Scan or save it again.")
         self._idle.append(worker)
         for notice in notices:
@@ -127,36 +116,10 @@ class Pool:
 
     def _time_out(self, worker: _Worker) -> Lost:
         self._busy.remove(worker)
-        _end(worker)
+        worker.child.kill()
         return Lost(
             f"Reading it took longer than the limit of {self._timeout:g} seconds. Scan or save it again."
         )
-
-
-def _hold_stop_signals(hold: bool) -> None:
-    if hasattr(signal, "pthread_sigmask"):
-        signal.pthread_sigmask(
-            signal.SIG_BLOCK if hold else signal.SIG_UNBLOCK, (signal.SIGINT, signal.SIGTERM)
-        )
-
-
-def _start() -> _Worker:
-    # A fork saves the imports, but is safe only on Linux and with no other thread.
-    forks = sys.platform == "linux" and threading.active_count() == 1
-    context: Any = multiprocessing.get_context("fork" if forks else "spawn")
-    os.environ["PYTHONSAFEPATH"] = "1"  # or a spawned Python would import from the user's folder
-    ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs, list(models_in_use().values())), daemon=True)
-    gc.freeze()  # or each forked process would copy the parent's objects by searching them for cycles
-    process.start()
-    theirs.close()
-    return _Worker(process, ours)
-
-
-def _end(worker: _Worker) -> None:
-    worker.process.kill()
-    worker.process.join()
-    worker.pipe.close()
 
 
 class _Notices(logging.Handler):
@@ -171,16 +134,11 @@ class _Notices(logging.Handler):
 
 
 def _serve(pipe: Connection, tuned: list[TunedModel]) -> None:
-    use_models(tuned)  # A spawned process inherits nothing.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    _hold_stop_signals(False)
+    use_models(tuned)  # A process that is not forked inherits nothing.
     notices = _Notices()
     logging.root.handlers = [notices]
-    parent = multiprocessing.parent_process()
-    assert parent is not None
     try:
-        while parent.sentinel not in wait([pipe, parent.sentinel]):
+        while True:
             pipe.send((_attempt(*pipe.recv()), notices.messages))
             notices.messages = []
     except (EOFError, OSError):  # the parent is gone

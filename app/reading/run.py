@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from app.reading.pool import Lost, Pool, Result, usable_cores
+from app.reading.pool import Lost, Pool, Result
 from app.terminal import progress
+from inkrow_core.children import usable_cores
 from inkrow_core.errors import InkrowError
 from store.settings import load_settings
 from worker.jobs.limits import page_limits

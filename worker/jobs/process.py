@@ -1,38 +1,19 @@
-"""One worker process. The supervisor starts it, and writes its settings to standard input.
-
-That pipe is also its lifeline: when it closes, because the supervisor stopped or was killed, the worker
-gives back its job and ends.
-"""
+"""One worker process. When its supervisor stops or is killed, it gives back its job and ends."""
 
 import gc
 import logging
-import os
 import shutil
-import signal
-import sys
 import threading
 import warnings
 from collections.abc import Callable
+from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
+from inkrow_core.children import end_with_parent
 from store.settings import Settings
 
 if TYPE_CHECKING:
     from worker.jobs.runner import Runner
-
-HAND_BACK_SECONDS = 3
-
-
-def _end_with_supervisor(last_steps: list[Callable[[], None]]) -> None:
-    while os.read(sys.stdin.fileno(), 1):
-        pass
-    for step in reversed(last_steps):
-        thread = threading.Thread(target=step, daemon=True)
-        thread.start()
-        thread.join(HAND_BACK_SECONDS)
-    if os.name == "posix":
-        os.killpg(0, signal.SIGKILL)  # Its own process group: itself, and a Tesseract that it started.
-    os._exit(0)
 
 
 def _consume(runner: "Runner") -> None:
@@ -66,13 +47,11 @@ def _consume(runner: "Runner") -> None:
     ).start()
 
 
-def main() -> None:
-    name = sys.argv[1]
-    settings = Settings.model_validate_json(sys.stdin.readline())
+def work(pipe: Connection, settings: Settings, name: str) -> None:
     last_steps: list[Callable[[], None]] = [
         lambda: shutil.rmtree(settings.scratch / name, ignore_errors=True)
     ]
-    threading.Thread(target=_end_with_supervisor, args=(last_steps,), daemon=True).start()
+    end_with_parent(pipe, last_steps)
 
     # Imported only now, so that the lifeline is watched during the slow start too.
     import cv2
@@ -92,7 +71,3 @@ def main() -> None:
         _consume(runner)
     finally:
         runner.stop()
-
-
-if __name__ == "__main__":
-    main()

@@ -3,9 +3,6 @@
 import logging
 import os
 import shutil
-import signal
-import subprocess
-import sys
 import threading
 import time
 import uuid
@@ -14,10 +11,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
+from inkrow_core.children import Child, usable_cores
 from store import batches, credentials, garbage, queue
 from store.connect import Store
 from worker.jobs import recovery
 from worker.jobs.broker import Waker, check_broker, drop_delivered
+from worker.jobs.process import work
 
 log = logging.getLogger(__name__)
 
@@ -34,14 +33,13 @@ KEEP_BUFFERS = {"MALLOC_MMAP_THRESHOLD_": str(32 * 2**20), "MALLOC_TRIM_THRESHOL
 
 
 def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, MAX_DEFAULT_WORKERS)
+    return min(usable_cores(), MAX_DEFAULT_WORKERS)
 
 
 @dataclass
 class _Slot:
     name: str = ""
-    process: subprocess.Popen[bytes] | None = None
+    process: Child | None = None
     start_at: float = 0
     pause: float = 0
 
@@ -75,13 +73,11 @@ class Supervisor:
             self._stopping.set()
             running = [slot.process for slot in self._slots if slot.process]
         for process in running:
-            _cut_lifeline(process)
+            process.let_go()
         deadline = time.monotonic() + STOP_SECONDS
         for process in running:
-            try:
-                process.wait(max(0, deadline - time.monotonic()))
-            except subprocess.TimeoutExpired:
-                _kill(process)
+            if not process.wait(max(0, deadline - time.monotonic())):
+                process.kill()
 
     def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
         while not self._stopping.is_set():
@@ -98,7 +94,7 @@ class Supervisor:
                     return
                 if slot.process is None and time.monotonic() >= slot.start_at:
                     self._start(slot)
-                dead = slot.process if slot.process and slot.process.poll() is not None else None
+                dead = slot.process if slot.process and slot.process.exit_code is not None else None
             if dead:
                 self._bury(slot, dead)
 
@@ -106,24 +102,20 @@ class Supervisor:
         slot.name, slot.start_at = f"worker-{uuid.uuid4().hex[:12]}", time.monotonic()
         scratch = self.store.settings.scratch / slot.name
         scratch.mkdir(parents=True)
-        slot.process = subprocess.Popen(
-            # -P keeps the current folder off the import path.
-            [sys.executable, "-P", "-m", "worker.jobs.process", slot.name],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            bufsize=0,
-            env={**KEEP_BUFFERS, **os.environ, **ONE_THREAD, "C_FORCE_ROOT": "1", "TMPDIR": str(scratch)},
-            start_new_session=True,
-        )
-        assert slot.process.stdin
         settings = self.store.settings.model_copy(update={"admin_token": None})
-        slot.process.stdin.write(settings.model_dump_json().encode() + b"\n")
+        environment = {
+            **KEEP_BUFFERS,
+            **os.environ,
+            **ONE_THREAD,
+            "C_FORCE_ROOT": "1",
+            "TMPDIR": str(scratch),
+        }
+        slot.process = Child(work, settings, slot.name, environment=environment)
         log.debug("Worker started", extra={"worker": slot.name, "worker_pid": slot.process.pid})
 
-    def _bury(self, slot: _Slot, process: subprocess.Popen[bytes]) -> None:
-        log.warning("A worker died, and will be restarted", extra={"exit_code": process.returncode})
-        _cut_lifeline(process)
-        _kill(process)
+    def _bury(self, slot: _Slot, process: Child) -> None:
+        log.warning("A worker died, and will be restarted", extra={"exit_code": process.exit_code})
+        process.kill()
         # One that dies again and again must not keep a core busy with starting.
         died_young = time.monotonic() - slot.start_at < 10
         slot.pause = min(5, slot.pause * 2 + 0.25) if died_young else 0
@@ -155,17 +147,3 @@ class Supervisor:
             with suppress(FileNotFoundError):
                 if time.time() - leftover.stat().st_mtime > LEFTOVER_SECONDS:
                     shutil.rmtree(leftover, ignore_errors=True)
-
-
-def _cut_lifeline(process: subprocess.Popen[bytes]) -> None:
-    if process.stdin:
-        process.stdin.close()
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    """Ends a worker together with the programs that it started."""
-    if os.name == "posix":
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
