@@ -3,8 +3,10 @@
 import codecs
 import csv
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 import cv2
 import numpy as np
@@ -43,14 +45,43 @@ def read_line_set(path: Path) -> list[Line]:
     return _read_parquet(path)
 
 
-def _read_parquet(path: Path) -> list[Line]:
-    import pyarrow
-    import pyarrow.parquet
+def write_parquet(lines: Sequence[Line], stream: IO[bytes]) -> None:
+    from arro3 import core
+    from arro3.io import write_parquet as write_table
 
-    try:
-        table = pyarrow.parquet.read_table(path)
-    except pyarrow.ArrowException:
-        raise ModelError(f"{path} is not a Parquet file or a folder with {LABELS_FILE}.") from None
+    kinds = {
+        "image": core.DataType.binary(),
+        "text": core.DataType.string(),
+        "writer": core.DataType.string(),
+    }
+    columns = {
+        name: core.Array([getattr(line, name) for line in lines], kind) for name, kind in kinds.items()
+    }
+    write_table(core.Table.from_pydict(columns), stream, compression="zstd(3)")
+
+
+def _has_parquet_footer(stream: IO[bytes]) -> bool:
+    """Without one, the library would print a panic of its own before it raises."""
+    size = stream.seek(0, io.SEEK_END)
+    stream.seek(max(0, size - 8))
+    footer = stream.read()
+    stream.seek(0)
+    return footer[4:] == b"PAR1" and 0 < int.from_bytes(footer[:4], "little") < size
+
+
+def _read_parquet(path: Path) -> list[Line]:
+    from arro3.io import read_parquet
+
+    not_parquet = ModelError(f"{path} is not a Parquet file or a folder with {LABELS_FILE}.")
+    with path.open("rb") as stream:
+        if not _has_parquet_footer(stream):
+            raise not_parquet
+        try:
+            table = read_parquet(stream).read_all()
+        except (KeyboardInterrupt, MemoryError):
+            raise
+        except BaseException:  # The library's errors share no narrower base: some are panics of Rust.
+            raise not_parquet from None
     if not {"image", "text"} <= set(table.column_names):
         raise ModelError(f"{path} needs the columns `image` and `text`.")
     # Hugging Face data sets wrap an image's bytes in a record.

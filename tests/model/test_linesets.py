@@ -5,7 +5,7 @@ import pyarrow.parquet
 import pytest
 
 from model.errors import ModelError
-from model.linesets import Line, read_line_set
+from model.linesets import Line, read_line_set, write_parquet
 from tests.model.lines import picture
 
 
@@ -59,3 +59,31 @@ def test_what_is_transparent_is_paper():
     image = np.zeros((2, 2, 4), np.uint8)
     image[0, 0, 3] = 255
     assert Line(cv2.imencode(".png", image)[1].tobytes(), "").pixels().tolist() == [[0, 255], [255, 255]]
+
+
+def test_parquet_is_written_as_other_programs_read_it(tmp_path):
+    lines = [Line(b"\x89first", "राम", "7"), Line(b"second", "")]
+    with (tmp_path / "set.parquet").open("wb") as stream:
+        write_parquet(lines, stream)
+    assert pyarrow.parquet.read_table(tmp_path / "set.parquet").to_pylist() == [vars(line) for line in lines]
+    assert read_line_set(tmp_path / "set.parquet") == lines
+
+
+@pytest.mark.parametrize("compression", ["none", "snappy", "gzip", "brotli", "lz4", "zstd"])
+def test_parquet_opens_as_other_programs_write_it(tmp_path, compression):
+    columns = {
+        "image": [{"bytes": b"one", "path": "1.png"}, {"bytes": b"two", "path": None}],
+        "text": pyarrow.array(["राम", None]).dictionary_encode(),
+        "writer": [7, None],
+    }
+    path = tmp_path / "डाटा.parquet"
+    pyarrow.parquet.write_table(pyarrow.table(columns), path, compression=compression, row_group_size=1)
+    assert read_line_set(path) == [Line(b"one", "राम", "7"), Line(b"two", "")]
+
+
+@pytest.mark.parametrize("content", [b"", b"PAR1", b"file,text\n" * 9, b"PAR1" + bytes(40) + b"PAR1"])
+def test_what_is_not_parquet_is_named_and_nothing_else_is_printed(tmp_path, capfd, content):
+    (tmp_path / "set.parquet").write_bytes(content)
+    with pytest.raises(ModelError, match="not a Parquet file"):
+        read_line_set(tmp_path / "set.parquet")
+    assert capfd.readouterr().err == ""

@@ -5,15 +5,13 @@ from pathlib import Path
 from typing import get_args
 
 import cv2
-import pyarrow
-import pyarrow.parquet
 
 from app.reading.output import OutputError, make_folder, open_output
 from app.training.tuning.corrections import corrected_examples
 from app.training.tuning.examples import Example, LearningError, without_repeats
 from app.training.tuning.labels import choose_labels
 from inkrow_core.scripts import Script
-from model.linesets import LABELS_FILE, Line
+from model.linesets import LABELS_FILE, Line, write_parquet
 from model.recognizer import load_recognizer
 from store import audit
 from store.connect import Store
@@ -47,7 +45,7 @@ def export_line_set(
 
 def _write_parquet(lines: Sequence[Line], path: Path) -> None:
     with open_output(path, "parquet") as stream:
-        pyarrow.parquet.write_table(pyarrow.Table.from_pylist([vars(line) for line in lines]), stream)
+        write_parquet(lines, stream)
 
 
 def _write_folder(lines: Sequence[Line], folder: Path) -> None:
