@@ -32,7 +32,13 @@ def create_app(store: Store, wake: Callable[[], None]) -> FastAPI:
     """`wake` tells the workers that there is new work."""
     # The interactive documentation pages load scripts from other sites, so they are off.
     app = FastAPI(
-        title="Inkrow", version=version("inkrow"), docs_url=None, redoc_url=None, responses=PROBLEMS
+        title="Inkrow",
+        version=version("inkrow"),
+        docs_url=None,
+        redoc_url=None,
+        responses=PROBLEMS,
+        # Or OTEL_* settings that were meant for another program could have requests reported to it.
+        telemetry={"auto_configure": False, "tracing": False, "metrics": False, "logs": False},
     )
     app.state.store, app.state.wake, app.state.monitor = store, wake, monitoring.Monitor(store)
     app.add_middleware(Gate, store=store, observe=app.state.monitor.observe)
