@@ -13,16 +13,14 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from tests.pipeline import forms
-from tools.capture import photograph
+from app.training.capture import photograph
+from tests.pipeline import drawn
 from worker.imaging.filters import Pyramid
-from worker.prepared import PreparedBlank
+from worker.registration import Blank
 from worker.registration.identify import identify
 
 
-def seconds_to_find(
-    pages: Sequence[np.ndarray], wanted: PreparedBlank, blanks: Sequence[PreparedBlank]
-) -> float:
+def seconds_to_find(pages: Sequence[np.ndarray], wanted: Blank, blanks: Sequence[Blank]) -> float:
     """The second round is timed, when each blank's features and the index are made."""
     for _ in range(2):
         start = time.process_time()
@@ -33,16 +31,16 @@ def seconds_to_find(
 
 def main() -> int:
     cv2.setNumThreads(1)
-    (wanted,) = forms.library().blanks
-    pages = [photograph(forms.blank_page(), seed, size=(1350, 1800)) for seed in range(5)]
+    wanted = drawn.library().pages[0].blank
+    pages = [photograph(drawn.blank_page(), seed, size=(1350, 1800)) for seed in range(5)]
     alone = seconds_to_find(pages, wanted, [wanted])
     print(f"Among one: {1000 * alone:.0f} ms of CPU a page")
     worst = 0.0
     for kind, images in (
-        ("other forms", map(forms.draw_other_blank, range(49))),
-        ("twins", (forms.draw_blank(f"LIBRARY MEMBERSHIP {1977 + year}") for year in range(49))),
+        ("other forms", map(drawn.draw_other_blank, range(49))),
+        ("twins", (drawn.draw_blank(f"LIBRARY MEMBERSHIP {1977 + year}") for year in range(49))),
     ):
-        others = [PreparedBlank(wanted.template, 1, image) for image in images]
+        others = [Blank(Pyramid(image)) for image in images]
         seconds = seconds_to_find(pages, wanted, [*others, wanted])
         print(f"With 49 {kind}: {1000 * seconds:.0f} ms, {seconds / alone:.2f} times as much")
         worst = max(worst, seconds / alone)

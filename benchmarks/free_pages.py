@@ -19,9 +19,9 @@ import cv2
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
+from app.training.capture import photograph, scan
 from model.linesets import read_line_set
 from model.scripts import plain_text
-from tools.capture import photograph, scan
 from tools.free_pages import compose_page, join_words
 from worker.freehand.lines import read_lines
 from worker.freehand.page import read_free_page

@@ -18,13 +18,13 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from app.training.capture import photograph
 from app.training.sheets.crops import read_sheet
 from app.training.sheets.lettering import Lettering
 from app.training.sheets.printing import draw_sheet, plan_sheets, write_sheet
 from app.training.sheets.prompts import SETS
 from model.linesets import read_line_set
 from templates_forms.loading import LoadedTemplate, load_template
-from tools.capture import photograph
 
 DATA = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data"))
 SYLLABLES = DATA / "handwriting/eval/barakhari-syllables.parquet"

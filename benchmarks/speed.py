@@ -26,31 +26,33 @@ from pydantic import BaseModel
 from rapidfuzz.distance import Levenshtein
 
 from app.evaluation.truth import read_truth
+from app.training.capture import photograph
 from benchmarks import plain_pipeline
 from templates_forms.loading import BUNDLED, load_template
 from templates_forms.schema import WRITTEN_TYPES
 from templates_forms.values.writing import comparable
 from tools.admission.applicants import APPLICANTS
-from tools.capture import photograph
 from tools.filling import fill_page
 from worker import pipeline
 from worker.assembly.assemble import assemble_forms
+from worker.extraction import fields as extraction
 from worker.pages import Limits, list_pages, load_page
+from worker.registration import register
 
 FORMS = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data")) / "forms"
 PHOTOS = "admission_photos"
 WITH_TARGET = ("ku_bird_specimen", PHOTOS)
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS"), "1")
 STAGES = {
-    "identify": "align",
-    "holds_second_form": "align",
-    "measure_page": "validate",
-    "check_anchors": "validate",
-    "lift_fields": "lift",
-    "read_marks": "boxes and codes",
-    "read_barcode": "boxes and codes",
-    "read_photo": "boxes and codes",
-    "read_written_fields": "recognize",
+    (register, "identify"): "align",
+    (register, "holds_second_form"): "align",
+    (register, "measure_page"): "validate",
+    (register, "check_anchors"): "validate",
+    (extraction, "lift_fields"): "lift",
+    (extraction, "read_marks"): "boxes and codes",
+    (extraction, "read_barcode"): "boxes and codes",
+    (extraction, "read_photo"): "boxes and codes",
+    (pipeline, "read_written_fields"): "recognize",
 }
 
 
@@ -78,8 +80,8 @@ def run_inkrow(folder: Path) -> None:
 
         return run
 
-    for name, stage in STAGES.items():
-        setattr(pipeline, name, timed(stage, getattr(pipeline, name)))
+    for (module, name), stage in STAGES.items():
+        setattr(module, name, timed(stage, getattr(module, name)))
     prepared, limits = pipeline.prepare_template(load_template(folder)), Limits()
 
     def read(path: Path) -> dict[str, str]:

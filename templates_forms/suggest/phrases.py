@@ -1,13 +1,11 @@
 """Reads the printed words of a blank with Tesseract and groups them into phrases."""
 
-import os
-import shutil
 from typing import NamedTuple
 
 import cv2
 import numpy as np
-import pytesseract
 
+from inkrow_core import tesseract
 from templates_forms.suggest.layers import Layers
 from templates_forms.suggest.shapes import Phrase, Rect, runs
 
@@ -23,7 +21,7 @@ class Print(NamedTuple):
 
 
 def can_read_labels() -> bool:
-    return shutil.which("tesseract") is not None
+    return tesseract.is_installed()
 
 
 def read_print(layers: Layers, erase: list[Rect]) -> Print:
@@ -37,19 +35,14 @@ def read_print(layers: Layers, erase: list[Rect]) -> Print:
         rect.crop(page)[:] = 255
     scale = max(1.0, READING_UNIT / layers.unit)
     page = cv2.resize(page, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
-    os.environ.setdefault("OMP_THREAD_LIMIT", "1")
     try:
-        table = pytesseract.image_to_data(
-            page, config="--psm 11 --dpi 200", output_type=pytesseract.Output.DICT, timeout=120
-        )
-    except RuntimeError:
-        # Tesseract failed or ran out of time. The boxes are still worth having without names.
+        found = tesseract.read_scattered(page)
+    except tesseract.TesseractError:
+        # The boxes are still worth having without names.
         return Print([], False)
     words = [
-        Phrase(text.strip(), Rect(*(round(size / scale) for size in box)), float(confidence))
-        for text, confidence, *box in zip(
-            *(table[key] for key in ("text", "conf", "left", "top", "width", "height")), strict=True
-        )
+        Phrase(text, Rect(*(round(size / scale) for size in box)), float(int(confidence)))
+        for text, confidence, *box in found
         if text.strip(" |_—")
     ]
     latin = [word for word in words if word.confidence > SURE or not _has_headline(layers, word.box)]

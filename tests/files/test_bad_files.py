@@ -14,6 +14,7 @@ from PIL import Image
 from tests.files.helpers import pages_of, sample_page, saved, zipped
 from tests.files.kinds import changed_pdf, locked, pdf
 from worker.pages import LimitExceeded, Limits, UnreadableFile, list_pages, loading
+from worker.pages.settings import Settings
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:PIL.TiffImagePlugin")
 
@@ -87,7 +88,7 @@ def test_damage_gives_a_page_or_a_reason(kind, damage, tmp_path_factory):
         place %= len(content)
         content[place : place + len(noise)] = noise
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(loading, "NEEDED_PIXELS", 20_000)  # or each PDF would be drawn at full size
+        patch.setattr(loading, "SETTINGS", Settings(needed_pixels=20_000))  # or PDFs are drawn at full size
         pages = pages_of(content, tmp_path_factory.getbasetemp(), megapixels=2)
     assert pages
     for _, page in pages:

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageFont
 from rapidfuzz.distance import Levenshtein
 
+from app.training.capture import photograph, scan
 from tests.files.helpers import inkrow, saved
 from tests.service.harness import Service
-from tools.capture import photograph, scan
 from tools.filling import DEVANAGARI_FONT
 from tools.free_pages import compose_page
 from worker.freehand.flatten import flatten

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
+from app.training.capture import photograph
 from app.training.sheets.lettering import Lettering
 from app.training.sheets.printing import plan_sheets
 from app.training.sheets.prompts import SETS, SheetError, load_prompts
@@ -14,7 +15,6 @@ from benchmarks.sheets import count_right, fill_sheet
 from model.linesets import read_line_set
 from templates_forms.loading import load_template
 from tests.files.helpers import SAMPLES, inkrow, pages_of
-from tools.capture import photograph
 from tools.filling import DEVANAGARI_FONT
 from worker.pipeline import prepare_template, read_page
 

@@ -52,15 +52,15 @@ def held_back(count, truly):
 def test_an_overconfident_model_is_brought_down():
     samples = held_back(400, lambda odds: 0.5 * odds - 1)
     fit = refit_calibration(SHIPPED, samples, "tuned")
-    assert fit.chance({"share": 4}) == pytest.approx(sigmoid(np.array(1)), abs=0.07)
-    passed = [sample.right for sample in samples if fit.chance(sample.evidence) >= fit.threshold]
+    assert fit.probability({"share": 4}) == pytest.approx(sigmoid(np.array(1)), abs=0.07)
+    passed = [sample.right for sample in samples if fit.probability(sample.evidence) >= fit.threshold]
     assert passed.count(False) <= 1
 
 
 def test_a_few_right_fields_never_loosen_the_threshold():
     fit = refit_calibration(SHIPPED, held_back(40, lambda odds: odds + 50), "tuned")
-    assert fit.chance({"share": 2.9}) > SHIPPED.chance({"share": 2.9})
-    assert fit.chance({"share": 2.9}) < fit.threshold <= fit.chance({"share": 3.1})
+    assert fit.probability({"share": 2.9}) > SHIPPED.probability({"share": 2.9})
+    assert fit.probability({"share": 2.9}) < fit.threshold <= fit.probability({"share": 3.1})
 
 
 def test_confident_errors_raise_the_threshold_above_them():
@@ -68,4 +68,4 @@ def test_confident_errors_raise_the_threshold_above_them():
         Sample({"share": 6}, n > 5, True) for n in range(100)
     ]
     fit = refit_calibration(SHIPPED, samples, "tuned")
-    assert fit.chance({"share": 6}) < fit.threshold <= fit.chance({"share": 9})
+    assert fit.probability({"share": 6}) < fit.threshold <= fit.probability({"share": 9})

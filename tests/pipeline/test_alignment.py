@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from app.training.capture import photograph, scan
 from inkrow_core.flags import Flag
 from tests.pipeline import drawn
-from tools.capture import photograph, scan
 from worker.pipeline import read_page
 
 

@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 import pytest
 
+from app.training.capture import photograph, scan
+from inkrow_core import tesseract
 from tests.pipeline import drawn
-from tools.capture import photograph, scan
 from worker.registration import anchor_text
 
 OTHER_TITLE = "HOSTEL LEAVE REQUEST"
@@ -16,12 +17,7 @@ NEXT_YEAR = "LIBRARY MEMBERSHIP 2027"
 
 @pytest.fixture
 def fresh_tesseract():
-    caches = (anchor_text._english_data, anchor_text._warn_once)
-    for cache in caches:
-        cache.cache_clear()
-    yield
-    for cache in caches:
-        cache.cache_clear()
+    anchor_text._warn_once.cache_clear()
 
 
 @pytest.mark.parametrize("title", [OTHER_TITLE, NEXT_YEAR])
@@ -33,7 +29,7 @@ def test_the_same_layout_under_another_title_is_rejected(title, capture):
 
 
 def test_the_tesseract_program_reads_anchors_where_its_library_is_absent(monkeypatch):
-    monkeypatch.setattr(anchor_text, "_engine", lambda: None)
+    monkeypatch.setattr(tesseract, "_engine", lambda program: None)
     assert f'it says "{OTHER_TITLE}"' in drawn.read(scan(drawn.draw_blank(OTHER_TITLE))).reason
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from app.training.capture import photograph, scan
 from inkrow_core.flags import Flag
 from tests.pipeline import drawn
-from tools.capture import photograph, scan
 
 
 def lifted(page):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import zxingcpp
 
+from app.training.capture import photograph, scan
 from tests.pipeline import drawn
-from tools.capture import photograph, scan
 from tools.filling import fill_page
 
 X, Y = drawn.BOXES["agree"][:2]

@@ -22,7 +22,9 @@ def drawn(count, seed):
 def test_the_fit_finds_the_true_odds_and_a_threshold_that_holds_on_new_fields():
     fit = fit_calibration(drawn(6000, 1), "test")
     assert (fit.bias, fit.weights["signal"], fit.weights["noise"]) == pytest.approx((1, 2, 0), abs=0.15)
-    passed = [sample.right for sample in drawn(20_000, 2) if fit.chance(sample.evidence) >= fit.threshold]
+    passed = [
+        sample.right for sample in drawn(20_000, 2) if fit.probability(sample.evidence) >= fit.threshold
+    ]
     assert len(passed) > 5000
     assert 0.005 < 1 - np.mean(passed) < 0.014
 

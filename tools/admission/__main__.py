@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from app.training.capture import photograph, scan
 from model.training.resources import resource_files
 from templates_forms.loading import BUNDLED
 from templates_forms.pictures.pdf import DPI, open_pdf
 from templates_forms.schema import Field
 from tools.admission.applicants import APPLICANTS
 from tools.admission.design import admission_form, library_slip
-from tools.capture import photograph, scan
 from tools.filling import Hand, fill_page
 
 SAMPLES = ("1-scan.jpg", "2-scan.png", "3-scan.pdf", "4-photo.jpg")

@@ -4,7 +4,7 @@ from inkrow_core.flags import Flag
 from templates_forms.checks import broken_checks
 from templates_forms.schema import Field, Template
 from templates_forms.values import clean_value
-from worker.recognition.confidence import under_threshold
+from worker.recognition import under_threshold
 from worker.results import FieldResult, flagged
 
 _MARKED_TYPES = ("checkbox", "signature", "photo")

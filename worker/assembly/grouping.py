@@ -10,6 +10,7 @@ import itertools
 from collections.abc import Sequence
 
 from inkrow_core.flags import Flag
+from worker.assembly.settings import SETTINGS
 from worker.results import PageResult
 
 
@@ -168,7 +169,11 @@ class KeyedPages(HeldPages):
             )
             if field is not None:
                 key = "".join(field.value.casefold().split())
-            elif previous is None or previous.number != page.number - 1 or page.index - previous.index > 2:
+            elif (
+                previous is None
+                or previous.number != page.number - 1
+                or page.index - previous.index > SETTINGS.keyless_reach
+            ):
                 # A page with no key of its own, such as a sheet's back, goes only with the page
                 # just before it.
                 key = ""

@@ -1,7 +1,7 @@
-"""Takes the form's print out of a view of the page, and leaves the handwriting whole.
+"""Form dropout: takes the form's print out of a view of the page, and leaves the handwriting whole.
 
 Print is known by where it stands on the blank, never by its shape. So an upright stroke is not taken for a
-comb's divider, and a stroke that crosses a line keeps the piece that lies on the line.
+comb's divider, and a stroke that crosses a line keeps the part that lies on the line.
 Sizes are in pixels of a view in which a line of writing is about LINE pixels high.
 """
 
@@ -11,9 +11,8 @@ import cv2
 import numpy as np
 
 from model.preprocess import runs
-from worker.imaging.components import Piece, bounds, find_pieces
-from worker.imaging.filters import above, at_least, darkness, grow, kernel, paper_level, times
-from worker.registration.quality import soften
+from worker.imaging.components import Component, bounds, find_components
+from worker.imaging.filters import above, at_least, darkness, grow, kernel, paper_level, soften, times
 
 LINE = 50
 WIDEST_STROKE = 19
@@ -112,7 +111,7 @@ def _separate(
     seen: np.ndarray, printed: Print, near_print: np.ndarray, blur: float, gain: float, faintest: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     expected = _expected_print(seen, printed, blur, gain)
-    # Ink and print each let a share of the light through, so where they overlap the shares multiply.
+    # Ink and print each let a fraction of the light through, so where they overlap the fractions multiply.
     unexplained = cv2.divide(
         cv2.subtract(seen, expected), at_least(cv2.bitwise_not(expected), 128), scale=255
     )
@@ -134,46 +133,48 @@ def _separate(
     return cv2.max(strokes, cv2.min(cv2.max(down, across), on_print)), clear, unexplained
 
 
-def without_slivers(own: list[Piece], printed: Print, line: float) -> list[Piece]:
+def without_slivers(own: list[Component], printed: Print, line: float) -> list[Component]:
     """Leaves out what an unevenly printed line leaves of itself, away from the writing."""
     # By rows, since a line may be printed a little longer than the blank has it.
     ruled = printed.baselines.max(axis=1) > 0
     slivers = [
-        piece for piece in own if piece.height < min(0.14 * line, piece.width / 2) and ruled[int(piece.y)]
+        component
+        for component in own
+        if component.height < min(0.14 * line, component.width / 2) and ruled[int(component.y)]
     ]
-    rest = [piece for piece in own if piece not in slivers]
-    if not any(piece.size > 0.3 * line for piece in rest):
+    rest = [component for component in own if component not in slivers]
+    if not any(component.size > 0.3 * line for component in rest):
         return own
     return [
-        piece
-        for piece in own
-        if piece not in slivers or any(piece.gap_to(other)[0] < 0.3 * line for other in rest)
+        component
+        for component in own
+        if component not in slivers or any(component.gap_to(other)[0] < 0.3 * line for other in rest)
     ]
 
 
 def restore_points(
-    writing: Writing, printed: Print, own: list[Piece], level: int, line: float
-) -> list[Piece]:
-    """The field's pieces, with the decimal points and full stops that sit on the line drawn whole again.
+    writing: Writing, printed: Print, own: list[Component], level: int, line: float
+) -> list[Component]:
+    """The field's components, with the decimal points and full stops that sit on the line drawn whole again.
 
     Such a point shows only as a bump on the line. A ragged line has bumps all along, and they are left out.
     """
-    left, top, right, bottom = bounds(own)
+    left, top, right, bottom = bounds(own).edges
     top = max(round(bottom - 0.7 * line), (top + bottom) // 2 - 3, 0)
     part = np.s_[top : bottom + 4, left:right]
     if not printed.baselines[part].any():
         return own
-    letters = [piece for piece in own if piece.size >= 0.2 * line]
+    letters = [component for component in own if component.size >= 0.2 * line]
     bumps = [
         bump
-        for bump in find_pieces(above(writing.unexplained[part], 0.45 * level), left, top)
+        for bump in find_components(above(writing.unexplained[part], 0.45 * level), left, top)
         if bump.size < 0.2 * line
         and bump.width < 3.5 * bump.height
         and bump.top > top
         and bump.values(printed.baselines).any()
         and not any(
-            piece.left + 1 < bump.x < piece.right - 1 and piece.bottom > bump.top - 0.15 * line
-            for piece in letters
+            component.left + 1 < bump.x < component.right - 1 and component.bottom > bump.top - 0.15 * line
+            for component in letters
         )
     ]
     if len(bumps) > 2 + (right - left) / (3 * line):
@@ -181,10 +182,17 @@ def restore_points(
     for bump in bumps:
         radius = max(round(bump.width / 2), 2)
         disc = cv2.circle(np.zeros((2 * radius + 1,) * 2, np.uint8), (radius, radius), radius, 1, -1)
-        point = Piece(int(bump.x) - radius, int(bump.y) - radius, disc.view(bool))
+        point = Component(int(bump.x) - radius, int(bump.y) - radius, disc.view(bool))
         if min(point.left, point.top) >= 0 and writing.strokes[point.window].shape == disc.shape:
             writing.strokes[point.window][point.mask] = level
-            own = [*(piece for piece in own if piece in letters or piece.gap_to(point) != (0, 0)), point]
+            own = [
+                *(
+                    component
+                    for component in own
+                    if component in letters or component.gap_to(point) != (0, 0)
+                ),
+                point,
+            ]
     return own
 
 

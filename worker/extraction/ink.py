@@ -6,14 +6,13 @@ import numpy as np
 
 from inkrow_core.flags import Flag
 from templates_forms.schema import Field
-
-Box = tuple[int, int, int, int]
+from worker.imaging.geometry import Box
 
 
 @dataclasses.dataclass
 class FieldInk:
     field: Field
-    box: Box
+    box: Box[int]
     """The field's box, grown to hold all its writing, in pixels of the blank."""
     lines: list[np.ndarray] = dataclasses.field(default_factory=list)
     """The writing, dark on white, one image a line from the top; none when the field is empty.
@@ -34,4 +33,4 @@ class FieldInk:
     contrast: float = 1.0
     """How much darker than the paper the strokes were, from 0 to 1."""
     on_print: float = 0.0
-    """The share of the writing that lay on the form's print, where it had to be restored."""
+    """The fraction of the writing that lay on the form's print, where it had to be restored."""

@@ -23,39 +23,56 @@ from worker.extraction.dropout import (
     split_print,
     without_slivers,
 )
-from worker.extraction.ink import Box, FieldInk
+from worker.extraction.ink import FieldInk
 from worker.extraction.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
-from worker.extraction.ownership import claim_pieces
+from worker.extraction.ownership import claim_components
 from worker.extraction.shapes import find_scribbles, has_line_through, pen_width, plain_mark
-from worker.imaging.components import Edges, Piece, bounds, find_pieces, paint
-from worker.imaging.filters import Pyramid, above, darkness, grow, kernel, level_at, paper_level, stretch
-from worker.imaging.warp import Region, Warp, widen
-from worker.registration.quality import POOR_SIDE, AlignedPage, soften
+from worker.imaging.components import Component, bounds, find_components, paint
+from worker.imaging.filters import (
+    Pyramid,
+    above,
+    darkness,
+    grow,
+    kernel,
+    level_at,
+    paper_level,
+    soften,
+    stretch,
+)
+from worker.imaging.geometry import Box, enclosing
+from worker.imaging.warp import Warp
+from worker.registration import AlignedPage
 
 _SOFT = 1.4
 """The blur, in pixels of a view, from which it is sharpened."""
 _HAIRLINE = 0.1
-"""Strokes are hairlines where less than this share of their area lies a pixel inside their outline."""
+"""Strokes are hairlines where less than this fraction of their area lies a pixel inside their outline."""
 _LARGEST_VIEW = 3_000_000
 _USUAL_LINE = 0.028
-"""A roomy line of handwriting as a share of the page's long side: 8 mm on A4."""
+"""A roomy line of handwriting as a fraction of the page's long side: 8 mm on A4."""
 
 
 @dataclasses.dataclass(frozen=True)
 class Window:
-    """The part of the page around one field, and the blank's print in it. Edges are in pixels of its view."""
+    """The part of the page around one field, and the blank's print in it."""
 
-    region: Region
+    region: Box[float]
+    """In pixels of the blank. All else is in pixels of its view."""
     scale: float
     line: float
-    box: Edges
-    rivals: list[Edges]
+    box: Box[int]
+    rivals: list[Box[int]]
     printed: Print
 
-    def to_blank(self, edges: Edges) -> Box:
-        left, top, right, bottom = (np.array(edges) / self.scale + self.region[:2] * 2).round().tolist()
-        left, top = max(left, 0), max(top, 0)
-        return int(left), int(top), int(right - left), int(bottom - top)
+    def to_blank(self, box: Box[float]) -> Box[int]:
+        edges = np.array(box.edges) / self.scale + self.region.origin * 2
+        left, top, right, bottom = map(int, edges.round())
+        return Box.between(max(left, 0), max(top, 0), right, bottom)
+
+
+def field_boxes(field: Field) -> list[Box[int]]:
+    """Those of its options, or else its own."""
+    return [Box(*option.box) for option in field.options] or [Box(*field.box)]
 
 
 class FieldPlace:
@@ -63,6 +80,7 @@ class FieldPlace:
 
     def __init__(self, field: Field, blank: Pyramid, page_fields: Sequence[Field]) -> None:
         self.field = field
+        self.box = Box(*field.box)
         self._blank = blank
         self._page_fields = page_fields
 
@@ -76,24 +94,26 @@ class FieldPlace:
         return self._window(lines_beside=6)
 
     def _window(self, lines_beside: float) -> Window:
-        heights = [field.box[3] / field.lines for field in self._page_fields if field.type in WRITTEN_TYPES]
+        heights = [
+            Box(*field.box).height / field.lines for field in self._page_fields if field.type in WRITTEN_TYPES
+        ]
         roomy = _USUAL_LINE * self._blank.long_side
         usual = min(statistics.median(heights), roomy) if heights else roomy
-        own = self.field.box[3] / self.field.lines
+        own = self.box.height / self.field.lines
         # Small boxes are enlarged, which draws on the page's own resolution where it is finer than
         # the blank's.
         scale = LINE / max(min(own, usual), 0.008 * self._blank.long_side)
-        scale = min(scale, math.sqrt(_LARGEST_VIEW / math.prod(self.field.box[2:])))
+        scale = min(scale, math.sqrt(_LARGEST_VIEW / math.prod(self.box.size)))
         line = max(min(own, 1.3 * usual), 0.5 * LINE / scale)
-        region = widen(self.field.box, lines_beside * line, 0.7 * line)
+        region = self.box.widened(lines_beside * line, 0.7 * line)
 
-        def in_view(box: Box) -> Edges:
-            x, y = box[0] - region[0], box[1] - region[1]
-            return (
+        def in_view(box: Box[int]) -> Box[int]:
+            x, y = box.left - region.left, box.top - region.top
+            return Box.between(
                 round(x * scale),
                 round(y * scale),
-                round((x + box[2]) * scale),
-                round((y + box[3]) * scale),
+                round((x + box.width) * scale),
+                round((y + box.height) * scale),
             )
 
         view = Warp.identity((self._blank.width, self._blank.height)).view(self._blank, region, scale, 255)
@@ -101,21 +121,24 @@ class FieldPlace:
             in_view(box)
             for field in self._page_fields
             if field is not self.field
-            for box in [option.box for option in field.options] or [field.box]
+            for box in field_boxes(field)
         ]
         rivals = [
-            (left, top, right, bottom)
-            for left, top, right, bottom in others
-            if right > 0 and bottom > 0 and left < view.shape[1] and top < view.shape[0]
+            other
+            for other in others
+            if other.right > 0
+            and other.bottom > 0
+            and other.left < view.shape[1]
+            and other.top < view.shape[0]
         ]
-        box, printed = in_view(self.field.box), split_print(view)
+        box, printed = in_view(self.box), split_print(view)
         rivals += _neighbouring_places(printed, box, line * scale)
         return Window(region, scale, line * scale, box, rivals, printed)
 
 
-def _neighbouring_places(printed: Print, box: Edges, line: float) -> list[Edges]:
+def _neighbouring_places(printed: Print, box: Box[int], line: float) -> list[Box[int]]:
     """The next cell of a table and the place after the next caption, which need not be fields."""
-    left, top, right, bottom = box
+    left, top, right, bottom = box.edges
     height, width = printed.place.shape
     band = slice(round(top + 0.25 * line), round(bottom - 0.2 * line))
     captions = printed.rest[band].max(axis=0, initial=0) > 80
@@ -130,7 +153,7 @@ def _neighbouring_places(printed: Print, box: Edges, line: float) -> list[Edges]
         stops = columns[next_cell | (captions[columns] & ((columns >= right) | (columns < left)))]
         if len(stops):
             start, end = sorted((int(stops[0]), int(columns[-1])))
-            places.append((start, 0, end + 1, height))
+            places.append(Box.between(start, 0, end + 1, height))
     return places
 
 
@@ -142,7 +165,7 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
         3, len(lifted) / 8
     )
     for ink, frame in lifted:
-        if occlusion.is_cut_off(page, ink.field.box):
+        if page.cuts_off(Box(*ink.field.box)):
             ink.doubts = [Flag.CUT_OFF]
         elif occlusion.is_hidden(frame, frames):
             ink.doubts = [Flag.HIDDEN]
@@ -157,7 +180,7 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
 
 
 def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldInk, occlusion.Frame]:
-    ink = FieldInk(place.field, place.field.box)
+    ink = FieldInk(place.field, place.box)
     view = page.warp.view(page.image, window.region, window.scale)
     blur = page.blur_at(window.region) * window.scale
     patched = occlusion.is_patched(view, window.printed.paper, window.box, window.line)
@@ -177,24 +200,24 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     frame = occlusion.inspect_frame(seen, window.printed.strokes, window.box, window.line, 0.6 * faintest)
     remove_streaks(seen, window.printed, faintest)
     writing = remove_print(
-        seen, window.printed, slice(window.box[1], window.box[3]), blur, page.gain, faintest
+        seen, window.printed, slice(window.box.top, window.box.bottom), blur, page.gain, faintest
     )
     if writing is None:
         return ink, frame
-    pieces, level = _find_writing(writing, window, faintest)
-    claim = claim_pieces(pieces, window.box, window.rivals, window.line)
+    components, level = _find_writing(writing, window, faintest)
+    claim = claim_components(components, window.box, window.rivals, window.line)
     if not claim.own:
-        if _holds_crumbs(pieces, window):
+        if _holds_crumbs(components, window):
             ink.doubts.append(Flag.FAINT)
         return ink, frame
 
     claim.own = without_slivers(claim.own, window.printed, window.line)
-    left, top, right, bottom = edges = bounds(claim.own)
-    if min(left, view.shape[1] - right) < 0.6 * window.line:
+    written = bounds(claim.own)
+    if min(written.left, view.shape[1] - written.right) < 0.6 * window.line:
         if window is place.near:
             return _lift(page, place, place.wide)[0], frame
         ink.doubts.append(Flag.RUNS_ON)
-    if max(right - left, bottom - top) < 0.25 * window.line and len(claim.own) == 1:
+    if max(written.size) < 0.25 * window.line and len(claim.own) == 1:
         ink.doubts.append(Flag.STRAY_MARK)
         return ink, frame
 
@@ -202,28 +225,26 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         ink.doubts.append(Flag.SHARED_WRITING)
     own = restore_points(writing, window.printed, claim.own, level, window.line)
     _arrange(ink, own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window)
-    box = window.box
-    ink.box = window.to_blank((min(left, box[0]), min(top, box[1]), max(right, box[2]), max(bottom, box[3])))
-    if occlusion.is_cut_off(page, window.to_blank((left - 2, top - 2, right + 2, bottom + 2))):
+    ink.box = window.to_blank(enclosing(written, window.box))
+    if page.cuts_off(window.to_blank(written.widened(2, 2))):
         ink.doubts.append(Flag.CUT_OFF)
     if level < 1.5 * faintest:
         ink.doubts.append(Flag.FAINT)
-    elif _holds_paler_writing(writing, pieces, window, max(1.5 * faintest, 0.15 * level)):
+    elif _holds_paler_writing(writing, components, window, max(1.5 * faintest, 0.15 * level)):
         ink.doubts.append(Flag.PARTLY_FAINT)
-    if min(page.warp.steps(window.region)) * max(page.warp.size) < POOR_SIDE:
+    if page.is_far_away(window.region):
         ink.doubts.append(Flag.FAR_AWAY)
     ink.contrast = level / 255
     ink.height = letter_height(claim.own) / window.scale * page.warp.steps(window.region)[1]
-    mask = paint(claim.own, edges)
-    on_print = cv2.bitwise_and(mask, window.printed.place[top:bottom, left:right])
+    mask = paint(claim.own, written)
+    on_print = cv2.bitwise_and(mask, window.printed.place[written.window])
     ink.on_print = cv2.countNonZero(on_print) / cv2.countNonZero(mask)
     return ink, frame
 
 
-def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[list[Piece], int]:
-    """The pieces that are dark enough to be writing, and how dark this field's writing is."""
-    left, top, right, bottom = window.box
-    inside = writing.clear[top:bottom, left:right]
+def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[list[Component], int]:
+    """The components that are dark enough to be writing, and how dark this field's writing is."""
+    inside = writing.clear[window.box.window]
     if inside.max() <= faintest:
         return [], 0
     level = level_at(inside, 0.9, above(inside, faintest))
@@ -232,53 +253,68 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
         # A one-bit scan leaves a fine pen as a row of crumbs. They are joined up and darkened.
         mask = grow(above(writing.strokes[:, writing.columns], faintest), 1)
         level = round(0.6 * level)
-    pieces = find_pieces(mask, writing.columns.start)
+    components = find_components(mask, writing.columns.start)
     least = max(faintest, 0.4 * level)
     enough = 0.0012 * LINE**2
     return [
-        piece for piece in pieces if np.count_nonzero(piece.values(writing.clear) > least) >= enough
+        component
+        for component in components
+        if np.count_nonzero(component.values(writing.clear) > least) >= enough
     ], level
 
 
-def _holds_paler_writing(writing: Writing, pieces: Sequence[Piece], window: Window, least: float) -> bool:
+def _holds_paler_writing(
+    writing: Writing, components: Sequence[Component], window: Window, least: float
+) -> bool:
     """Whether the box holds a character that was too pale to be lifted, as from a second pen or a rubber."""
-    left, top, right, bottom = window.box
     pale = above(writing.clear, least)
-    for piece in pieces:
-        pale[max(piece.top - 3, 0) : piece.bottom + 3, max(piece.left - 3, 0) : piece.right + 3] = 0
-    pale = pale[top:bottom, left:right]
+    for component in components:
+        pale[
+            max(component.top - 3, 0) : component.bottom + 3, max(component.left - 3, 0) : component.right + 3
+        ] = 0
+    pale = pale[window.box.window]
     if cv2.countNonZero(pale) < 0.5 * window.line:
         return False
-    return any(piece.height > 0.33 * window.line for piece in find_pieces(grow(pale, 1)))
+    return any(component.height > 0.33 * window.line for component in find_components(grow(pale, 1)))
 
 
-def _holds_crumbs(pieces: Sequence[Piece], window: Window) -> bool:
+def _holds_crumbs(components: Sequence[Component], window: Window) -> bool:
     """A scan that is too light leaves only dots of the writing. Dust would lie around the box as well."""
-    inside = [piece.share_in(window.box) == 1 for piece in pieces if piece.size < 0.2 * window.line]
+    inside = [
+        component.fraction_in(window.box) == 1
+        for component in components
+        if component.size < 0.2 * window.line
+    ]
     return sum(inside) >= 4 and sum(inside) > 0.8 * len(inside)
 
 
-def _arrange(ink: FieldInk, pieces: list[Piece], strokes: np.ndarray, window: Window) -> None:
+def _arrange(ink: FieldInk, components: list[Component], strokes: np.ndarray, window: Window) -> None:
     field = ink.field
-    lines = split_lines(pieces, window.line)
-    pen = pen_width(pieces, strokes)
+    lines = split_lines(components, window.line)
+    pen = pen_width(components, strokes)
     if field.type != "signature":
-        scribbles = [piece for line in lines for piece in find_scribbles(line, strokes, window.line, pen)]
+        scribbles = [
+            component for line in lines for component in find_scribbles(line, strokes, window.line, pen)
+        ]
         headline = field.script == "devanagari"
         if scribbles or any(
-            has_line_through(piece, strokes, window.line, headline=headline)
+            has_line_through(component, strokes, window.line, headline=headline)
             for line in lines
-            for piece in line
+            for component in line
         ):
             ink.doubts.append(Flag.STRUCK_OUT)
         # What stands beside a scribble is the likeliest value to offer the clerk.
         lines = [
-            kept for line in lines if (kept := [piece for piece in line if piece not in scribbles])
+            kept
+            for line in lines
+            if (kept := [component for component in line if component not in scribbles])
         ] or lines
     if field.cells:
-        rows = fill_cells([piece for line in lines for piece in line], window.box, field.lines, field.cells)
+        rows = fill_cells(
+            [component for line in lines for component in line], window.box, field.lines, field.cells
+        )
         ink.cells = [with_margin(picture(cell, strokes)) if cell else None for row in rows for cell in row]
         ink.lines = [with_margin(close_up(row, strokes)) for row in rows if any(row)]
     else:
         ink.lines = [with_margin(picture(line, strokes)) for line in lines]
-        ink.mark = plain_mark(pieces, window.line, numeric=field.type in ("digits", "number", "phone"))
+        ink.mark = plain_mark(components, window.line, numeric=field.type in ("digits", "number", "phone"))

@@ -10,33 +10,28 @@ import numpy as np
 
 from inkrow_core.flags import Flag
 from templates_forms.schema import Field
-from worker.extraction import occlusion
-from worker.extraction.ink import Box
-from worker.imaging.filters import Pyramid, above, darkness, grow, level_at, paper_level, times
-from worker.imaging.warp import Warp, widen
-from worker.registration.quality import AlignedPage, soften
+from worker.extraction.settings import SETTINGS
+from worker.imaging.filters import Pyramid, above, darkness, grow, level_at, paper_level, soften, times
+from worker.imaging.geometry import Box
+from worker.imaging.warp import Warp
+from worker.registration import AlignedPage
 from worker.results import FieldResult, explained
 
 _SIDE = 24
 """The short side of a box in its view."""
 _MARGIN = 16
 _SLACK = 4
-_MARKED = 0.055
-"""The share of a box's free inside that ink must cover.
-
-A thin tick covers twice that, and a speck a fifth.
-"""
 
 
 class BoxPlace:
     """Where one box lies on its blank."""
 
-    def __init__(self, box: Box, blank: Pyramid) -> None:
+    def __init__(self, box: Box[int], blank: Pyramid) -> None:
         self.box = box
         self._blank = blank
-        self.scale = max(_SIDE / min(box[2:]), 1200 / blank.long_side)
-        self.region = widen(box, _MARGIN / self.scale, _MARGIN / self.scale)
-        self.broadest_fill = 1.6 * min(box[2:]) * self.scale
+        self.scale = max(_SIDE / min(box.size), 1200 / blank.long_side)
+        self.region = box.widened(_MARGIN / self.scale, _MARGIN / self.scale)
+        self.broadest_fill = SETTINGS.broadest_fill * min(box.size) * self.scale
 
     @functools.cached_property
     def printed(self) -> np.ndarray:
@@ -47,7 +42,7 @@ class BoxPlace:
 
 @dataclasses.dataclass
 class Mark:
-    """The ink in and around one box. Amounts are shares of an area."""
+    """The ink in and around one box. Amounts are fractions of an area."""
 
     inside: float
     middle: float
@@ -63,15 +58,15 @@ class Mark:
 
     @property
     def marked(self) -> bool:
-        return self.ringed or (self.inside > _MARKED and self.middle > 0.5 * _MARKED)
+        return self.ringed or (self.inside > SETTINGS.marked and self.middle > SETTINGS.marked_middle)
 
     @property
     def confidence(self) -> float:
         """Falls from near one to a half as the amount of ink nears the line between marked and empty."""
         amount = self.inside if self.marked else min(self.inside, 2 * self.middle)
-        distance = abs(math.log((amount + 0.002) / _MARKED))
-        sureness = min(1 / (1 + math.exp(-7 * distance)), 0.999)
-        return min(sureness, 0.6) if self.doubt else sureness
+        distance = abs(math.log((amount + 0.002) / SETTINGS.marked))
+        sureness = min(1 / (1 + math.exp(-SETTINGS.mark_steepness * distance)), SETTINGS.most_mark_confidence)
+        return min(sureness, SETTINGS.doubted_confidence) if self.doubt else sureness
 
 
 def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]) -> dict[str, FieldResult]:
@@ -80,12 +75,14 @@ def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]
     marks = [mark for group in measured for mark in group]
     amounts = sorted(mark.inside for mark in marks if mark.marked)
     # With one mark alone there is no habit to judge by, and a cross is taken as usual.
-    usual = amounts[(len(amounts) - 1) // 2] if len(amounts) > 1 else 0.35
-    frames_drop_out = len(marks) > 2 and np.mean([mark.frame_lost for mark in marks]) > 0.7
+    usual = amounts[(len(amounts) - 1) // 2] if len(amounts) > 1 else SETTINGS.usual_mark
+    frames_drop_out = (
+        len(marks) > 2 and np.mean([mark.frame_lost for mark in marks]) > SETTINGS.frames_dropped
+    )
     for (_, boxes), group in zip(places, measured, strict=True):
         for place, mark in zip(boxes, group, strict=True):
             mark.scribbled = _is_scribbled(mark, usual)
-            if occlusion.is_cut_off(page, place.box):
+            if page.cuts_off(place.box):
                 mark.doubt = Flag.CUT_OFF
             elif mark.frame_lost and not (frames_drop_out and mark.pale_frame):
                 mark.doubt = Flag.HIDDEN
@@ -96,7 +93,7 @@ def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]
 
 def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
     slack = _SLACK / place.scale
-    view = page.warp.view(page.image, widen(place.region, slack, slack), place.scale)
+    view = page.warp.view(page.image, place.region.widened(slack, slack), place.scale)
     # Smoothing keeps noise, and the bright rim that phones draw round lines, from passing for the
     # paper's level.
     seen = darkness(view, paper_level(cv2.blur(view, (5, 5)), place.broadest_fill))
@@ -106,19 +103,25 @@ def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
     # A box is small, so an error of a pixel or two would put its own frame inside it.
     scores = cv2.matchTemplate(seen, model, cv2.TM_CCOEFF_NORMED)
     steps = np.indices(scores.shape, dtype=np.float32) - _SLACK
-    left, top = cv2.minMaxLoc(scores - 0.02 * np.hypot(*steps))[3]
+    left, top = cv2.minMaxLoc(scores - SETTINGS.shift_cost * np.hypot(*steps))[3]
     seen = seen[top : top + model.shape[0], left : left + model.shape[1]]
 
-    bare = cv2.bitwise_not(grow(above(model, 10), 1))
-    ground = level_at(seen, 0.5, bare) if cv2.countNonZero(bare) > 100 else 0
-    seen = cv2.subtract(seen, min(ground, 40))
-    faintest = max(20, 2 * min(ground, 40), 38 * min(page.gain, 1) / max(1, blur / 2))
-    expected = times(grow(model, 1), 1.25 * max(page.gain, 0.6))
-    free = expected < max(60, level_at(expected[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN], 0.3) + 1)
+    bare = cv2.bitwise_not(grow(above(model, SETTINGS.printed_darkness), 1))
+    ground = level_at(seen, 0.5, bare) if cv2.countNonZero(bare) > SETTINGS.least_bare else 0
+    seen = cv2.subtract(seen, min(ground, SETTINGS.most_grain))
+    faintest = max(
+        SETTINGS.faintest_ink,
+        2 * min(ground, SETTINGS.most_grain),
+        SETTINGS.usual_faintest_ink * min(page.gain, 1) / max(1, blur / 2),
+    )
+    expected = times(grow(model, 1), SETTINGS.print_allowance * max(page.gain, SETTINGS.least_print_gain))
+    free = expected < max(
+        SETTINGS.free_darkness, level_at(expected[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN], 0.3) + 1
+    )
     excess = cv2.subtract(seen, expected)
     ink = (excess > faintest) & free
 
-    def share(inset: int) -> float:
+    def fraction(inset: int) -> float:
         window = np.s_[_MARGIN + inset : -_MARGIN - inset, _MARGIN + inset : -_MARGIN - inset]
         return int(ink[window].sum()) / max(int(free[window].sum()), 1)
 
@@ -130,13 +133,13 @@ def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
     frame = model[near] > max(0.6 * model[near].max(), 12)
     shown = grow(above(seen, 0.5 * faintest), 2)[near] > 0
     return Mark(
-        inside=share(2),
-        middle=share(side // 4),
+        inside=fraction(2),
+        middle=fraction(side // 4),
         around=float((ink & outside)[near].sum() / max((free & outside)[near].sum(), 1)),
         ringed=_is_ringed(ink & outside, free),
         contrast=float(excess[inner][free[inner]].max(initial=0) / faintest),
-        frame_lost=bool(frame.any() and shown[frame].mean() < 0.5),
-        pale_frame=bool(place.printed[near].max() < 200),
+        frame_lost=bool(frame.any() and shown[frame].mean() < SETTINGS.frame_shown),
+        pale_frame=bool(place.printed[near].max() < SETTINGS.pale_frame),
     )
 
 
@@ -146,7 +149,7 @@ def _is_ringed(ink: np.ndarray, free: np.ndarray) -> bool:
         return False
     rows, columns = np.nonzero(grow(ink.view(np.uint8), 1) & free)
     angles = np.arctan2(rows / len(ink) - 0.5, columns / ink.shape[1] - 0.5)
-    return bool(np.count_nonzero(np.histogram(angles, 24, (-np.pi, np.pi))[0] > 3) >= 21)
+    return bool(np.count_nonzero(np.histogram(angles, 24, (-np.pi, np.pi))[0] > 3) >= SETTINGS.ring_sectors)
 
 
 def _is_scribbled(mark: Mark, usual: float) -> bool:
@@ -154,29 +157,34 @@ def _is_scribbled(mark: Mark, usual: float) -> bool:
 
     Among ticks and crosses, a box with far more ink is a correction.
     """
-    if usual > 0.6:
-        return mark.inside > 0.6 and mark.around > 0.5
+    if usual > SETTINGS.filling_habit:
+        return mark.inside > SETTINGS.filled_scribble and mark.around > SETTINGS.filled_scribble_around
     # A broad pen also covers much of a box, but a scribble spills over the frame.
-    return mark.inside > 0.8 or (mark.inside > max(0.42, 1.5 * usual) and mark.around > 0.03)
+    return mark.inside > SETTINGS.sure_scribble or (
+        mark.inside > max(SETTINGS.least_scribble, SETTINGS.scribble_ratio * usual)
+        and mark.around > SETTINGS.scribble_spill
+    )
 
 
 def _doubt(mark: Mark) -> Flag | None:
     if mark.scribbled:
         return Flag.BOX_SCRIBBLED
     if mark.marked:
-        if mark.ringed and mark.inside < 2 * _MARKED:
+        if mark.ringed and mark.inside < SETTINGS.full_mark:
             return Flag.MARK_BESIDE_BOX
-        return Flag.MARK_UNCLEAR if mark.inside < 1.6 * _MARKED or mark.contrast < 1.5 else None
-    if mark.middle > 0.4 * _MARKED:
+        weak = mark.inside < SETTINGS.clear_mark or mark.contrast < SETTINGS.clear_contrast
+        return Flag.MARK_UNCLEAR if weak else None
+    if mark.middle > SETTINGS.doubtful_middle:
         return Flag.MARK_UNCLEAR
-    crosses_frame = mark.inside > 0.5 * _MARKED and mark.around > 0.02
-    return Flag.MARK_BESIDE_BOX if crosses_frame or mark.inside > 2 * _MARKED or mark.around > 0.045 else None
+    crosses_frame = mark.inside > SETTINGS.crossing_inside and mark.around > SETTINGS.crossing_around
+    much_ink = mark.inside > SETTINGS.full_mark or mark.around > SETTINGS.doubtful_around
+    return Flag.MARK_BESIDE_BOX if crosses_frame or much_ink else None
 
 
 def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
     doubts = [mark.doubt for mark in marks if mark.doubt]
     unseen = next((doubt for doubt in doubts if doubt in (Flag.CUT_OFF, Flag.HIDDEN)), None)
-    doubt = unseen or next(iter(doubts), None)
+    doubt: Flag | None = unseen or next(iter(doubts), None)
     alternatives: list[str] = []
     if field.type == "checkbox":
         text = "1" if marks[0].marked else "0"
@@ -196,7 +204,7 @@ def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
     return FieldResult(
         text=text,
         value=text,
-        confidence=round(min(confidence, 0.6) if doubt else confidence, 4),
+        confidence=round(min(confidence, SETTINGS.doubted_confidence) if doubt else confidence, 4),
         needs_review=doubt is not None,
         **explained(doubt),
         alternatives=alternatives,

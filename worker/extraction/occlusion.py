@@ -8,17 +8,11 @@ import cv2
 import numpy as np
 
 from model.preprocess import runs
-from worker.imaging.components import Edges
 from worker.imaging.filters import above, grow, kernel, paper_level
-from worker.imaging.warp import Region, corners
-from worker.registration.quality import AlignedPage
+from worker.imaging.geometry import Box
 
 _SURELY_PRINTED = 170
 """Print this dark on the blank survives any scanner. Paler print may drop out."""
-
-
-def is_cut_off(page: AlignedPage, region: Region) -> bool:
-    return not page.warp.on_page(page.image, corners(region)).all()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -28,14 +22,16 @@ class Frame:
     darkness: int
     """How dark that print is on the blank; 0 where there is none."""
     lost: float
-    """The share of its length that the page does not show."""
+    """The fraction of its length that the page does not show."""
     broken: bool
     """Whether a stretch wide enough to hide a character is gone."""
 
 
-def inspect_frame(seen: np.ndarray, printed: np.ndarray, box: Edges, line: float, faintest: float) -> Frame:
+def inspect_frame(
+    seen: np.ndarray, printed: np.ndarray, box: Box[int], line: float, faintest: float
+) -> Frame:
     """Compares the darkness of the page with the blank's, column by column and in bands of a line or two."""
-    left, top, right, bottom = box
+    left, top, right, bottom = box.edges
     window = np.s_[max(top - 5, 0) : bottom + 5, max(left - 5, 0) : right + 5]
     if printed[window].max() < 40:
         window = np.s_[0 : printed.shape[0], 0 : printed.shape[1]]
@@ -56,7 +52,7 @@ def inspect_frame(seen: np.ndarray, printed: np.ndarray, box: Edges, line: float
 
 
 def is_hidden(frame: Frame, frames: Sequence[Frame]) -> bool:
-    """Missing print means a cover, unless print of that shade is missing all over the page."""
+    """Missing print means occlusion, unless print of that shade is missing all over the page."""
     if not frame.broken:
         return False
     alike = [other for other in frames if other is not frame and abs(other.darkness - frame.darkness) <= 30]
@@ -65,10 +61,10 @@ def is_hidden(frame: Frame, frames: Sequence[Frame]) -> bool:
     return statistics.mean(other.broken for other in alike) < 0.5 if alike else frame.lost < 0.8
 
 
-def is_patched(view: np.ndarray, blank_paper: np.ndarray, box: Edges, line: float) -> bool:
+def is_patched(view: np.ndarray, blank_paper: np.ndarray, box: Box[int], line: float) -> bool:
     """Whether something too broad to be a stroke, dark or glaring, lies within the box."""
     step = 4
-    left, top, right, bottom = (edge // step for edge in box)
+    left, top, right, bottom = (edge // step for edge in box.edges)
     inside = np.s_[top + 1 : bottom - 1, left + 1 : right - 1]
     seen, blank = (np.ascontiguousarray(image[::step, ::step]) for image in (view, blank_paper))
     seen = paper_level(seen, 5)

@@ -1,4 +1,4 @@
-"""Which pieces of writing are a field's.
+"""Which connected components of writing are a field's.
 
 Strokes that leave its box stay with it, and a neighbour's stay out.
 """
@@ -9,167 +9,192 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from worker.imaging.components import Edges, Piece
+from worker.imaging.components import Component
+from worker.imaging.geometry import Box
 
 
 @dataclasses.dataclass
 class Claim:
-    own: list[Piece]
+    own: list[Component]
     shared: bool = False
     """Writing lies as much in a neighbour's place as in this field."""
     crowded: bool = False
     """The writing meets a neighbour's with no gap, as when one word runs through both."""
 
 
-def claim_pieces(pieces: Sequence[Piece], box: Edges, rivals: Sequence[Edges], line: float) -> Claim:
-    """The pieces that belong to the field in `box`.
+def claim_components(
+    components: Sequence[Component], box: Box[int], rivals: Sequence[Box[int]], line: float
+) -> Claim:
+    """The components that belong to the field in `box`.
 
     `rivals` are other fields, and `line` is a line's height.
     """
-    left, top, right, bottom = box
-    strokes = [piece for piece in pieces if piece.size >= 0.2 * line]
-    dots = [piece for piece in pieces if piece.size < 0.2 * line]
+    left, top, right, bottom = box.edges
+    strokes = [component for component in components if component.size >= 0.2 * line]
+    dots = [component for component in components if component.size < 0.2 * line]
     # Letters that lie well within the box's rows show where the line of writing runs.
     settled = [
-        piece
-        for piece in strokes
-        if piece.top >= top - 0.1 * line
-        and piece.bottom <= bottom + 0.2 * line
-        and top + 0.2 * line < piece.y < bottom
+        component
+        for component in strokes
+        if component.top >= top - 0.1 * line
+        and component.bottom <= bottom + 0.2 * line
+        and top + 0.2 * line < component.y < bottom
     ]
 
     claim = Claim([])
-    others: list[Piece] = []
-    cut_off: list[Piece] = []
+    others: list[Component] = []
+    cut_off: list[Component] = []
     for whole in strokes:
         parts = [whole] if whole in settled else _part_in_line(whole, box, settled, strokes, line)
         if parts != [whole]:
             cut_off += parts
         if not parts:
             others.append(whole)
-        for piece in parts:
-            within = piece.share_in((left, piece.top, right, piece.bottom))
-            in_rival = _share_beside(piece, box, rivals) if within < 1 else 0
-            (claim.own if within > max(in_rival, 0.15) else others).append(piece)
+        for component in parts:
+            within = component.fraction_in(Box(left, component.top, box.width, component.height))
+            in_rival = _fraction_beside(component, box, rivals) if within < 1 else 0
+            (claim.own if within > max(in_rival, 0.15) else others).append(component)
 
-    beside = [piece for piece in others if top - 0.15 * line <= piece.y < bottom + 0.15 * line]
-    free = [piece for piece in beside if all(piece.share_in(rival) < 0.5 for rival in rivals)]
+    beside = [component for component in others if top - 0.15 * line <= component.y < bottom + 0.15 * line]
+    free = [component for component in beside if all(component.fraction_in(rival) < 0.5 for rival in rivals)]
     followed = _follow_line(
-        claim.own, [piece for piece in free if piece.height < bottom - top + 0.5 * line], line
+        claim.own, [component for component in free if component.height < bottom - top + 0.5 * line], line
     )
-    others = [piece for piece in others if piece not in followed]
+    others = [component for component in others if component not in followed]
     claim.own += followed
     claim.shared = any(
-        piece.width * min(piece.share_in(box), _share_beside(piece, box, rivals)) > 0.25 * line
-        for piece in strokes
-        if piece.left < left or piece.right > right
+        component.width * min(component.fraction_in(box), _fraction_beside(component, box, rivals))
+        > 0.25 * line
+        for component in strokes
+        if component.left < left or component.right > right
     )
-    # With nothing but what was cut from another line, it may all be that line's tails.
-    claim.shared |= bool(claim.own) and all(piece in cut_off for piece in claim.own)
+    # With nothing but what was cut from another line, it may all be that line's descenders.
+    claim.shared |= bool(claim.own) and all(component in cut_off for component in claim.own)
     claim.crowded = any(
-        piece.gap_to(own)[0] < 0.15 * line and piece.gap_to(own)[1] == 0
-        for piece in beside
-        if piece not in free and not left < piece.x < right
+        component.gap_to(own)[0] < 0.15 * line and component.gap_to(own)[1] == 0
+        for component in beside
+        if component not in free and not left < component.x < right
         for own in claim.own
     )
     if not claim.own:
         # Writing that all but missed its box may be this field's or not. It must not pass as an empty field.
         strays = [
-            piece
-            for piece in others
-            if piece.size > 0.3 * line and piece.share_in(box) > max([0.3, *map(piece.share_in, rivals)])
+            component
+            for component in others
+            if component.size > 0.3 * line
+            and component.fraction_in(box) > max([0.3, *map(component.fraction_in, rivals)])
         ]
-        near = [piece for piece in others if any(piece.gap_to(stray)[0] < line for stray in strays)]
-        inside = sum(piece.area * piece.share_in(box) for piece in strays)
-        if inside > max(0.05 * line**2, 0.15 * sum(piece.area for piece in near)):
+        near = [
+            component for component in others if any(component.gap_to(stray)[0] < line for stray in strays)
+        ]
+        inside = sum(component.area * component.fraction_in(box) for component in strays)
+        if inside > max(0.05 * line**2, 0.15 * sum(component.area for component in near)):
             claim.own, claim.shared = strays, True
     claim.own += _own_dots(dots, claim.own, others, box, line)
     return claim
 
 
-def _share_beside(piece: Piece, box: Edges, rivals: Sequence[Edges]) -> float:
-    """The most of the piece that lies in the columns of one rival in the same row."""
+def _fraction_beside(component: Component, box: Box[int], rivals: Sequence[Box[int]]) -> float:
+    """The most of the component that lies in the columns of one rival in the same row."""
     same_row = [
         rival
         for rival in rivals
-        if min(rival[3], box[3]) - max(rival[1], box[1]) > 0.5 * min(rival[3] - rival[1], box[3] - box[1])
+        if min(rival.bottom, box.bottom) - max(rival.top, box.top) > 0.5 * min(rival.height, box.height)
     ]
     return max(
-        (piece.share_in((rival[0], piece.top, rival[2], piece.bottom)) for rival in same_row), default=0
+        (
+            component.fraction_in(Box(rival.left, component.top, rival.width, component.height))
+            for rival in same_row
+        ),
+        default=0,
     )
 
 
 def _part_in_line(
-    piece: Piece, box: Edges, settled: Sequence[Piece], strokes: Sequence[Piece], line: float
-) -> list[Piece]:
-    """What the field keeps of a piece that sticks out above or below: all, none or a part.
+    component: Component,
+    box: Box[int],
+    settled: Sequence[Component],
+    strokes: Sequence[Component],
+    line: float,
+) -> list[Component]:
+    """What the field keeps of a component that sticks out above or below: all, none or a part.
 
-    A tail may outweigh its letter, so a piece goes by which line's letters it stands among.
+    A descender may outweigh its letter, so a component goes by which line's letters it stands among.
     """
-    _, top, _, bottom = box
-    if piece.bottom <= top + 0.1 * line or piece.top >= bottom:
+    top, bottom = box.top, box.bottom
+    if component.bottom <= top + 0.1 * line or component.top >= bottom:
         return []
-    mates = [other for other in settled if piece.gap_to(other)[0] < 1.5 * line]
+    mates = [other for other in settled if component.gap_to(other)[0] < 1.5 * line]
     if mates:
         highest, lowest = min(other.y for other in mates), max(other.y for other in mates)
         level = statistics.median(other.y for other in mates)
         if lowest - highest > 0.7 * line:
-            level = highest if piece.y < level else lowest
+            level = highest if component.y < level else lowest
     else:
-        level = min(max(piece.y, top + 0.55 * line), bottom - 0.2 * line)
+        level = min(max(component.y, top + 0.55 * line), bottom - 0.2 * line)
 
-    near = [other for other in strokes if other is not piece and piece.gap_to(other)[0] < 1.5 * line]
+    near = [other for other in strokes if other is not component and component.gap_to(other)[0] < 1.5 * line]
     over = [other.y for other in near if other.y < top and other.bottom < level - 0.2 * line]
     under = [other for other in near if other.y > bottom and other.top > level + 0.3 * line]
     if over:
-        from_above = piece.top < statistics.median(over) + (0 if mates else 0.2 * line)
+        from_above = component.top < statistics.median(over) + (0 if mates else 0.2 * line)
     else:
-        from_above = piece.top < top - 0.5 * line and piece.height > bottom - top + 0.7 * line
-    to_below = bool(under) and piece.bottom > statistics.median(other.y for other in under)
+        from_above = component.top < top - 0.5 * line and component.height > bottom - top + 0.7 * line
+    to_below = bool(under) and component.bottom > statistics.median(other.y for other in under)
     if not from_above and not to_below:
-        among_mates = piece.top < level + (0.05 if under else 0.2) * line and piece.bottom > level
-        in_line = (among_mates or top + 0.3 * line <= piece.y < bottom) if mates else top <= piece.y < bottom
-        return [piece] if in_line else []
-    if not piece.top < level < piece.bottom:
+        among_mates = component.top < level + (0.05 if under else 0.2) * line and component.bottom > level
+        in_line = (
+            (among_mates or top + 0.3 * line <= component.y < bottom)
+            if mates
+            else top <= component.y < bottom
+        )
+        return [component] if in_line else []
+    if not component.top < level < component.bottom:
         return []
 
-    upper = max(top, min((other.top for other in mates), default=top)) if from_above else piece.top
-    lower = max(bottom, round(statistics.median(other.top for other in under))) if to_below else piece.bottom
-    least = 0.5 * statistics.median(other.area for other in mates) if mates else 0.45 * piece.area
+    upper = max(top, min((other.top for other in mates), default=top)) if from_above else component.top
+    lower = (
+        max(bottom, round(statistics.median(other.top for other in under))) if to_below else component.bottom
+    )
+    least = 0.5 * statistics.median(other.area for other in mates) if mates else 0.45 * component.area
     return [
         part
-        for part in piece.cut((piece.left, upper, piece.right, lower))
+        for part in component.cut(Box.between(component.left, upper, component.right, lower))
         if part.top < level and part.bottom > level + 0.1 * line and (part.area > least or not from_above)
     ]
 
 
-def _follow_line(own: Sequence[Piece], free: Sequence[Piece], line: float) -> list[Piece]:
-    """Those of the free pieces that carry the writing on past the box's end, or drift a little out of it."""
+def _follow_line(own: Sequence[Component], free: Sequence[Component], line: float) -> list[Component]:
+    """The free components that carry the writing on past the box's end, or drift a little out of it."""
     chain = list(own)
-    for known in chain:  # The list grows as it is walked, so the line is followed piece by piece.
-        for piece in free:
-            near = piece.gap_to(known)[0] < 0.75 * line and abs(piece.y - known.y) < 0.28 * line
-            if near and piece not in chain:
-                chain.append(piece)
+    for known in chain:  # The list grows as it is walked, so the line is followed step by step.
+        for component in free:
+            near = component.gap_to(known)[0] < 0.75 * line and abs(component.y - known.y) < 0.28 * line
+            if near and component not in chain:
+                chain.append(component)
     return chain[len(own) :]
 
 
 def _own_dots(
-    dots: Sequence[Piece], own: Sequence[Piece], others: Sequence[Piece], box: Edges, line: float
-) -> list[Piece]:
+    dots: Sequence[Component],
+    own: Sequence[Component],
+    others: Sequence[Component],
+    box: Box[int],
+    line: float,
+) -> list[Component]:
     """Points, commas and accents go with the nearest writing. Far from any they are specks, unless paired."""
 
-    def distance(dot: Piece, pieces: Sequence[Piece]) -> float:
-        gaps = (dot.gap_to(piece) for piece in pieces if piece is not dot)
+    def distance(dot: Component, components: Sequence[Component]) -> float:
+        gaps = (dot.gap_to(component) for component in components if component is not dot)
         return min((0.5 * across + down for across, down in gaps), default=np.inf)
 
-    ticks = [dot for dot in dots if dot.size >= 0.1 * line and dot.share_in(box) > 0.9]
+    ticks = [dot for dot in dots if dot.size >= 0.1 * line and dot.fraction_in(box) > 0.9]
     kept = []
     for dot in dots:
-        if not box[1] - 0.35 * line < dot.y < box[3] + 0.2 * line:
+        if not box.top - 0.35 * line < dot.y < box.bottom + 0.2 * line:
             continue
         to_own, to_others = distance(dot, own), distance(dot, others)
-        well_inside = box[1] + 0.25 * line < dot.y < box[3] and box[0] < dot.x < box[2]
+        well_inside = box.top + 0.25 * line < dot.y < box.bottom and box.left < dot.x < box.right
         beside_writing = to_own < 0.3 * line and (to_own < to_others or well_inside)
         paired = (
             dot in ticks and distance(dot, ticks) < 0.12 * line and (well_inside or to_others > 0.2 * line)
@@ -179,8 +204,9 @@ def _own_dots(
     return kept
 
 
-def _is_in_colon(dot: Piece, dots: Sequence[Piece], box: Edges, line: float) -> bool:
-    return dot.share_in(box) > 0.9 and any(
-        abs(other.x - dot.x) < 0.12 * line < abs(other.y - dot.y) < 0.55 * line and other.share_in(box) > 0.9
+def _is_in_colon(dot: Component, dots: Sequence[Component], box: Box[int], line: float) -> bool:
+    return dot.fraction_in(box) > 0.9 and any(
+        abs(other.x - dot.x) < 0.12 * line < abs(other.y - dot.y) < 0.55 * line
+        and other.fraction_in(box) > 0.9
         for other in dots
     )

@@ -6,41 +6,42 @@ import cv2
 import numpy as np
 
 from worker.extraction.lines import letter_height
-from worker.imaging.components import Piece, bounds, paint
+from worker.imaging.components import Component, bounds, paint
 from worker.imaging.filters import above, kernel
 
 _DENSE = 0.8 * 255
 
 
-def _cores(pieces: Sequence[Piece], strokes: np.ndarray) -> np.ndarray:
-    """A mask of the pieces without their soft rims, cropped to them. `strokes` is at full contrast."""
-    edges = left, top, right, bottom = bounds(pieces)
-    return cv2.bitwise_and(paint(pieces, edges), above(strokes[top:bottom, left:right], 130))
+def _cores(components: Sequence[Component], strokes: np.ndarray) -> np.ndarray:
+    """A mask of the components without their soft rims, cropped to them. `strokes` is at full contrast."""
+    box = bounds(components)
+    return cv2.bitwise_and(paint(components, box), above(strokes[box.window], 130))
 
 
-def pen_width(pieces: Sequence[Piece], strokes: np.ndarray) -> float:
-    cores = _cores(pieces, strokes)
+def pen_width(components: Sequence[Component], strokes: np.ndarray) -> float:
+    cores = _cores(components, strokes)
     outlines = cv2.findContours(cores, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
     return 2 * cv2.countNonZero(cores) / max(sum(cv2.arcLength(outline, True) for outline in outlines), 1)
 
 
-def find_scribbles(pieces: Sequence[Piece], strokes: np.ndarray, line: float, pen: float) -> list[Piece]:
-    """The pieces of a line that are inked over an area several strokes wide. A filled loop is smaller."""
-    left, top, right, bottom = bounds(pieces)
-    side = int(min(max(3 * pen, 0.5 * letter_height(pieces), 0.2 * line), 0.4 * line))
-    dense = cv2.blur(_cores(pieces, strokes), (2 * side, side), borderType=cv2.BORDER_CONSTANT)
+def find_scribbles(
+    components: Sequence[Component], strokes: np.ndarray, line: float, pen: float
+) -> list[Component]:
+    """The components of a line that are inked over an area several strokes wide. A filled loop is smaller."""
+    side = int(min(max(3 * pen, 0.5 * letter_height(components), 0.2 * line), 0.4 * line))
+    dense = cv2.blur(_cores(components, strokes), (2 * side, side), borderType=cv2.BORDER_CONSTANT)
     if dense.max() <= _DENSE:
         return []
     whole = np.zeros_like(strokes)
-    whole[top:bottom, left:right] = dense
-    return [piece for piece in pieces if piece.values(whole).max() > _DENSE]
+    whole[bounds(components).window] = dense
+    return [component for component in components if component.values(whole).max() > _DENSE]
 
 
-def has_line_through(piece: Piece, strokes: np.ndarray, line: float, *, headline: bool) -> bool:
+def has_line_through(component: Component, strokes: np.ndarray, line: float, *, headline: bool) -> bool:
     """A long straight stroke with writing on both sides. A Devanagari `headline` has only the signs above."""
-    if piece.height < 0.25 * line or piece.width < max(1.4 * piece.height, 0.9 * line):
+    if component.height < 0.25 * line or component.width < max(1.4 * component.height, 0.9 * line):
         return False
-    mask = _cores([piece], strokes)
+    mask = _cores([component], strokes)
     height, width = mask.shape
     length = int(max(min(0.75 * width, 2.5 * height), 0.8 * line))
     steep = cv2.erode(cv2.dilate(mask, kernel(1, 0.2 * length)), kernel(length, 1), borderValue=0)
@@ -64,28 +65,30 @@ def has_line_through(piece: Piece, strokes: np.ndarray, line: float, *, headline
     return False
 
 
-def plain_mark(pieces: Sequence[Piece], line: float, numeric: bool) -> str | None:
+def plain_mark(components: Sequence[Component], line: float, numeric: bool) -> str | None:
     """The text of a field that holds only a dash or ditto marks.
 
     Where 11 is a likely value, ticks must be shorter.
     """
-    left, top, right, bottom = bounds(pieces)
-    widest = max(piece.width for piece in pieces)
-    if bottom - top < 0.25 * line and widest > max(2.5 * (bottom - top), 0.25 * line, 0.6 * (right - left)):
+    width, height = bounds(components).size
+    widest = max(component.width for component in components)
+    if height < 0.25 * line and widest > max(2.5 * height, 0.25 * line, 0.6 * width):
         return "-"
-    ordered = sorted(pieces, key=lambda piece: piece.x)
+    ordered = sorted(components, key=lambda component: component.x)
     groups = [[ordered[0]]]
-    for piece in ordered[1:]:
-        if piece.x - groups[-1][-1].x < 0.65 * line:
-            groups[-1].append(piece)
+    for component in ordered[1:]:
+        if component.x - groups[-1][-1].x < 0.65 * line:
+            groups[-1].append(component)
         else:
-            groups.append([piece])
+            groups.append([component])
     marks = [_small_mark(group, line, (0.3 if numeric else 0.5) * line) for group in groups]
     return " ".join(marks) if all(marks) and '"' in marks else None
 
 
-def _small_mark(group: Sequence[Piece], line: float, tallest: float) -> str:
-    if len(group) != 2 or any(piece.size > tallest or piece.width > 0.25 * line for piece in group):
+def _small_mark(group: Sequence[Component], line: float, tallest: float) -> str:
+    if len(group) != 2 or any(
+        component.size > tallest or component.width > 0.25 * line for component in group
+    ):
         return ""
     first, second = group
     if first.gap_to(second)[1] > 0 and abs(first.x - second.x) < 0.15 * line:
@@ -94,8 +97,8 @@ def _small_mark(group: Sequence[Piece], line: float, tallest: float) -> str:
     return '"' if side_by_side and all(map(_is_tick, group)) else ""
 
 
-def _is_tick(piece: Piece) -> bool:
+def _is_tick(component: Component) -> bool:
     """One straight stroke, more or less upright. Small letters and digits are as short, but have hollows."""
-    hull = cv2.convexHull(cv2.findNonZero(piece.mask.view(np.uint8)))
-    filled = cv2.fillConvexPoly(np.zeros(piece.mask.shape, np.uint8), hull, 1)
-    return piece.height >= 1.2 * piece.width and piece.area > 0.72 * cv2.countNonZero(filled)
+    hull = cv2.convexHull(cv2.findNonZero(component.mask.view(np.uint8)))
+    filled = cv2.fillConvexPoly(np.zeros(component.mask.shape, np.uint8), hull, 1)
+    return component.height >= 1.2 * component.width and component.area > 0.72 * cv2.countNonZero(filled)

@@ -5,13 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from worker.freehand.settings import SETTINGS
 from worker.imaging.filters import Pyramid, above, darkness, grow, level_at, paper_level, stretch
 from worker.imaging.paper_outline import find_sheet
-
-_LONGEST_SIDE = 3600
-_FAINTEST_INK = 30
-_MOST_POINTS = 30_000
-_SHORTEST_LINE = 120  # pen widths
 
 
 @dataclass(frozen=True)
@@ -28,18 +24,21 @@ def dark_on_light(image: np.ndarray) -> np.ndarray:
     ground = cv2.medianBlur(small, min(61, max(small.shape)) | 1)
     chalk = np.mean((small.astype(np.float32) - ground) ** 3) > 0 and level_at(small, 0.5) < 128
     # A small sheet on a dark desk is light too, but it is a broad patch.
-    broad = np.count_nonzero(ground > level_at(small, 0.5) + 60) > 0.02 * small.size
-    return 255 - image if chalk and not (broad and max(small.shape) > 300) else image
+    broad = (
+        np.count_nonzero(ground > level_at(small, 0.5) + SETTINGS.sheet_lightness)
+        > SETTINGS.sheet_area * small.size
+    )
+    return 255 - image if chalk and not (broad and max(small.shape) > SETTINGS.least_page) else image
 
 
 def ink_threshold(ink: np.ndarray) -> int:
     """The level that parts strokes from the paper's grain. It is low, so that pencil beside pen is kept."""
     split = cv2.threshold(ink, 0, 255, cv2.THRESH_OTSU)[0]
-    return int(max(_FAINTEST_INK, min(0.7 * split, 60)))
+    return int(max(SETTINGS.faintest_ink, min(SETTINGS.ink_split * split, SETTINGS.sure_ink)))
 
 
 def flatten(image: np.ndarray) -> FlatPage:
-    shrink = min(1, _LONGEST_SIDE / max(image.shape))
+    shrink = min(1, SETTINGS.longest_side / max(image.shape))
     image = Pyramid(image).scaled(shrink) if shrink < 1 else image
     soft = cv2.blur(image, (3, 3))
     side = max(21, max(image.shape) / 25)
@@ -48,20 +47,25 @@ def flatten(image: np.ndarray) -> FlatPage:
         paper = paper_level(soft, 5 * side)
     # Once the pen's width is known, a closer look at the paper takes out narrow shadows and smudges too.
     pen = _pen_width(darkness(image, paper))
-    ink = darkness(image, paper_level(soft, max(15, 5 * pen)))
-    ink = stretch(ink, min(level_at(ink, 0.5), 40), 255)
+    ink = darkness(image, paper_level(soft, max(15, SETTINGS.broadest_stroke * pen)))
+    ink = stretch(ink, min(level_at(ink, 0.5), SETTINGS.most_grain), 255)
 
-    corners = find_sheet(Pyramid(image)) if min(image.shape) > 300 else None
+    corners = find_sheet(Pyramid(image)) if min(image.shape) > SETTINGS.least_page else None
     if corners is not None and _is_whole_sheet(corners, ink, paper):
         ink[grow(_outside(corners, paper), 4) > 0] = 0
         square, size = _square_on(corners)
     else:
-        ink[grow(255 - above(paper, 0.3 * level_at(paper, 0.9)), 4) > 0] = 0  # a dark desk's grain
+        ink[grow(255 - above(paper, SETTINGS.desk_light * level_at(paper, 0.9)), 4) > 0] = (
+            0  # a dark desk's grain
+        )
         square, size = np.eye(3), image.shape[::-1]
 
     points = _ink_points(ink)
     # A word or a character has no lines to go by, only the slant of its strokes.
-    lined = len(points) > 50 and np.ptp(points, axis=0).max() > _SHORTEST_LINE * pen
+    lined = (
+        len(points) > SETTINGS.fewest_skew_points
+        and np.ptp(points, axis=0).max() > SETTINGS.shortest_line * pen
+    )
     angle = _skew(cv2.perspectiveTransform(points[None], square)[0]) if lined else 0
     turn, size = _turned(size, angle)
     if not np.allclose(turn @ square, np.eye(3)):
@@ -70,7 +74,7 @@ def flatten(image: np.ndarray) -> FlatPage:
 
 
 def _pen_width(ink: np.ndarray) -> float:
-    strokes = above(ink, max(_FAINTEST_INK, cv2.threshold(ink, 0, 255, cv2.THRESH_OTSU)[0]))
+    strokes = above(ink, max(SETTINGS.faintest_ink, cv2.threshold(ink, 0, 255, cv2.THRESH_OTSU)[0]))
     outline = cv2.countNonZero(strokes - cv2.erode(strokes, None))
     return min(2.5 * cv2.countNonZero(strokes) / max(outline, 1), max(ink.shape) / 10)
 
@@ -80,18 +84,22 @@ def _outside(corners: np.ndarray, paper: np.ndarray) -> np.ndarray:
     reach = max(paper.shape) // 50
     outside = cv2.fillConvexPoly(np.full(paper.shape, 255, np.uint8), corners.astype(np.int32), 0)
     lightest_near = grow(paper, reach)
-    dim = cv2.compare(paper, cv2.convertScaleAbs(lightest_near, alpha=0.8), cv2.CMP_LT)
+    dim = cv2.compare(paper, cv2.convertScaleAbs(lightest_near, alpha=SETTINGS.curled_edge_light), cv2.CMP_LT)
     return (255 - grow(255 - outside, reach // 2)) | (dim & grow(outside, reach))
 
 
 def _is_whole_sheet(corners: np.ndarray, ink: np.ndarray, paper: np.ndarray) -> bool:
     """A shadow's edge can pass for the sheet's. Then there is paper with writing on both sides of it."""
     inside = cv2.fillConvexPoly(np.zeros(ink.shape, np.uint8), corners.astype(np.int32), 255)
-    if level_at(paper, 0.5, ~inside) > 0.9 * level_at(paper, 0.5, inside):
+    if level_at(paper, 0.5, ~inside) > SETTINGS.surround_light * level_at(paper, 0.5, inside):
         return False
-    strokes = above(ink, max(ink_threshold(ink), 0.6 * level_at(ink, 0.998, inside)))
-    beyond = strokes & ~grow(inside, max(ink.shape) // 50) & above(paper, 0.3 * level_at(paper, 0.5, inside))
-    return cv2.countNonZero(beyond) < 0.02 * cv2.countNonZero(strokes & inside)
+    strokes = above(ink, max(ink_threshold(ink), SETTINGS.strong_stroke * level_at(ink, 0.998, inside)))
+    beyond = (
+        strokes
+        & ~grow(inside, max(ink.shape) // 50)
+        & above(paper, SETTINGS.desk_light * level_at(paper, 0.5, inside))
+    )
+    return cv2.countNonZero(beyond) < SETTINGS.writing_beyond * cv2.countNonZero(strokes & inside)
 
 
 def _square_on(corners: np.ndarray) -> tuple[np.ndarray, tuple[int, int]]:
@@ -108,7 +116,11 @@ def _square_on(corners: np.ndarray) -> tuple[np.ndarray, tuple[int, int]]:
 def _ink_points(ink: np.ndarray) -> np.ndarray:
     points = np.argwhere(ink > ink_threshold(ink))[:, ::-1].astype(np.float32)
     rng = np.random.default_rng(0)
-    points = points[rng.integers(len(points), size=_MOST_POINTS)] if len(points) > _MOST_POINTS else points
+    points = (
+        points[rng.integers(len(points), size=SETTINGS.skew_points)]
+        if len(points) > SETTINGS.skew_points
+        else points
+    )
     # Spread within their pixels, or the pixel grid itself would look like lines at 0 and 45 degrees.
     return points + rng.uniform(-0.5, 0.5, points.shape).astype(np.float32)
 
@@ -128,10 +140,10 @@ def _skew(points: np.ndarray) -> float:
 
     scores = {angle: sharpness(angle) for angle in range(-45, 46)}
     rough = max(scores, key=scores.__getitem__)
-    if scores[rough] < 3 * np.median(list(scores.values())):
+    if scores[rough] < SETTINGS.skew_sharpness * np.median(list(scores.values())):
         return 0
     angle = float(max(rough + np.linspace(-1, 1, 21), key=sharpness))
-    return angle if abs(angle) > 0.25 else 0
+    return angle if abs(angle) > SETTINGS.least_skew else 0
 
 
 def _turned(size: tuple[int, ...], angle: float) -> tuple[np.ndarray, tuple[int, int]]:

@@ -11,12 +11,9 @@ from model.lattice import Lattice
 from model.preprocess import ink_levels
 from model.recognizer import Device, load_recognizer
 from worker.freehand.records import Candidate, ScriptChoice
-from worker.freehand.script import headline_share
+from worker.freehand.script import headline_fraction
+from worker.freehand.settings import SETTINGS
 from worker.freehand.syllables import likeliest_syllables, syllable_count
-
-# 95 in 100 Latin training lines have less headline than this.
-_EVEN_HEADLINE = 0.25
-_SURE = 0.9
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,8 @@ def look_at_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: De
     unsure = [
         number
         for number, lattice in enumerate(lattices)
-        if sureness(lattice) < _SURE - abs(leanings[number]) or len(lattice.best_path()) < 4
+        if sureness(lattice) < SETTINGS.sure_script - abs(leanings[number])
+        or len(lattice.best_path()) < SETTINGS.short_reading
     ]
     others: list[Script] = ["latin" if leanings[number] > 0 else "devanagari" for number in unsure]
     for number, other in zip(
@@ -53,14 +51,14 @@ def look_at_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: De
 
 def _leanings(images: Sequence[np.ndarray]) -> list[float]:
     """Above 0 for Devanagari, in units of sureness. A long line's shape says more, and its page has a say."""
-    shapes = [headline_share(image) - _EVEN_HEADLINE for image in images]
+    shapes = [headline_fraction(image) - SETTINGS.even_headline for image in images]
     leanings = []
     for image, shape in zip(images, shapes, strict=True):
         length = image.shape[1] / len(image)
         # A digit or a short word often has no headline to speak of, so only a long line's lack of one counts.
         weight = np.clip(0.2 * length, 0.7, 1.5) if shape > 0 else np.clip(0.25 * (length - 1.5), 0.02, 1.5)
         others = (sum(shapes) - shape) / max(len(shapes) - 1, 1)
-        leanings.append(float(weight * shape + 0.3 * others))
+        leanings.append(float(weight * shape + SETTINGS.page_leaning * others))
     return leanings
 
 
@@ -102,4 +100,4 @@ def _is_one_syllable(image: np.ndarray, text: str) -> bool:
     if count > 2 or (count == 0 and text):
         return False
     _, _, width, height = cv2.boundingRect((ink_levels(image) > 128).view(np.uint8))
-    return height > 0 and (count == 1 or width < 1.5 * height)
+    return height > 0 and (count == 1 or width < SETTINGS.broad_syllable * height)

@@ -11,11 +11,9 @@ from worker.freehand.layout import TextLine, find_lines
 from worker.freehand.lines import LineText, look_at_lines, read_lines, sureness
 from worker.freehand.records import FreeLine, FreePage, ScriptChoice
 from worker.freehand.rules import remove_rules
-
-_MOST_INK = 0.3
-_UPRIGHT_SURENESS = 0.75
-_TURN_MARGIN = 0.08
-_LINES_TRIED = 4
+from worker.freehand.settings import SETTINGS
+from worker.imaging.geometry import Box
+from worker.imaging.warp import corners
 
 
 @dataclass(frozen=True)
@@ -31,12 +29,15 @@ def read_free_page(
     height, width = image.shape
     result = FreePage(file=file, page=page, status="blank", width=width, height=height)
     image = dark_on_light(image)
-    if one_line or max(width, height) <= 96:
-        marked = int(image.max()) - int(image.min()) > 24
-        layout = _Layout([TextLine(image, (0, 0, width, height), True)] if marked else [], np.eye(3))
+    if one_line or max(width, height) <= SETTINGS.line_picture:
+        marked = int(image.max()) - int(image.min()) > SETTINGS.least_contrast
+        layout = _Layout([TextLine(image, Box(0, 0, width, height), True)] if marked else [], np.eye(3))
     else:
         flat = flatten(image)
-        if min(width, height) > 300 and np.mean(flat.ink > ink_threshold(flat.ink)) > _MOST_INK:
+        if (
+            min(width, height) > SETTINGS.least_page
+            and np.mean(flat.ink > ink_threshold(flat.ink)) > SETTINGS.most_ink
+        ):
             reason = "This does not look like writing on paper. Take the photo closer, of the page alone."
             return result.model_copy(update={"status": "failed", "reason": reason})
         layout = _upright(remove_rules(flat.ink), flat.to_picture, script, device)
@@ -60,14 +61,17 @@ def read_free_page(
 def _upright(ink: np.ndarray, to_picture: np.ndarray, script: ScriptChoice, device: Device) -> _Layout:
     """The lines as the page lies, or with it turned, where it reads clearly better that way."""
     best = _Layout(find_lines(ink), to_picture)
-    if sum(len(line.image[0]) / len(line.image) for line in best.lines) < 3 and len(best.lines) < 3:
-        sideways = any(len(line.image) > 4 * len(line.image[0]) for line in best.lines)
+    if (
+        sum(len(line.image[0]) / len(line.image) for line in best.lines) < SETTINGS.least_turned_length
+        and len(best.lines) < SETTINGS.least_turned_lines
+    ):
+        sideways = any(len(line.image) > SETTINGS.sideways_ratio * len(line.image[0]) for line in best.lines)
         if not sideways:  # a character or two: a turned 6 is a good 9
             return best
     score = _legibility([line.image for line in best.lines], script, device)
-    if score > _UPRIGHT_SURENESS:
+    if score > SETTINGS.upright_sureness:
         return best
-    score += _TURN_MARGIN
+    score += SETTINGS.turn_margin
     level = _runs_across(ink, float(np.median([len(line.image) for line in best.lines])))
     if level and _legibility([line.image[::-1, ::-1].copy() for line in best.lines], script, device) < score:
         return best
@@ -85,25 +89,27 @@ def _runs_across(ink: np.ndarray, line_height: float) -> bool:
     small = cv2.resize(ink, (ink.shape[1] // 4 + 1, len(ink) // 4 + 1), interpolation=cv2.INTER_AREA)
     reach = int(line_height) + 1
     across, down = (cv2.blur(small.astype(np.float32), sides).var() for sides in ((reach, 1), (1, reach)))
-    return bool(across > 1.2 * down)
+    return bool(across > SETTINGS.level_ratio * down)
 
 
 def _legibility(lines: list[np.ndarray], script: ScriptChoice, device: Device) -> float:
     """How sure the recognizer is of a sample of the lines. Slices across the writing hold few characters."""
-    longest = sorted(lines, key=lambda line: line.shape[1])[-_LINES_TRIED:]
-    lattices = look_at_lines([line[:, : 8 * len(line)] for line in longest], script, device)
+    longest = sorted(lines, key=lambda line: line.shape[1])[-SETTINGS.lines_tried :]
+    lattices = look_at_lines(
+        [line[:, : SETTINGS.tried_length * len(line)] for line in longest], script, device
+    )
     lengths = [len(lattice.best_path().replace(" ", "")) for lattice in lattices]
     sure = sum(sureness(lattice) * length for lattice, length in zip(lattices, lengths, strict=True))
     return sure / (sum(lengths) + 0.5 * len(lengths) + 0.5)
 
 
 def _placed(text: LineText, line: TextLine, to_picture: np.ndarray, size: tuple[int, int]) -> FreeLine:
-    x, y, width, height = line.box
-    outline = np.array([[(x, y), (x + width, y), (x + width, y + height), (x, y + height)]], np.float32)
-    corners = cv2.perspectiveTransform(outline, to_picture)[0].round().clip(0, size).astype(int)
+    outline = (
+        cv2.perspectiveTransform(corners(line.box)[None], to_picture)[0].round().clip(0, size).astype(int)
+    )
     return FreeLine(
         **vars(text),
-        box=(*corners.min(axis=0).tolist(), *np.ptp(corners, axis=0).tolist()),
-        corners=corners.tolist(),
+        box=(*outline.min(axis=0).tolist(), *np.ptp(outline, axis=0).tolist()),
+        corners=outline.tolist(),
         starts_paragraph=line.starts_paragraph,
     )

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from model.preprocess import prepare_line
+from worker.freehand.settings import SETTINGS
 from worker.imaging.filters import kernel
 
 _HEIGHT = 40
@@ -12,9 +13,9 @@ _FALLING = np.eye(3, dtype=np.uint8).repeat(7, axis=1)
 _BARS = (_FALLING, kernel(21, 1), _FALLING[::-1].copy())
 
 
-def headline_share(image: np.ndarray) -> float:
-    """The share of a line's width that lies under a long, level stroke with the writing's weight below it."""
-    ink = (prepare_line(image, _HEIGHT).ink > 90).view(np.uint8)
+def headline_fraction(image: np.ndarray) -> float:
+    """The fraction of a line's width under a long, level stroke with the writing's weight below it."""
+    ink = (prepare_line(image, _HEIGHT).ink > SETTINGS.headline_ink).view(np.uint8)
     inked = ink.any(axis=0)
     if not inked.any():
         return 0
@@ -22,5 +23,5 @@ def headline_share(image: np.ndarray) -> float:
     bars = np.maximum.reduce([cv2.morphologyEx(thick, cv2.MORPH_OPEN, bar) for bar in _BARS])
     nearby = cv2.blur((ink & ~bars).astype(np.float32), (_HEIGHT, 1))
     above = np.cumsum(nearby, axis=0)
-    hanging = above < 0.35 * above[-1]
+    hanging = above < SETTINGS.headline_depth * above[-1]
     return float(((bars > 0) & hanging).any(axis=0)[inked].mean())

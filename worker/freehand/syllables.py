@@ -24,9 +24,9 @@ def likeliest_syllables(lattice: Lattice, readings: list[str], count: int = 5) -
     known = [*BARAKHARI, *VOWELS, *DIGITS, *filter(_SYLLABLE.fullmatch, readings)]
     texts = list(dict.fromkeys(known))
     scores = lattice.log_likelihoods(texts).astype(np.float64)
-    shares = np.exp(scores - np.logaddexp.reduce(scores))
+    probabilities = np.exp(scores - np.logaddexp.reduce(scores))
     # Rounded down, so that they never add up to more than 1.
     return [
-        Candidate(text=texts[index], probability=np.floor(shares[index] * 1e6) / 1e6)
-        for index in np.argsort(-shares)[:count]
+        Candidate(text=texts[index], probability=np.floor(probabilities[index] * 1e6) / 1e6)
+        for index in np.argsort(-probabilities)[:count]
     ]

@@ -1,4 +1,4 @@
-"""Connected pieces of writing."""
+"""Connected components of writing."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -6,16 +6,15 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-Edges = tuple[int, int, int, int]
-"""Left, top, right and bottom in pixels of a view; the last two are exclusive."""
+from worker.imaging.geometry import Box
 
 
 @dataclasses.dataclass(eq=False)
-class Piece:
+class Component:
     left: int
     top: int
     mask: np.ndarray
-    """Booleans, cropped to the piece."""
+    """Booleans, cropped to the component."""
 
     def __post_init__(self) -> None:
         self.height, self.width = self.mask.shape
@@ -33,8 +32,8 @@ class Piece:
     def values(self, image: np.ndarray) -> np.ndarray:
         return image[self.window][self.mask]
 
-    def share_in(self, edges: Edges) -> float:
-        left, top, right, bottom = edges
+    def fraction_in(self, box: Box[int]) -> float:
+        left, top, right, bottom = box.edges
         if left >= self.right or right <= self.left or top >= self.bottom or bottom <= self.top:
             return 0.0
         if left <= self.left and top <= self.top and right >= self.right and bottom >= self.bottom:
@@ -44,15 +43,15 @@ class Piece:
         ]
         return int(np.count_nonzero(part)) / self.area
 
-    def cut(self, edges: Edges) -> list["Piece"]:
-        """What lies within the edges, in as many pieces as that leaves."""
-        left, top = max(edges[0], self.left), max(edges[1], self.top)
-        if left >= min(edges[2], self.right) or top >= min(edges[3], self.bottom):
+    def cut(self, box: Box[int]) -> list["Component"]:
+        """What lies within the box, in as many components as that leaves."""
+        left, top = max(box.left, self.left), max(box.top, self.top)
+        if left >= min(box.right, self.right) or top >= min(box.bottom, self.bottom):
             return []
-        part = self.mask[top - self.top : edges[3] - self.top, left - self.left : edges[2] - self.left]
-        return find_pieces(part.astype(np.uint8), left, top)
+        part = self.mask[top - self.top : box.bottom - self.top, left - self.left : box.right - self.left]
+        return find_components(part.astype(np.uint8), left, top)
 
-    def gap_to(self, other: "Piece") -> tuple[int, int]:
+    def gap_to(self, other: "Component") -> tuple[int, int]:
         """The free space between the two, across and down."""
         return (
             max(self.left - other.right, other.left - self.right, 0),
@@ -60,33 +59,35 @@ class Piece:
         )
 
 
-def find_pieces(mask: np.ndarray, left: int = 0, top: int = 0) -> list[Piece]:
+def find_components(mask: np.ndarray, left: int = 0, top: int = 0) -> list[Component]:
     # Outlines give the bounds several times faster than connectedComponentsWithStats does.
     labels = cv2.connectedComponents(mask)[1]
     outlines, family = cv2.findContours(mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
-    pieces = []
+    components = []
     for index, outline in enumerate(outlines):
         x, y, width, height = cv2.boundingRect(outline)
         # A one-bit scan may leave as little of a decimal point as three pixels in a row.
         if family[0, index, 3] < 0 and width + height >= 4:
             label = labels[outline[0, 0, 1], outline[0, 0, 0]]
-            pieces.append(Piece(left + x, top + y, labels[y : y + height, x : x + width] == label))
-    return pieces
+            components.append(Component(left + x, top + y, labels[y : y + height, x : x + width] == label))
+    return components
 
 
-def bounds(pieces: Sequence[Piece]) -> Edges:
-    return (
-        min(piece.left for piece in pieces),
-        min(piece.top for piece in pieces),
-        max(piece.right for piece in pieces),
-        max(piece.bottom for piece in pieces),
+def bounds(components: Sequence[Component]) -> Box[int]:
+    return Box.between(
+        min(component.left for component in components),
+        min(component.top for component in components),
+        max(component.right for component in components),
+        max(component.bottom for component in components),
     )
 
 
-def paint(pieces: Sequence[Piece], edges: Edges) -> np.ndarray:
-    """A mask of the pieces within the edges, which must hold them all."""
-    left, top, right, bottom = edges
-    mask = np.zeros((bottom - top, right - left), bool)
-    for piece in pieces:
-        mask[piece.top - top : piece.bottom - top, piece.left - left : piece.right - left] |= piece.mask
+def paint(components: Sequence[Component], box: Box[int]) -> np.ndarray:
+    """A mask of the components within the box, which must hold them all."""
+    left, top = box.origin
+    mask = np.zeros((box.height, box.width), bool)
+    for component in components:
+        mask[
+            component.top - top : component.bottom - top, component.left - left : component.right - left
+        ] |= component.mask
     return mask.view(np.uint8) * 255

@@ -39,6 +39,11 @@ def halve(image: np.ndarray) -> np.ndarray:
     return cv2.resize(image[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA)
 
 
+def soften(image: np.ndarray, blur: float) -> np.ndarray:
+    side = 2 * round(2.2 * blur) + 1
+    return cv2.GaussianBlur(image, (side, side), blur) if side > 1 else image
+
+
 def paper_level(image: np.ndarray, stroke: float) -> np.ndarray:
     """The image without anything thinner than `stroke`: the paper, with its shadows and tinted grounds."""
     # Without a rim, the dark side of a shadow would be filled in like a stroke where it meets the
@@ -58,12 +63,12 @@ def stroke_darkness(image: np.ndarray, stroke: float) -> np.ndarray:
     return darkness(image, paper_level(image, stroke))
 
 
-def level_at(image: np.ndarray, share: float, mask: np.ndarray | None = None) -> int:
-    """The grey level that `share` of the pixels do not exceed: a quantile, without the cost of sorting."""
+def level_at(image: np.ndarray, fraction: float, mask: np.ndarray | None = None) -> int:
+    """The grey level that `fraction` of the pixels do not exceed: a quantile, without the cost of sorting."""
     if mask is None and image.size > 20_000:
         image = image[::3]
     counts = cv2.calcHist([image], [0], mask, [256], [0, 256]).ravel().cumsum()
-    return int(np.searchsorted(counts, share * counts[-1]))
+    return int(np.searchsorted(counts, fraction * counts[-1]))
 
 
 def stretch(image: np.ndarray, low: float, high: float) -> np.ndarray:

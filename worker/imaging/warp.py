@@ -12,9 +12,7 @@ import cv2
 import numpy as np
 
 from worker.imaging.filters import Pyramid
-
-Region = tuple[float, float, float, float]
-"""x, y, width and height in pixels of the blank."""
+from worker.imaging.geometry import Box
 
 TILES_ALONG_PAGE = 16
 """A bent page is sampled in tiles that are each flat. That is twice as fast as a map of every pixel."""
@@ -24,14 +22,9 @@ def transform(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
     return cv2.perspectiveTransform(np.asarray(points, np.float64).reshape(-1, 1, 2), matrix).reshape(-1, 2)
 
 
-def corners(region: Region) -> np.ndarray:
-    x, y, width, height = region
-    return np.array([[x, y], [x + width, y], [x + width, y + height], [x, y + height]], np.float32)
-
-
-def widen(region: Region, across: float, down: float) -> Region:
-    x, y, width, height = region
-    return x - across, y - down, width + 2 * across, height + 2 * down
+def corners(box: Box[float]) -> np.ndarray:
+    left, top, right, bottom = box.edges
+    return np.array([[left, top], [right, top], [right, bottom], [left, bottom]], np.float32)
 
 
 def _divide(length: int, tile: float) -> list[int]:
@@ -42,7 +35,7 @@ def _divide(length: int, tile: float) -> list[int]:
 @functools.lru_cache(maxsize=1024)
 def _pixel_corners(size: tuple[int, int]) -> np.ndarray:
     """OpenCV counts from the middle of the first pixel."""
-    return corners((-0.5, -0.5, *size))
+    return corners(Box(-0.5, -0.5, *size))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -57,6 +50,11 @@ class Warp:
     def identity(cls, size: tuple[int, int]) -> "Warp":
         return cls(np.eye(3), size)
 
+    @property
+    def whole(self) -> Box[int]:
+        """All of the blank."""
+        return Box(0, 0, *self.size)
+
     def shifts(self, points: np.ndarray) -> np.ndarray:
         if self.bend is None:
             return np.zeros_like(points)
@@ -67,9 +65,9 @@ class Warp:
     def to_page(self, points: np.ndarray) -> np.ndarray:
         return transform(self.homography, points + self.shifts(points))
 
-    def steps(self, region: Region) -> tuple[float, float]:
+    def steps(self, region: Box[float]) -> tuple[float, float]:
         """Page pixels for each pixel of the blank, across and down, in the middle of the region."""
-        x, y = region[0] + region[2] / 2, region[1] + region[3] / 2
+        x, y = region.left + region.width / 2, region.top + region.height / 2
         (a, b, c), (d, e, f), (g, h, i) = self.homography.tolist()
         depth = g * x + h * y + i
         u, v = (a * x + b * y + c) / depth, (d * x + e * y + f) / depth
@@ -80,13 +78,13 @@ class Warp:
         places = self.to_page(points)
         return (places.min(axis=1) >= 0) & (places[:, 0] <= page.width) & (places[:, 1] <= page.height)
 
-    def view(self, page: Pyramid, region: Region, scale: float, outside: int = 0) -> np.ndarray:
+    def view(self, page: Pyramid, region: Box[float], scale: float, outside: int = 0) -> np.ndarray:
         """The region as it stands on the page, upright, at `scale` times the blank's resolution."""
-        width, height = max(1, round(region[2] * scale)), max(1, round(region[3] * scale))
+        width, height = max(1, round(region.width * scale)), max(1, round(region.height * scale))
         source, factor = page.level_for(math.sqrt(math.prod(self.steps(region))) / scale)
         tile = max(width, height) if self.bend is None else max(self.size) * scale / TILES_ALONG_PAGE
         xs, ys = _divide(width, tile), _divide(height, tile)
-        nodes = np.array([(x, y) for y in ys for x in xs]) / scale + region[:2]
+        nodes = np.array([(x, y) for y in ys for x in xs]) / scale + region.origin
         places = (self.to_page(nodes) / factor - 0.5).astype(np.float32)
 
         view = np.empty((height, width), np.uint8)
@@ -104,4 +102,4 @@ class Warp:
         return view
 
     def whole_view(self, page: Pyramid, scale: float, outside: int = 0) -> np.ndarray:
-        return self.view(page, (0, 0, *self.size), scale, outside)
+        return self.view(page, self.whole, scale, outside)

@@ -1,4 +1,8 @@
-"""The first stage: a file of any kind in, grey pages out."""
+"""The first stage: the pages that a file holds.
+
+In: a picture, a PDF or a ZIP of them, and the `Limits` on its size.
+Out: a `PageRef` for each page or unreadable part, and from that the page as a grey image.
+"""
 
 from templates_forms.pictures import LimitExceeded, UnreadableFile
 from worker.pages.listing import list_pages

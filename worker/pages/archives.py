@@ -12,9 +12,8 @@ from typing import IO
 from templates_forms.pictures import LimitExceeded, UnreadableFile
 from worker.pages.names import is_litter, natural_key
 from worker.pages.records import Limits, in_megabytes
+from worker.pages.settings import SETTINGS
 
-_IN_MEMORY_BYTES = 16 * 2**20
-_DIRECTORY_BYTES_AN_ENTRY = 1024
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _UNICODE_PATH_FIELD = 0x7075
 
@@ -37,9 +36,9 @@ def list_entries(archive: zipfile.ZipFile) -> list[tuple[int, str]]:
     entries = []
     for number, info in enumerate(archive.infolist()):
         name = unicodedata.normalize("NFC", _entry_name(info)).replace("\\", "/")
-        pieces = [piece for piece in name.split("/") if piece not in ("", ".", "..")]
-        if not name.endswith("/") and not any(is_litter(piece) for piece in pieces):
-            entries.append((number, "/".join(pieces)))
+        parts = [part for part in name.split("/") if part not in ("", ".", "..")]
+        if not name.endswith("/") and not any(is_litter(part) for part in parts):
+            entries.append((number, "/".join(parts)))
     return sorted(entries, key=lambda entry: natural_key(entry[1]))
 
 
@@ -52,7 +51,7 @@ def unpack_entry(archive: zipfile.ZipFile, number: int, limits: Limits) -> IO[by
     # zipfile unpacks the other methods without a bound: a kilobyte of bzip2 can fill the memory.
     if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise UnreadableFile("The ZIP uses an unusual kind of compression. Unpack it first.")
-    unpacked = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+    unpacked = tempfile.SpooledTemporaryFile(SETTINGS.in_memory_bytes)  # noqa: SIM115
     try:
         for chunk in _chunks(archive, info):
             unpacked.write(chunk)
@@ -92,7 +91,7 @@ def _check_directory_size(stream: IO[bytes], limits: Limits) -> None:
     entries, size = struct.unpack_from("<HI", tail, end + 10)
     if end >= 76 and tail.startswith(b"PK\x06\x06", end - 76):  # ZIP64 keeps the true figures here
         entries, size = struct.unpack_from("<QQ", tail, end - 76 + 32)
-    if entries > limits.zip_entries or size > limits.zip_entries * _DIRECTORY_BYTES_AN_ENTRY:
+    if entries > limits.zip_entries or size > limits.zip_entries * SETTINGS.directory_bytes_an_entry:
         raise too_many_entries(limits)
 
 

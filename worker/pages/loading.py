@@ -15,10 +15,7 @@ from templates_forms.pictures.kinds import file_kind
 from worker.pages.archives import open_zip, unpack_entry
 from worker.pages.listing import open_file
 from worker.pages.records import Limits, PageRef
-
-# An A4 page at 175 dpi, where handwriting is as high as the recognizers' input. It lets a 12-megapixel JPEG
-# be decoded at half size.
-NEEDED_PIXELS = 2_950_000
+from worker.pages.settings import SETTINGS
 
 # The entry that was unpacked last, or a PDF inside a ZIP would be unpacked again for each of its pages.
 _kept: dict[tuple[object, ...], IO[bytes]] = {}
@@ -31,12 +28,16 @@ def load_page(path: Path, ref: PageRef, limits: Limits) -> np.ndarray:
         raise (LimitExceeded if ref.error_code == LimitExceeded.code else UnreadableFile)(ref.error)
     with _open_document(path, ref, limits) as stream:
         if file_kind(stream) == "image":
-            return decode_frame(stream, ref.frame, megapixels=limits.megapixels, pixels=NEEDED_PIXELS)
+            return decode_frame(
+                stream, ref.frame, megapixels=limits.megapixels, pixels=SETTINGS.needed_pixels
+            )
 
         from templates_forms.pictures.pdf import open_pdf, render_page  # only here: it slows every start
 
         with open_pdf(stream) as document:
-            return render_page(document, ref.frame, megapixels=limits.megapixels, pixels=NEEDED_PIXELS)
+            return render_page(
+                document, ref.frame, megapixels=limits.megapixels, pixels=SETTINGS.needed_pixels
+            )
 
 
 @contextmanager

@@ -18,8 +18,8 @@ def is_litter(name: str) -> bool:
 def natural_key(name: str) -> list[list[tuple[str, int]]]:
     """Sorts as a file manager does: page2 before page10, without regard to case."""
     return [
-        [(text, int(number or -1)) for text, number in re.findall(r"(\D*)(\d{0,100})", piece.casefold())]
-        for piece in name.split("/")
+        [(text, int(number or -1)) for text, number in re.findall(r"(\D*)(\d{0,100})", part.casefold())]
+        for part in name.split("/")
     ]
 
 

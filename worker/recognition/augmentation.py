@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-_STRETCH, _SLANT = 1.25, 0.12
+from worker.recognition.settings import SETTINGS
 
 
 class InkMeasures(NamedTuple):
@@ -20,24 +20,28 @@ class InkMeasures(NamedTuple):
 NO_INK = InkMeasures()
 
 
-def second_view(line: np.ndarray) -> np.ndarray:
-    """A wider, slanted copy: a right reading survives that more often than a wrong one.
+def augmented(line: np.ndarray) -> np.ndarray:
+    """Test-time augmentation: a wider, slanted copy of the line.
 
-    On synthetic forms a third view gained nothing.
+    A right reading survives that more often than a wrong one. On synthetic forms a further copy gained
+    nothing.
     """
     height, width = line.shape
-    size = (int(width * _STRETCH + _SLANT * height) + 1, height)
-    matrix = np.array([[_STRETCH, _SLANT, 0], [0, 1, 0]])
+    size = (int(width * SETTINGS.stretch + SETTINGS.slant * height) + 1, height)
+    matrix = np.array([[SETTINGS.stretch, SETTINGS.slant, 0], [0, 1, 0]])
     return cv2.warpAffine(line, matrix, size, borderValue=int(line.max()))
 
 
 def measure_ink(line: np.ndarray) -> InkMeasures:
-    ink = line < 150
+    ink = line < SETTINGS.ink_level
     heights = cv2.connectedComponentsWithStats(ink.view(np.uint8))[2][1:, cv2.CC_STAT_HEIGHT]
     if not len(heights):
         return NO_INK
     tallest = int(heights.max())
-    shapes, marks = np.count_nonzero(heights > 0.45 * tallest), np.count_nonzero(heights < 0.3 * tallest)
+    shapes, marks = (
+        np.count_nonzero(heights > SETTINGS.character_height * tallest),
+        np.count_nonzero(heights < SETTINGS.mark_height * tallest),
+    )
     return InkMeasures(int(shapes), int(marks), float(ink.any(axis=0).sum() / tallest))
 
 

@@ -15,14 +15,7 @@ from templates_forms.values.writing import comparable, fold, tidy
 from worker.recognition import expectations
 from worker.recognition.augmentation import NO_INK, InkMeasures
 from worker.recognition.combs import comb_proposals, spaced_as
-
-FITS_THE_COMB = 3.0
-"""The bonus, in natural-log units, for having one character to each filled cell."""
-
-_LANGUAGE_SAY = 0.7
-"""Of the weight that a language model has in running text. Fields hold more names and codes."""
-_IMPOSSIBLE = -200.0
-_CLEANING_SECONDS = 1.0
+from worker.recognition.settings import SETTINGS
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +51,18 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Sightings:
-    """What the network saw of one line."""
+class LineLattices:
+    """What the networks gave for one line."""
 
     views: list[Lattice]
-    """The line itself first."""
+    """Of the line itself, and then of its augmented copy."""
     comb: Lattice | None = None
     cell_count: int | None = None
     """How many of a comb's cells are filled."""
     ink: InkMeasures = NO_INK
 
 
-def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], list[Reading]]:
+def rank_candidates(field: Field, seen: LineLattices) -> tuple[list[Candidate], list[Reading]]:
     """The candidates, best first, and the beam's own readings."""
     line = seen.views[0]
     language = expectations.language_of(field)
@@ -87,7 +80,7 @@ def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], lis
     if seen.comb:
         # The cells weigh as much as all the views of the line.
         by_view += [seen.comb.log_likelihoods(texts, fold=True)] * len(seen.views)
-    likelihoods = np.array(by_view).T.clip(_IMPOSSIBLE, 0)
+    likelihoods = np.array(by_view).T.clip(SETTINGS.impossible, 0)
     gains = _language_gains(load_language_model(line.script, language), texts) if language else {}
 
     clean = _Cleaner(field)
@@ -97,7 +90,7 @@ def rank_candidates(field: Field, seen: Sightings) -> tuple[list[Candidate], lis
         for spelling in _spellings(field, tidy(text), clean):
             cleaned = clean(spelling)
             shape = expectations.shape_bonus(field, spelling) if spelling else 0.0
-            shape += FITS_THE_COMB * (len(fold(spelling)) == seen.cell_count)
+            shape += SETTINGS.fits_the_comb * (len(fold(spelling)) == seen.cell_count)
             valid = expectations.valid_bonus(field, spelling) if spelling and not cleaned.problem else 0.0
             # Among spellings that differ in case and spaces, the first stands unless a later one is valid.
             key = fold(spelling)
@@ -116,7 +109,9 @@ def _language_gains(model: LanguageModel, texts: list[str]) -> dict[str, float]:
         sum(model.bonus(text[:at], letter) for at, letter in enumerate(text)) + model.end_bonus(text)
         for text in texts
     ]
-    return {text: _LANGUAGE_SAY * (gain - gains[0]) for text, gain in zip(texts, gains, strict=True)}
+    return {
+        text: SETTINGS.language_weight * (gain - gains[0]) for text, gain in zip(texts, gains, strict=True)
+    }
 
 
 class _Cleaner:
@@ -129,7 +124,7 @@ class _Cleaner:
 
     def __call__(self, text: str) -> Cleaned:
         if text not in self._known:
-            if self._field.pattern and self._spent > _CLEANING_SECONDS:
+            if self._field.pattern and self._spent > SETTINGS.cleaning_seconds:
                 return Cleaned(text, SLOW_PATTERN)
             start = time.thread_time()
             self._known[text] = clean_value(self._field, text)

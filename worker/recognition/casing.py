@@ -1,14 +1,12 @@
 """Settles the case of the letters that a hand writes alike in both."""
 
-import math
-
 import regex
 
 from model.lattice import Lattice
+from worker.recognition.settings import SETTINGS
 
 SAME_IN_BOTH_CASES = "ckmopsuvwxyz"
 _WORD = regex.compile(r"(?<![\p{L}\p{N}'@./-])\p{Latin}{2,}")
-_CLEARLY_SMALL = math.log(300)
 
 
 def settle_case(text: str, line: Lattice) -> str:
@@ -19,7 +17,7 @@ def settle_case(text: str, line: Lattice) -> str:
     if settled == text:
         return text
     before, after = line.log_likelihoods([text, settled])
-    return settled if before - after < _CLEARLY_SMALL else text
+    return settled if before - after < SETTINGS.clearly_small else text
 
 
 def _in_capitals(text: str) -> str | None:

@@ -8,13 +8,9 @@ from model.language import load_language_model
 from model.lattice import Lattice
 from templates_forms.schema import Field
 from templates_forms.values.writing import fold
-from worker.recognition.expectations import IN_ALPHABET, alphabet_of, kind_bonus, language_of
+from worker.recognition.expectations import alphabet_of, kind_bonus, language_of
+from worker.recognition.settings import SETTINGS
 
-_NO_CHARACTER = 0.002
-"""The least chance that a filled cell holds a stray mark, or more than one character."""
-_TRIED = 6
-_FAR_BEHIND = 10.0
-_RIVALS = 16
 # A cell alone cannot tell these apart.
 _ALIKE = str.maketrans("oil|sz", "011152")
 
@@ -24,17 +20,17 @@ def comb_lattice(cells: Sequence[Lattice | None]) -> Lattice:
     first = next(cell for cell in cells if cell is not None)
     classes = np.eye(len(first.alphabet) + 1)
     space = first.alphabet.index(" ") + 1
-    between = classes[0] + _NO_CHARACTER / len(classes)
+    between = classes[0] + SETTINGS.no_character / len(classes)
     frames = [between]
     for cell in cells:
         if cell is None:
-            chances = classes[space]
+            probabilities = classes[space]
         else:
-            chances = cell.lone_characters() + 1e-300
+            probabilities = cell.lone_characters() + 1e-300
             # A space is how a network says that the ink is no character.
-            chances[0], chances[space] = chances[0] + chances[space], 0
-            chances = chances / chances.sum() + _NO_CHARACTER * between
-        frames += [chances, between]
+            probabilities[0], probabilities[space] = probabilities[0] + probabilities[space], 0
+            probabilities = probabilities / probabilities.sum() + SETTINGS.no_character * between
+        frames += [probabilities, between]
     probs = np.array(frames) + 1e-12
     log_probs = np.log(probs / probs.sum(axis=1, keepdims=True))
     return Lattice(log_probs, np.arange(len(frames), dtype=float), first.alphabet, first.script)
@@ -73,7 +69,7 @@ def comb_proposals(field: Field, comb: Lattice, line: Lattice) -> list[str]:
                 letter = letter if len(letter) == 1 else option
                 gain = model.bonus(text, letter) if model else kind_bonus(field, text[-1:], letter)
                 grown.append((score + likelihood + gain, text + letter))
-        beam = sorted(grown, reverse=True)[:_RIVALS]
+        beam = sorted(grown, reverse=True)[: SETTINGS.comb_beam]
     return [" ".join(text.split()) for _, text in beam]
 
 
@@ -82,10 +78,14 @@ def _weighed_options(field: Field, comb: Lattice, line: Lattice) -> list[dict[st
     letters = np.array([" ", *comb.alphabet])
     cells = np.log(comb.folded_probs[1::2, :-1] + 1e-30)
     if alphabet := alphabet_of(field):
-        cells -= IN_ALPHABET * ~np.isin(letters, [*alphabet, " "])
+        cells -= SETTINGS.in_alphabet * ~np.isin(letters, [*alphabet, " "])
     options = []
     for cell in cells:
-        tried = [label for label in np.argsort(-cell)[:_TRIED] if cell[label] > cell.max() - _FAR_BEHIND]
+        tried = [
+            label
+            for label in np.argsort(-cell)[: SETTINGS.cell_options]
+            if cell[label] > cell.max() - SETTINGS.cell_lead
+        ]
         options.append(
             {str(letters[label]): cell[label] for label in tried if label} if tried[0] else {" ": 0.0}
         )

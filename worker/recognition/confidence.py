@@ -1,4 +1,7 @@
-"""The chance that a whole field is right: a logistic model of the evidence, fitted by `inkrow calibrate`."""
+"""The probability that a whole field is right.
+
+It is a logistic model of the evidence, fitted by `inkrow calibrate`.
+"""
 
 import math
 from collections.abc import Mapping
@@ -33,7 +36,7 @@ class Calibration(BaseModel):
         """The log of the odds. Tuned models store their weights, so no name of the evidence may ever go."""
         return self.bias + sum(weight * evidence[name] for name, weight in self.weights.items())
 
-    def chance(self, evidence: Mapping[str, float]) -> float:
+    def probability(self, evidence: Mapping[str, float]) -> float:
         return 1 / (1 + math.exp(-max(self.odds(evidence), -30)))
 
 

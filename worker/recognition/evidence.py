@@ -10,29 +10,31 @@ from templates_forms.schema import NUMERIC_TYPES, Field
 from templates_forms.values.writing import fold
 from worker.extraction.ink import FieldInk
 from worker.recognition import expectations
-from worker.recognition.candidates import Candidate, Sightings
+from worker.recognition.candidates import Candidate, LineLattices
 
 _SMALL_PARTS = dict.fromkeys(".,-_'ij", 1) | dict.fromkeys(':;="äöü', 2)
 
 
-def _log_odds(share: float) -> float:
-    share = min(max(share, 1e-4), 1 - 1e-4)
-    return math.log(share / (1 - share))
+def _log_odds(probability: float) -> float:
+    probability = min(max(probability, 1e-4), 1 - 1e-4)
+    return math.log(probability / (1 - probability))
 
 
 def gather_evidence(
-    ink: FieldInk, candidates: list[Candidate], characters: list[float], seen: Sightings
+    ink: FieldInk, candidates: list[Candidate], characters: list[float], seen: LineLattices
 ) -> dict[str, float]:
     field, best = ink.field, candidates[0]
     same = np.array([candidate.meaning == best.meaning for candidate in candidates])
     scores = np.array([candidate.score for candidate in candidates])
     views = np.array([candidate.views for candidate in candidates])
     weights = np.exp(scores - best.score)
-    # In each view alone: the reading's share, counting what the candidates leave unexplained against it.
+    # In each view alone: the reading's probability, less what the candidates leave unexplained.
     expected = np.exp(views + (scores - views.mean(axis=1))[:, None])
     unexplained = (1 - np.exp(views).sum(axis=0)).clip(1e-6)
-    shares = expected[same].sum(axis=0) / (expected.sum(axis=0) + unexplained * math.exp(best.shape / 2))
-    letters = [share for letter, share in zip(best.text, characters, strict=True) if letter != " "]
+    probabilities = expected[same].sum(axis=0) / (
+        expected.sum(axis=0) + unexplained * math.exp(best.shape / 2)
+    )
+    letters = [each for letter, each in zip(best.text, characters, strict=True) if letter != " "]
     length = len(fold(best.text))
     small_parts = sum(_SMALL_PARTS.get(letter, 0) for letter in best.text)
     listed = bool(field.choices or field.choices_list)
@@ -40,8 +42,8 @@ def gather_evidence(
     spelling = _spelling(field, best.text)
     return {
         "share": _log_odds(float(weights[same].sum() / weights.sum())),
-        "mean_view": _log_odds(float(shares.mean())),
-        "weakest_view": _log_odds(float(shares.min())),
+        "mean_view": _log_odds(float(probabilities.mean())),
+        "weakest_view": _log_odds(float(probabilities.min())),
         "weakest_character": _log_odds(min(letters, default=0.0)) * (not listed),
         "in_image": in_image,
         "fit": max(best.likelihood / max(length, 1), -2.0),

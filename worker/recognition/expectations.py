@@ -14,6 +14,7 @@ from templates_forms.values.choices import choice_list
 from templates_forms.values.dates import MONTHS
 from templates_forms.values.writing import fold
 from worker.recognition.casing import SAME_IN_BOTH_CASES
+from worker.recognition.settings import SETTINGS
 
 _DIGITS = string.digits + "०१२३४५६७८९"
 _ALPHABETS = {
@@ -28,15 +29,6 @@ _TWINS = ("0Oo", "1Il|")
 _AS_DIGITS = str.maketrans({letter: group[0] for group in _TWINS for letter in group[1:]})
 _MAIL_HOSTS = ("gmail.com", "yahoo.com", "hotmail.com", "outlook.com", "icloud.com")
 _WORD = regex.compile(r"[\p{L}\p{M}]{2,}")
-_MOST_RESPELLINGS = 64
-_MOST_CHOICES = 40
-_LONG_COMB = 12
-
-# How much likelier a text is, in natural-log units, for being what the field expects. Each is finite, so
-# clear writing always wins over an expectation.
-IN_ALPHABET = 5.0
-KNOWN_WORD = 3.0
-_CHANGE_OF_KIND = 1.0
 
 
 def is_free_text(field: Field) -> bool:
@@ -49,7 +41,7 @@ def language_of(field: Field) -> Literal["text", "name"] | None:
         return None
     if field.content is None and field.cells:
         # A long comb is mostly for a name, and a short one for a code.
-        return "name" if field.cells >= _LONG_COMB else None
+        return "name" if field.cells >= SETTINGS.long_comb else None
     return "name" if field.content == "name" else "text"
 
 
@@ -62,7 +54,7 @@ def shape_bonus(field: Field, text: str) -> float:
     alphabet = alphabet_of(field)
     if alphabet is None:
         return (
-            -_CHANGE_OF_KIND * _changes_of_kind(text)
+            -SETTINGS.change_of_kind * _changes_of_kind(text)
             if is_free_text(field) and not language_of(field)
             else 0.0
         )
@@ -71,10 +63,10 @@ def shape_bonus(field: Field, text: str) -> float:
         months := [w for w in _WORD.findall(text) if w.lower() in MONTHS[field.calendar]]
     ):
         text = regex.sub(r"(?i)(?<=\d ?)(st|nd|rd|th)\b|गते|साल", "", text.replace(months[0], "", 1))
-        bonus = KNOWN_WORD
+        bonus = SETTINGS.known_word
     if field.type == "email" and fold(text).partition("@")[2] in _MAIL_HOSTS:
-        bonus = KNOWN_WORD
-    return bonus + IN_ALPHABET if set(text) <= set(alphabet + " ") else 0.0
+        bonus = SETTINGS.known_word
+    return bonus + SETTINGS.in_alphabet if set(text) <= set(alphabet + " ") else 0.0
 
 
 def _changes_of_kind(text: str) -> int:
@@ -84,17 +76,21 @@ def _changes_of_kind(text: str) -> int:
 
 def kind_bonus(field: Field, previous: str, character: str) -> float:
     """What `shape_bonus` gives a code, one character at a time."""
-    return -_CHANGE_OF_KIND * _changes_of_kind(previous + character) if is_free_text(field) else 0.0
+    return -SETTINGS.change_of_kind * _changes_of_kind(previous + character) if is_free_text(field) else 0.0
 
 
 def valid_bonus(field: Field, text: str) -> float:
     """For being a valid value. A long word rarely comes near a listed one by chance; a digit often does."""
     if (choices := choice_list(field)) and field.type == "text":
         letters = sum(not letter.isdigit() for letter in fold(text))
-        return max(2.0, min(3.0 + 1.5 * letters, 18.0) - 0.5 * math.log(len(choices.values)))
+        return max(
+            SETTINGS.least_listed,
+            min(SETTINGS.listed + SETTINGS.listed_letter * letters, SETTINGS.most_listed)
+            - SETTINGS.list_size_cost * math.log(len(choices.values)),
+        )
     if is_free_text(field):
         return 0.0
-    return 2.5 if field.pattern or field.type == "email" else 1.5
+    return SETTINGS.valid_pattern if field.pattern or field.type == "email" else SETTINGS.valid_value
 
 
 def twin_spellings(field: Field, text: str) -> Iterator[str]:
@@ -111,22 +107,22 @@ def twin_spellings(field: Field, text: str) -> Iterator[str]:
         yield text.translate(_AS_DIGITS)
         yield regex.sub(f"[{SAME_IN_BOTH_CASES}]", lambda found: found[0].upper(), text)
         # Changing one place at a time comes first, since the cap may cut the rest short.
-        for place, letters in enumerate(options[:_MOST_RESPELLINGS]):
+        for place, letters in enumerate(options[: SETTINGS.most_respellings]):
             yield from (text[:place] + letter + text[place + 1 :] for letter in letters[1:])
-        yield from map("".join, itertools.islice(itertools.product(*options), 1, _MOST_RESPELLINGS))
+        yield from map("".join, itertools.islice(itertools.product(*options), 1, SETTINGS.most_respellings))
 
 
 def proposals(field: Field, readings: list[str]) -> list[str]:
     """Expected texts near the readings, which the beam may have missed. The image decides among them."""
     if choices := choice_list(field):
         spellings = list(choices.spellings)
-        if len(spellings) <= _MOST_CHOICES:
+        if len(spellings) <= SETTINGS.most_choices:
             return spellings
         return [
             spellings[index]
             for text in readings[:2]
             for _, _, index in process.extract(
-                fold(text), choices.folded, scorer=fuzz.ratio, limit=_MOST_CHOICES // 2
+                fold(text), choices.folded, scorer=fuzz.ratio, limit=SETTINGS.most_choices // 2
             )
         ]
     if field.type == "date":
@@ -147,7 +143,11 @@ def _with_month_names(field: Field, text: str) -> Iterator[str]:
     for start, end in sorted(spans):
         word = text[start:end]
         for name, _, _ in process.extract(
-            fold(word), list(MONTHS[field.calendar]), scorer=fuzz.ratio, limit=3, score_cutoff=30
+            fold(word),
+            list(MONTHS[field.calendar]),
+            scorer=fuzz.ratio,
+            limit=3,
+            score_cutoff=SETTINGS.month_likeness,
         ):
             yield text[:start] + (name.upper() if word.isupper() else name.capitalize()) + text[end:]
 
@@ -157,5 +157,5 @@ def _with_mail_hosts(text: str) -> Iterator[str]:
     for host in _MAIL_HOSTS:
         # The "@" itself is often the misread character, so the host is also tried by its length alone.
         for user in {text.partition("@")[0], text[: -len(host) - 1]}:
-            if user and fuzz.ratio(text[len(user) :].lower(), "@" + host) >= 60:
+            if user and fuzz.ratio(text[len(user) :].lower(), "@" + host) >= SETTINGS.host_likeness:
                 yield f"{user}@{host}"

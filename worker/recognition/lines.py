@@ -10,14 +10,10 @@ from inkrow_core.flags import Flag
 from model.lattice import Reading
 from worker.extraction.ink import FieldInk
 from worker.recognition import expectations
-from worker.recognition.candidates import Candidate, Sightings, rank_candidates
+from worker.recognition.candidates import Candidate, LineLattices, rank_candidates
 from worker.recognition.casing import settle_case
 from worker.recognition.evidence import gather_evidence
-
-_ALTERNATIVES = 4
-_CLEAR_LEAD = math.log(10)
-# How much likelier on the image an unlisted reading may be before a person has to choose: 20 times.
-_LIST_TOLERANCE = math.log(20)
+from worker.recognition.settings import SETTINGS
 
 
 @dataclass
@@ -30,7 +26,7 @@ class LineReading:
     doubt: Flag | None
 
 
-def read_line(ink: FieldInk, seen: Sightings) -> LineReading:
+def read_line(ink: FieldInk, seen: LineLattices) -> LineReading:
     candidates, readings = rank_candidates(ink.field, seen)
     best = candidates[0]
     rivals = [candidate for candidate in candidates if candidate.meaning != best.meaning]
@@ -51,7 +47,7 @@ def _doubt(best: Candidate, rivals: list[Candidate], overruled: Candidate | None
     # The mean over the views can hide that one of them clearly saw something else.
     for rival in rivals:
         lead = rival.score - best.score - rival.likelihood + best.likelihood
-        if lead + max((rival.views - best.views).tolist()[:views]) > _CLEAR_LEAD:
+        if lead + max((rival.views - best.views).tolist()[:views]) > SETTINGS.two_readings_lead:
             return Flag.TWO_READINGS
     return None
 
@@ -64,15 +60,17 @@ def _alternatives(best: Candidate, rivals: list[Candidate], overruled: Candidate
         if (
             rival.text
             and not rival.cleaned.problem
-            and rival.score > best.score - (25 if best.cleaned.problem else 12)
+            and rival.score
+            > best.score
+            - (SETTINGS.invalid_alternative_lead if best.cleaned.problem else SETTINGS.alternative_lead)
         ):
             texts.setdefault(rival.meaning, rival.text)
-    return list(texts.values())[:_ALTERNATIVES]
+    return list(texts.values())[: SETTINGS.alternatives]
 
 
 def _overruled(best: Candidate, rivals: list[Candidate]) -> Candidate | None:
     """The invalid reading that would have won, had validity not counted."""
-    tolerance = _LIST_TOLERANCE if best.valid > 3 else 0.0
+    tolerance = SETTINGS.list_tolerance if best.valid > SETTINGS.tolerant_bonus else 0.0
     invalid = [rival for rival in rivals if rival.cleaned.problem]
     strongest = max(invalid, key=lambda rival: rival.seen + rival.shape, default=None)
     if best.valid and strongest and strongest.seen + strongest.shape > best.seen + best.shape + tolerance:
@@ -85,12 +83,12 @@ def _character_confidences(best: Candidate, rivals: list[Candidate], readings: l
     reading = next((reading for reading in readings if reading.text == best.text), readings[0])
     letters = "".join(character.text for character in reading.characters)
     known = [character.confidence for character in reading.characters for _ in character.text]
-    confidences = np.full(len(best.text), 0.5)
+    confidences = np.full(len(best.text), SETTINGS.unread_character)
     for block in Levenshtein.opcodes(best.text, letters).as_matching_blocks():
         confidences[block.a : block.a + block.size] = known[block.b : block.b + block.size]
-    for rival in rivals[:_ALTERNATIVES]:
-        share = 1 / (1 + math.exp(rival.score - best.score))
+    for rival in rivals[: SETTINGS.alternatives]:
+        probability = 1 / (1 + math.exp(rival.score - best.score))
         for edit in Levenshtein.editops(best.text.lower(), rival.text.lower()) if best.text else ():
             place = min(edit.src_pos, len(best.text) - 1)
-            confidences[place] = min(confidences[place], share)
+            confidences[place] = min(confidences[place], probability)
     return [round(float(confidence), 3) for confidence in confidences]

@@ -4,7 +4,6 @@ The Latin recognizer has never seen them, and would read १ as 9 and ४ as 8 w
 recognizer knows both sets.
 """
 
-import math
 import re
 
 from model.lattice import Lattice
@@ -12,8 +11,7 @@ from templates_forms.schema import NUMERIC_TYPES, Field, Template
 from templates_forms.values.dates import MONTHS
 from templates_forms.values.writing import comparable, plain_digits
 from worker.recognition.expectations import alphabet_of
-
-_CLEARLY_LIKELIER = math.log(50)
+from worker.recognition.settings import SETTINGS
 
 
 def may_hold_devanagari(field: Field, template: Template) -> bool:
@@ -42,4 +40,4 @@ def devanagari_reading(field: Field, lattice: Lattice, latin_text: str) -> str |
     ]
     devanagari, *latin = lattice.log_likelihoods([*both, latin_text], fold=True)
     differs = comparable(plain_digits(both[0])) != comparable(latin_text)
-    return both[0] if both[0] and differs and devanagari > max(latin) + _CLEARLY_LIKELIER else None
+    return both[0] if both[0] and differs and devanagari > max(latin) + SETTINGS.devanagari_lead else None

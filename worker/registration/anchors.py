@@ -16,26 +16,24 @@ import numpy as np
 from inkrow_core.flags import Flag, Reason, not_the_form
 from model.recognizer import Device
 from templates_forms.schema import Anchor
-from worker.extraction import occlusion
-from worker.extraction.ink import Box
-from worker.imaging.filters import Pyramid, above, grow, kernel, level_at, stretch, stroke_darkness
-from worker.imaging.warp import Warp, widen
+from worker.imaging.filters import Pyramid, above, grow, kernel, level_at, soften, stretch, stroke_darkness
+from worker.imaging.geometry import Box
+from worker.imaging.warp import Warp
 from worker.registration.anchor_text import Printed, read_print
-from worker.registration.quality import AlignedPage, soften
+from worker.registration.quality import AlignedPage
+from worker.registration.settings import SETTINGS
 
 _HEIGHT = 36
 _SLACK = 5
 _LOOKALIKES = str.maketrans("0l|!", "oiii")
-_SAME = 0.06
-"""The share of a letter's ink that may be missing or added while it still counts as the same letter."""
 
 
 class AnchorPlace:
     """An anchor on its blank. One without text is compared by its print alone."""
 
-    def __init__(self, text: str, box: Box, blank: Pyramid) -> None:
+    def __init__(self, text: str, box: Box[int], blank: Pyramid) -> None:
         self.text, self.box, self._blank = text, box, blank
-        self.scale = max(_HEIGHT / box[3], 1200 / blank.long_side)
+        self.scale = max(_HEIGHT / box.height, 1200 / blank.long_side)
         self.on_blank: Printed | None = None
         """What the blank says here, once that has been read."""
 
@@ -46,8 +44,8 @@ class AnchorPlace:
 
     @functools.cached_property
     def _light_on_dark(self) -> bool:
-        darkest, middle, lightest = (level_at(self._blank_view, share) for share in (0.02, 0.5, 0.98))
-        return middle < 150 and middle - darkest < 0.5 * (lightest - middle)
+        darkest, middle, lightest = (level_at(self._blank_view, fraction) for fraction in (0.02, 0.5, 0.98))
+        return middle < SETTINGS.dark_band and middle - darkest < 0.5 * (lightest - middle)
 
     @functools.cached_property
     def printed(self) -> np.ndarray:
@@ -60,10 +58,10 @@ class AnchorPlace:
 def anchor_places(anchors: Sequence[Anchor], blank: Pyramid) -> list[AnchorPlace]:
     """The page's anchors. Where the template names none, the largest line of print near the top serves."""
     if anchors:
-        return [AnchorPlace(anchor.text, anchor.box, blank) for anchor in anchors]
+        return [AnchorPlace(anchor.text, Box(*anchor.box), blank) for anchor in anchors]
     scale = 1000 / blank.long_side
-    top = blank.scaled(scale)[: max(round(0.3 * blank.height * scale), 1)]
-    letters = above(stroke_darkness(top, 15), 100)
+    top = blank.scaled(scale)[: max(round(SETTINGS.title_zone * blank.height * scale), 1)]
+    letters = above(stroke_darkness(top, 15), SETTINGS.title_darkness)
     for rule in (kernel(45, 1), kernel(1, 45)):
         letters = cv2.subtract(letters, cv2.morphologyEx(letters, cv2.MORPH_OPEN, rule))
     joined = cv2.morphologyEx(letters, cv2.MORPH_CLOSE, kernel(15, 1))
@@ -72,15 +70,20 @@ def anchor_places(anchors: Sequence[Anchor], blank: Pyramid) -> list[AnchorPlace
         x, y, width, height = cv2.boundingRect(outline)
         line = letters[y : y + height, x : x + width]
         # A barcode differs from sheet to sheet. Unlike words, it is the same in every row.
-        bars = np.mean(line[height // 4] == line[3 * height // 4]) > 0.9
-        if 8 <= height <= 45 and width > 5 * height and line.mean() > 0.15 * 255 and not bars:
-            titles.append((x - 2, y - 2, width + 4, height + 4))
+        bars = np.mean(line[height // 4] == line[3 * height // 4]) > SETTINGS.barcode_rows
+        if (
+            SETTINGS.least_title_height <= height <= SETTINGS.most_title_height
+            and width > SETTINGS.title_length * height
+            and line.mean() > SETTINGS.title_density * 255
+            and not bars
+        ):
+            titles.append(Box(x - 2, y - 2, width + 4, height + 4))
     if not titles:
         return []
     x, y, width, height = (
-        round(side / scale) for side in max(titles, key=lambda box: box[3] * box[2] ** 0.25)
+        round(side / scale) for side in max(titles, key=lambda box: box.height * box.width**0.25)
     )
-    return [AnchorPlace("", (max(x, 0), max(y, 0), width, height), blank)]
+    return [AnchorPlace("", Box(max(x, 0), max(y, 0), width, height), blank)]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -93,7 +96,7 @@ class Comparison:
     likeness: float
     """The correlation over the whole anchor."""
     missing: float
-    """At the worst letter, the share of the blank's ink that the page lacks."""
+    """At the worst letter, the fraction of the blank's ink that the page lacks."""
     added: float
     gone: bool
     """Whether a stretch of it shows no print at all, as under a finger, a label or glare."""
@@ -119,10 +122,12 @@ class Verdict:
 
 
 def check_anchors(page: AlignedPage, places: Sequence[AnchorPlace], device: Device) -> Verdict:
-    comparisons = [
-        compare_print(page, place) for place in places if not occlusion.is_cut_off(page, place.box)
+    comparisons = [compare_print(page, place) for place in places if not page.cuts_off(place.box)]
+    changed = [
+        each
+        for each in comparisons
+        if max(each.missing, each.added) > SETTINGS.same_letter and each.place.text
     ]
-    changed = [each for each in comparisons if max(each.missing, each.added) > _SAME and each.place.text]
     unread = [place for place in places if place.text and place.on_blank is None]
     images = [place.printed for place in unread] + [
         image for each in changed for image in (each.seen, each.model)
@@ -142,7 +147,7 @@ def check_anchors(page: AlignedPage, places: Sequence[AnchorPlace], device: Devi
 
 def compare_print(page: AlignedPage, place: AnchorPlace) -> Comparison:
     slack = _SLACK / place.scale
-    seen = place.strokes(page.warp.view(page.image, widen(place.box, slack, slack), place.scale))
+    seen = place.strokes(page.warp.view(page.image, place.box.widened(slack, slack), place.scale))
     model = soften(place.printed, page.blur_at(place.box) * place.scale)
     _, likeness, _, (left, top) = cv2.minMaxLoc(cv2.matchTemplate(seen, model, cv2.TM_CCOEFF_NORMED))
     seen = seen[top : top + model.shape[0], left : left + model.shape[1]]
@@ -156,17 +161,22 @@ def compare_print(page: AlignedPage, place: AnchorPlace) -> Comparison:
 
     ink = by_letter(model)
     letter = max(float(np.quantile(ink, 0.75)), 1)
-    missing = by_letter(cv2.subtract(cv2.subtract(model, grow(seen, 1)), 70)) / letter
-    added = by_letter(cv2.subtract(cv2.subtract(seen, grow(model, 1)), 70)) / letter
-    bare = (ink > 0.4 * letter) & (by_letter(cv2.subtract(seen, 60)) < 0.05 * ink)
-    gone = bool(bare.any() and added.max() < 2 * _SAME)
+    missing = by_letter(cv2.subtract(cv2.subtract(model, grow(seen, 1)), SETTINGS.letter_noise)) / letter
+    added = by_letter(cv2.subtract(cv2.subtract(seen, grow(model, 1)), SETTINGS.letter_noise)) / letter
+    bare = (ink > SETTINGS.printed_column * letter) & (
+        by_letter(cv2.subtract(seen, SETTINGS.bare_darkness)) < SETTINGS.bare_ink * ink
+    )
+    gone = bool(bare.any() and added.max() < SETTINGS.changed_letter)
     return Comparison(place, seen, model, likeness, float(missing.max()), float(added.max()), gone)
 
 
 def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verdict | None:
     """What one anchor says of the page; None if it cannot be seen."""
     place = print_.place
-    other_print = print_.likeness < 0.55 and min(print_.missing, print_.added) > 3 * _SAME
+    other_print = (
+        print_.likeness < SETTINGS.other_print_likeness
+        and min(print_.missing, print_.added) > SETTINGS.other_letter
+    )
     if not place.text:
         return Verdict(refusal=Flag.OTHER_TITLE) if other_print else None
     if readings is None:
@@ -176,8 +186,8 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
         if (
             said
             and place.text.isascii()
-            and said.confidence > 0.85
-            and _similarity(place.text, said.text) < 0.4
+            and said.confidence > SETTINGS.sure_reading
+            and _similarity(place.text, said.text) < SETTINGS.unrelated_text
         ):
             return _other_words(place, said)
         return Verdict()
@@ -188,30 +198,32 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
         return Verdict()
     if print_.gone:
         return None
-    if print_.missing <= _SAME:
+    if print_.missing <= SETTINGS.same_letter:
         # All the print is there, so what was added is a pen stroke or a stamp, unless it makes
         # other clean words.
-        turned = on_page.confidence > 0.85 and len(_letters(on_page.text)) == len(_letters(on_model.text))
+        same_length = len(_letters(on_page.text)) == len(_letters(on_model.text))
+        turned = same_length and on_page.confidence > SETTINGS.sure_reading
         if not turned or _letters(on_page.text) == _letters(on_model.text):
             return Verdict()
         return Verdict(doubt=Flag.HEADING_ALTERED, expected=place.text, found=on_page.text)
     # The blank's own anchor, made as soft as the page, shows whether these words can be read at all.
-    legible = _similarity(place.text, on_model.text) >= 0.9
+    legible = _similarity(place.text, on_model.text) >= SETTINGS.legible_text
     if _letters(on_page.text) == _letters(on_model.text) and legible:
         return Verdict()
-    replaced = min(print_.missing, print_.added) > _SAME
-    if legible and replaced and (on_page.confidence > 0.8 or (similarity < 0.6 and print_.likeness < 0.7)):
+    replaced = min(print_.missing, print_.added) > SETTINGS.same_letter
+    unlike = similarity < SETTINGS.unlike_text and print_.likeness < SETTINGS.unlike_print
+    if legible and replaced and (on_page.confidence > SETTINGS.replaced_reading or unlike):
         return _other_words(place, on_page)
-    if other_print and similarity < 0.8:
+    if other_print and similarity < SETTINGS.rescuing_text:
         return Verdict(refusal=Flag.HEADING_MISSING, expected=place.text)
-    if min(print_.missing, print_.added) > 2 * _SAME:
+    if min(print_.missing, print_.added) > SETTINGS.changed_letter:
         return Verdict(doubt=Flag.HEADING_UNCLEAR, expected=place.text)
     return Verdict()
 
 
 def _other_words(place: AnchorPlace, said: Printed) -> Verdict:
     # Only words read surely are quoted: a garbled reading would puzzle a clerk.
-    if said.confidence > 0.6:
+    if said.confidence > SETTINGS.quoted_reading:
         return Verdict(refusal=Flag.OTHER_HEADING, expected=place.text, found=said.text)
     return Verdict(refusal=Flag.HEADING_MISSING, expected=place.text)
 
@@ -222,7 +234,7 @@ def _letters(text: str) -> str:
 
 
 def _similarity(expected: str, found: str) -> float:
-    """The share of the expected letters that were found in order. A loose box may hold further words."""
+    """The fraction of the expected letters that were found in order. A loose box may hold further words."""
     wanted, seen = _letters(expected), _letters(found)
     if wanted in seen:
         return 1.0

@@ -12,15 +12,14 @@ import numpy as np
 from worker.imaging.filters import Pyramid, stroke_darkness
 from worker.imaging.warp import Warp
 from worker.registration.homography import is_plausible
+from worker.registration.settings import SETTINGS
 
 _BEND_NODES = 49
-_ALIKE = 0.5
-"""The correlation from which a patch counts as found. Handwriting across it and blur both lower it."""
 
 
 @dataclasses.dataclass(frozen=True)
 class Patches:
-    """Pieces of the blank's print at one scale."""
+    """Squares of the blank's print at one scale."""
 
     scale: float
     side: int
@@ -31,7 +30,7 @@ class Patches:
     origins: np.ndarray
     """n x 2: the top left corner of each patch in `strokes`."""
     firm: np.ndarray
-    """n x 2: whether it fixes x and y. A piece of a line fixes only one."""
+    """n x 2: whether it fixes x and y. A stretch of a line fixes only one."""
 
     @property
     def centres(self) -> np.ndarray:
@@ -46,9 +45,9 @@ class Fit:
     landmarks: np.ndarray
     """n x 2: the middles, on the blank, of the patches that stand where the warp says."""
     agreement: float
-    """The share of the print within the picture that was found."""
+    """The fraction of the print within the picture that was found."""
     coverage: float
-    """The share of all the print that was found."""
+    """The fraction of all the print that was found."""
 
 
 def coarse_patches(blank: Pyramid) -> Patches:
@@ -75,15 +74,19 @@ def _choose_patches(blank: Pyramid, long_side: int, side: int, reach: int, spaci
         for order in ((1, 0), (0, 1))
     )
     half = side // 2
-    worth = (np.minimum(across, down) + 0.02 * np.maximum(across, down))[half:-half, half:-half]
+    worth = (np.minimum(across, down) + SETTINGS.line_patch_preference * np.maximum(across, down))[
+        half:-half, half:-half
+    ]
     origins, firm = [], []
     for top in range(0, worth.shape[0], spacing):
         for left in range(0, worth.shape[1], spacing):
             x, y = cv2.minMaxLoc(worth[top : top + spacing - 12, left : left + spacing - 12])[3]
             energy = np.array([part[top + y + half, left + x + half] for part in (across, down)])
-            if energy.max() > 12:
+            if energy.max() > SETTINGS.least_patch_energy:
                 origins.append((left + x, top + y))
-                firm.append(energy > max(4, 0.1 * energy.max()))
+                firm.append(
+                    energy > max(SETTINGS.least_firm_energy, SETTINGS.firm_energy_ratio * energy.max())
+                )
     return Patches(
         scale,
         side,
@@ -97,23 +100,23 @@ def _choose_patches(blank: Pyramid, long_side: int, side: int, reach: int, spaci
 def refine(page: Pyramid, guess: Warp, coarse: Patches, fine: Patches) -> Fit | None:
     """The best warp near the guess, or None where too little of the print is there."""
     warp = guess
-    for _ in range(3):
+    for _ in range(SETTINGS.coarse_rounds):
         step = _improve(page, warp, coarse, stiff=True)
-        if step is None or step[0].agreement < 0.25:
+        if step is None or step[0].agreement < SETTINGS.hopeless_agreement:
             return None
         warp = step[0].warp
-        if step[1] < 3:
+        if step[1] < SETTINGS.coarse_settled:
             break
     best = None
     # Each round reaches a little further into a curl, and a flat page needs only one.
-    for _ in range(4):
+    for _ in range(SETTINGS.fine_rounds):
         step = _improve(page, warp, fine, stiff=False)
         if step is None:
             break
         fit, moved = step
         gained = best is None or fit.coverage > best.coverage
         best, warp = fit, fit.warp
-        if moved < 2.5 or not gained or fit.agreement < 0.25:
+        if moved < SETTINGS.fine_settled or not gained or fit.agreement < SETTINGS.hopeless_agreement:
             break
     return best
 
@@ -126,15 +129,19 @@ def _improve(page: Pyramid, warp: Warp, patches: Patches, stiff: bool) -> tuple[
     centres = patches.centres
     visible = warp.on_page(page, centres)
     offsets, likeness = _seek(strokes, patches, visible)
-    alike = likeness > _ALIKE
-    if np.count_nonzero(alike) < 4:
+    alike = likeness > SETTINGS.patch_likeness
+    if np.count_nonzero(alike) < SETTINGS.fewest_patches:
         return None
     targets = warp.to_page(centres + offsets / patches.scale)
 
     homography = warp.homography
     corner_like = alike & patches.firm.all(axis=1)
-    if stiff and np.count_nonzero(corner_like) >= 10 and _spread(centres[corner_like], centres) > 0.5:
-        tolerance = 3 * max(warp.steps((0, 0, *warp.size))) / patches.scale
+    if (
+        stiff
+        and np.count_nonzero(corner_like) >= SETTINGS.fewest_refit_patches
+        and _spread(centres[corner_like], centres) > SETTINGS.refit_spread
+    ):
+        tolerance = SETTINGS.refit_tolerance * max(warp.steps(warp.whole)) / patches.scale
         refitted = cv2.findHomography(centres[corner_like], targets[corner_like], cv2.RANSAC, tolerance)[0]
         if refitted is not None and is_plausible(refitted, warp.size):
             homography = refitted
@@ -147,11 +154,11 @@ def _improve(page: Pyramid, warp: Warp, patches: Patches, stiff: bool) -> tuple[
     )
     improved = Warp(homography, warp.size, (bend / patches.scale).astype(np.float32))
     misses = np.abs(improved.shifts(centres) * patches.scale - shifts) * patches.firm
-    found = alike & (misses.max(axis=1) < 1.5)
+    found = alike & (misses.max(axis=1) < SETTINGS.patch_miss)
     if not found.any():
         return None
-    # A piece of a line is found on any ruled form, so it counts for less than a piece of text.
-    worth = np.where(patches.firm.all(axis=1), 1, 0.25)
+    # A stretch of a line is found on any ruled form, so it counts for less than a bit of text.
+    worth = np.where(patches.firm.all(axis=1), 1, SETTINGS.line_patch_worth)
     agreement = worth[found].sum() / worth[visible].sum()
     landmarks = centres[found & corner_like] if np.count_nonzero(found & corner_like) >= 3 else centres[found]
     fit = Fit(improved, strokes, landmarks, float(agreement), float(worth[found].sum() / worth.sum()))
@@ -159,7 +166,7 @@ def _improve(page: Pyramid, warp: Warp, patches: Patches, stiff: bool) -> tuple[
 
 
 def _spread(some: np.ndarray, points: np.ndarray) -> float:
-    """How far some of the points reach, as a share of how far all do, along the worse axis."""
+    """How far some of the points reach, as a fraction of how far all do, along the worse axis."""
     return float((np.ptp(some, axis=0) / np.maximum(np.ptp(points, axis=0), 1)).min())
 
 
@@ -169,7 +176,7 @@ def _seek(strokes: np.ndarray, patches: Patches, wanted: np.ndarray) -> tuple[np
     padded = cv2.copyMakeBorder(strokes, *[reach] * 4, cv2.BORDER_CONSTANT, value=0)
     steps = np.arange(-reach, reach + 1, dtype=np.float32) / reach
     # Among equally good places, as along a line or in a comb, the nearest wins.
-    distance_cost = 0.06 * np.hypot(steps[:, None], steps)
+    distance_cost = SETTINGS.patch_distance_cost * np.hypot(steps[:, None], steps)
     offsets, likeness = np.zeros((len(wanted), 2)), np.zeros(len(wanted))
     for index in np.flatnonzero(wanted):
         x, y = patches.origins[index]
@@ -204,8 +211,7 @@ def _fit_bend(
     """
     used = weights > 0
     points, shifts, weights = points[used] / max(size), shifts[used], weights[used]
-    # Spacing as a share of the page's long side, and the height in pixels that such a bump typically has.
-    layers = [(0.4, 4.0), (0.2, 1.0)] if stiff else [(0.4, 6.0), (0.11, 1.2)]
+    layers = SETTINGS.stiff_bumps if stiff else SETTINGS.supple_bumps
     extent = np.array(size) / max(size)
     basis = np.hstack(
         [
@@ -222,7 +228,7 @@ def _fit_bend(
         return np.zeros((_BEND_NODES, _BEND_NODES))
     trust = weights
     # The first rounds are stiff, so that a false match stands out before the surface can bend to it.
-    for noise, tolerance in ((5.0, 3.0), (2.0, 1.5), (0.8, 1.0), (0.35, 1.0)):
+    for noise, tolerance in SETTINGS.bend_rounds:
         weighted = basis.T * trust
         amounts = np.linalg.solve(weighted @ basis + noise**2 * np.eye(basis.shape[1]), weighted @ shifts)
         trust = weights / (1 + ((basis @ amounts - shifts) / tolerance) ** 2) ** 2

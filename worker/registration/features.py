@@ -7,10 +7,9 @@ import numpy as np
 
 from worker.imaging.filters import level_at, stretch, stroke_darkness
 from worker.imaging.warp import transform
+from worker.registration.settings import SETTINGS
 
 _BORDER = 16
-_FARTHEST_MATCH = 72
-"""Of a descriptor's 256 bits, how many may differ."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,12 +25,14 @@ class Features:
 def find_features(view: np.ndarray, to_full: np.ndarray, count: int, levels: int) -> Features:
     """Features of a shrunken or straightened view of an image; the matrix `to_full` leads back from it."""
     # Strokes alone, at full contrast: then a dark photo, a shadow and a ground that drops out change nothing.
-    strokes = stroke_darkness(view, max(view.shape) / 70)
+    strokes = stroke_darkness(view, max(view.shape) / SETTINGS.strokes_along_side)
     floor = level_at(strokes, 0.5)
-    strokes = stretch(strokes, floor, max(level_at(strokes, 0.995), floor + 40))
+    strokes = stretch(strokes, floor, max(level_at(strokes, 0.995), floor + SETTINGS.least_feature_contrast))
     # ORB skips a rim, where many forms have their most telling print.
     strokes = cv2.copyMakeBorder(strokes, *[_BORDER] * 4, cv2.BORDER_CONSTANT, value=0)
-    orb = cv2.ORB_create(count, 1.25, levels, edgeThreshold=_BORDER + 3, fastThreshold=35)
+    orb = cv2.ORB_create(
+        count, 1.25, levels, edgeThreshold=_BORDER + 3, fastThreshold=SETTINGS.corner_contrast
+    )
     keypoints, descriptors = orb.detectAndCompute(strokes, None)
     if descriptors is None:
         return Features(np.empty((0, 2), np.float32), np.empty((0, 32), np.uint8), 1.0)
@@ -58,6 +59,8 @@ def match_features(blank: Features, page: Features) -> tuple[np.ndarray, np.ndar
         nearest[part] = table.argmax(axis=1)
         likeness[part] = table[np.arange(len(table)), nearest[part]]
         np.maximum(best_of_blank, table.max(axis=0), out=best_of_blank)
-    mutual = np.flatnonzero((likeness == best_of_blank[nearest]) & (likeness >= 256 - 2 * _FARTHEST_MATCH))
+    mutual = np.flatnonzero(
+        (likeness == best_of_blank[nearest]) & (likeness >= 256 - 2 * SETTINGS.farthest_match)
+    )
     mutual = mutual[np.argsort(-likeness[mutual], kind="stable")]
     return blank.points[nearest[mutual]], page.points[mutual]

@@ -12,11 +12,11 @@ import cv2
 import numpy as np
 
 from worker.imaging.filters import Pyramid
+from worker.imaging.geometry import Box
 from worker.imaging.paper_outline import find_sheet
 from worker.imaging.warp import Warp, corners, transform
 from worker.registration.features import Features, find_features, match_features
-
-_FEWEST_INLIERS = 10
+from worker.registration.settings import SETTINGS
 
 
 @dataclasses.dataclass(frozen=True)
@@ -41,7 +41,7 @@ def looks_at(page: Pyramid) -> Iterator[Look]:
     if sheet is not None:
         # Perspective hides which side of the sheet is the long one.
         for size in ((600, 850), (850, 600)):
-            warp = Warp(cv2.getPerspectiveTransform(corners((0, 0, *size)), sheet), size)
+            warp = Warp(cv2.getPerspectiveTransform(corners(Box(0, 0, *size)), sheet), size)
             yield Look(find_features(warp.whole_view(page, 1), warp.homography, 1200, 4))
     yield Look(_upright_features(page, 1500, count=3000, levels=7), fine=True)
     for angle in (90, 0, 45, 135):
@@ -57,8 +57,10 @@ def _untilted_features(page: Pyramid, angle: float) -> Features:
     """Stretches the page along one direction, which undoes a steep view that ORB cannot bridge."""
     cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
     to_view = np.eye(3)
-    to_view[:2, :2] = np.diag([1.7, 1]) @ [[cos, sin], [-sin, cos]] * (900 / page.long_side)
-    outline = transform(to_view, corners((0, 0, page.width, page.height)))
+    to_view[:2, :2] = (
+        np.diag([SETTINGS.untilt_stretch, 1]) @ [[cos, sin], [-sin, cos]] * (900 / page.long_side)
+    )
+    outline = transform(to_view, corners(Box(0, 0, page.width, page.height)))
     to_view[:2, 2] = -outline.min(axis=0)
     width, height = np.ceil(np.ptp(outline, axis=0)).astype(int)
     warp = Warp(np.linalg.inv(to_view), (width, height))
@@ -72,11 +74,13 @@ def matched_guesses(blank: Features, size: tuple[int, int], seen: Features) -> I
     the rest are asked again.
     """
     sources, targets = match_features(blank, seen)
-    tolerance = 4 * seen.step
-    for _ in range(3):
-        if len(sources) < _FEWEST_INLIERS:
+    tolerance = SETTINGS.match_tolerance * seen.step
+    for _ in range(SETTINGS.guess_rounds):
+        if len(sources) < SETTINGS.fewest_inliers:
             return
-        matrix, inliers = cv2.findHomography(sources, targets, cv2.USAC_PROSAC, tolerance, maxIters=2000)
+        matrix, inliers = cv2.findHomography(
+            sources, targets, cv2.USAC_PROSAC, tolerance, maxIters=SETTINGS.ransac_iterations
+        )
         if _supported(matrix, inliers) and is_plausible(matrix, size):
             yield Warp(matrix, size)
         # Matches that crowd in a title or a logo say little about perspective. A rigid fit is safer there.
@@ -89,29 +93,35 @@ def matched_guesses(blank: Features, size: tuple[int, int], seen: Features) -> I
 
 
 def _supported(matrix: np.ndarray | None, inliers: np.ndarray) -> bool:
-    return matrix is not None and int(inliers.sum()) >= _FEWEST_INLIERS
+    return matrix is not None and int(inliers.sum()) >= SETTINGS.fewest_inliers
 
 
 def outline_guesses(page: Pyramid, size: tuple[int, int]) -> Iterator[Warp]:
     """The blank laid on the sheet or the whole picture, each way up: for forms too bare to have features."""
     sheet = find_sheet(page)
-    outline = corners((0, 0, page.width, page.height)) if sheet is None else sheet
+    outline = corners(Box(0, 0, page.width, page.height)) if sheet is None else sheet
     for turns in range(4):
-        matrix = cv2.getPerspectiveTransform(corners((0, 0, *size)), np.roll(outline, turns, axis=0))
-        if is_plausible(matrix, size, most_squeeze=1.35):
+        matrix = cv2.getPerspectiveTransform(corners(Box(0, 0, *size)), np.roll(outline, turns, axis=0))
+        if is_plausible(matrix, size, most_squeeze=SETTINGS.most_outline_squeeze):
             yield Warp(matrix, size)
 
 
-def is_plausible(matrix: np.ndarray, size: tuple[int, int], most_squeeze: float = 3.5) -> bool:
+def is_plausible(
+    matrix: np.ndarray, size: tuple[int, int], most_squeeze: float = SETTINGS.most_squeeze
+) -> bool:
     """Whether a camera could see a sheet so: not mirrored, folded or squeezed to a sliver."""
-    outline = corners((0, 0, *size))
+    outline = corners(Box(0, 0, *size))
     depths = outline @ matrix[2, :2] + matrix[2, 2]
     if not np.isfinite(matrix).all() or depths.min() * depths.max() <= 0:
         return False
-    if np.abs(depths).max() > 4 * np.abs(depths).min():
+    if np.abs(depths).max() > SETTINGS.most_depth_ratio * np.abs(depths).min():
         return False
     x, y = size[0] / 2, size[1] / 2
     middle, right, below = transform(matrix, np.array([[x, y], [x + 1, y], [x, y + 1]]))
     local = np.array([right - middle, below - middle])
     longest, shortest = np.linalg.svd(local, compute_uv=False)
-    return bool(np.linalg.det(local) > 0 and longest < most_squeeze * shortest and longest * max(size) > 120)
+    return bool(
+        np.linalg.det(local) > 0
+        and longest < most_squeeze * shortest
+        and longest * max(size) > SETTINGS.least_guess_side
+    )

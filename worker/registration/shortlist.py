@@ -5,13 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from worker.prepared import PreparedBlank
+from worker.registration.blank import Blank
 from worker.registration.features import Features
-
-_NEAR = 56
-"""Of 256 bits, how many may differ between features that show the same print."""
-_LARGEST_BUCKET = 60
-"""A word shared by more features than this, such as that of a plain corner, tells no forms apart."""
+from worker.registration.settings import SETTINGS
 
 
 class _Index:
@@ -20,7 +16,7 @@ class _Index:
     Near ones nearly always share a word.
     """
 
-    def __init__(self, blanks: Sequence[PreparedBlank]) -> None:
+    def __init__(self, blanks: Sequence[Blank]) -> None:
         self.descriptors = np.vstack([blank.features.descriptors for blank in blanks])
         self.owners = np.repeat(np.arange(len(blanks)), [len(blank.features.points) for blank in blanks])
         self.count = len(blanks)
@@ -31,15 +27,18 @@ class _Index:
     def votes(self, seen: Features) -> np.ndarray:
         keys = _keys(seen.descriptors)
         starts, sizes = self.starts[keys], self.starts[keys + 1] - self.starts[keys]
-        sizes[sizes > max(_LARGEST_BUCKET, 2 * self.count)] = 0
+        sizes[sizes > max(SETTINGS.largest_bucket, 2 * self.count)] = 0
         asked = np.repeat(np.arange(len(keys)) // 16, sizes)
         found = self.entries[np.repeat(starts - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())]
         differing = seen.descriptors.view(np.uint64)[asked] ^ self.descriptors.view(np.uint64)[found]
         distances = np.bitwise_count(differing).sum(axis=1, dtype=np.int16)
-        nearest = np.full((len(seen.points), self.count), _NEAR, np.int16)
+        nearest = np.full((len(seen.points), self.count), SETTINGS.near_bits, np.int16)
         np.minimum.at(nearest, (asked, self.owners[found]), distances)
         # A feature votes for every blank that is about as near as its nearest, so that twins rank together.
-        return ((nearest < _NEAR) & (nearest <= nearest.min(axis=1, keepdims=True) + 4)).sum(axis=0)
+        return (
+            (nearest < SETTINGS.near_bits)
+            & (nearest <= nearest.min(axis=1, keepdims=True) + SETTINGS.twin_bits)
+        ).sum(axis=0)
 
 
 def _keys(descriptors: np.ndarray) -> np.ndarray:
@@ -47,12 +46,12 @@ def _keys(descriptors: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=4)
-def _index(blanks: tuple[PreparedBlank, ...]) -> _Index:
+def _index(blanks: tuple[Blank, ...]) -> _Index:
     return _Index(blanks)
 
 
-def rank_blanks(blanks: tuple[PreparedBlank, ...], seen: Features) -> list[tuple[PreparedBlank, float]]:
-    """The blanks, likeliest first, each with its votes as a share of the first one's."""
+def rank_blanks(blanks: tuple[Blank, ...], seen: Features) -> list[tuple[Blank, float]]:
+    """The blanks, likeliest first, each with its votes as a fraction of the first one's."""
     if len(blanks) == 1:
         return [(blanks[0], 1.0)]
     votes = _index(blanks).votes(seen) + 1

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
-from app.training.calibration.capture import captured
 from app.training.calibration.entries import Entry
 from app.training.calibration.synthetic_forms import filled_form
+from app.training.capture import captured
 from inkrow_core.scripts import Script
 from templates_forms.values import clean_value
 from templates_forms.values.writing import comparable

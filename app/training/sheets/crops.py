@@ -16,6 +16,7 @@ from inkrow_core.flags import Flag
 from templates_forms.loading import load_template
 from templates_forms.schema import Field
 from worker.imaging.filters import Pyramid, level_at, stretch, stroke_darkness
+from worker.imaging.geometry import Box
 from worker.pipeline import PreparedTemplate, prepare_template, read_page
 from worker.registration.unmatched import is_plainly_blank
 from worker.results import FieldResult
@@ -77,7 +78,8 @@ def read_sheet(image: np.ndarray, sheets: Path, *, file: str, page: int) -> Shee
 
 
 def _is_doubtful(cell: Field, seen: FieldResult) -> bool:
-    spills = seen.box is not None and max(seen.box[2] - cell.box[2], seen.box[3] - cell.box[3]) > _MOST_SPILL
+    given, written = Box(*cell.box), Box(*(seen.box or cell.box))
+    spills = max(written.width - given.width, written.height - given.height) > _MOST_SPILL
     return spills or any(fault.code in seen.reason_codes for fault in _FAULTS)
 
 

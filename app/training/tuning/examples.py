@@ -15,6 +15,7 @@ from model.linesets import Line
 from model.scripts import ALPHABETS, plain_text
 from templates_forms.schema import Field
 from worker.extraction.ink import FieldInk
+from worker.imaging.geometry import Box
 from worker.recognition.augmentation import side_by_side
 
 _HELD_BACK = 0.25
@@ -59,7 +60,9 @@ def line_examples(lines: Sequence[Line], script: Script | None) -> list[Example]
             field = bare_field(script or ("devanagari" if re.search("[\u0900-\u097f]", text) else "latin"))
             source = line.writer if by_writer and line.writer else _digest(line.image)
             spellings = (text,) if set(text) <= set(ALPHABETS[field.script]) else ()
-            examples.append(Example(FieldInk(field, field.box, [line.pixels()]), text, spellings, source))
+            examples.append(
+                Example(FieldInk(field, Box(*field.box), [line.pixels()]), text, spellings, source)
+            )
     return examples
 
 

@@ -30,7 +30,7 @@ from model.recognizer import SHIPPED, Recognizer, load_recognizer, shipped_recog
 from model.training.general import general_check, general_error_rate
 from model.training.runtime import start_tensorflow
 from model.tuned import TunedModel, models_in_use, use_models
-from worker.recognition.augmentation import second_view
+from worker.recognition.augmentation import augmented
 from worker.recognition.confidence import shipped_calibration
 
 _MOST_UNFIT = 1 / 3
@@ -159,7 +159,7 @@ def _score(
     # The mean over the reader's views of a field is steadier than one reading.
     errors = [
         float(np.mean([Levenshtein.distance(seen.best_path(), label) for seen in recognizer.run(views)]))
-        for views, label in (([each.image, second_view(each.image)], label) for each, label in labels.items())
+        for views, label in (([each.image, augmented(each.image)], label) for each, label in labels.items())
     ]
     samples = page_samples([(each.ink, each.value) for each in fields], script)
     wrong = float(np.mean([not sample.right for sample in samples]))

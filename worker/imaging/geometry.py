@@ -1,0 +1,57 @@
+"""The one type for an upright rectangle."""
+
+from typing import Generic, NamedTuple, TypeVar
+
+Pixels = TypeVar("Pixels", int, float, covariant=True)
+
+
+class Box(NamedTuple, Generic[Pixels]):
+    """In the order of a template's and a result's `box`, so `Box(*field.box)` makes one.
+
+    (0, 0) is the outer corner of the first pixel, so `right` and `bottom` are exclusive.
+    """
+
+    left: Pixels
+    top: Pixels
+    width: Pixels
+    height: Pixels
+
+    @staticmethod
+    def between(left: int, top: int, right: int, bottom: int) -> "Box[int]":
+        return Box(left, top, right - left, bottom - top)
+
+    @property
+    def right(self) -> Pixels:
+        return self.left + self.width
+
+    @property
+    def bottom(self) -> Pixels:
+        return self.top + self.height
+
+    @property
+    def edges(self) -> tuple[Pixels, Pixels, Pixels, Pixels]:
+        """Left, top, right and bottom, for unpacking."""
+        left, top, width, height = self
+        return left, top, left + width, top + height
+
+    @property
+    def origin(self) -> tuple[Pixels, Pixels]:
+        return self.left, self.top
+
+    @property
+    def size(self) -> tuple[Pixels, Pixels]:
+        return self.width, self.height
+
+    @property
+    def window(self) -> tuple[slice, slice]:
+        """The index of its pixels in an image. The box must not start outside the image."""
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    def widened(self, across: float, down: float) -> "Box[float]":  # type: ignore[misc]
+        left, top, width, height = self
+        return Box(left - across, top - down, width + 2 * across, height + 2 * down)
+
+
+def enclosing(*boxes: Box[int]) -> Box[int]:
+    lefts, tops, rights, bottoms = zip(*(box.edges for box in boxes), strict=True)
+    return Box.between(min(lefts), min(tops), max(rights), max(bottoms))

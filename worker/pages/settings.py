@@ -1,0 +1,23 @@
+"""The thresholds of loading pages.
+
+`Limits` holds those that users can set.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    # Decoding and unpacking
+    needed_pixels: int = 2_950_000
+    """An A4 page at 175 dpi, where handwriting is as high as the recognizers' input.
+
+    It lets a 12-megapixel JPEG be decoded at half size.
+    """
+    in_memory_bytes: int = 16 * 2**20
+    """A larger entry of a ZIP is unpacked to disk, so that memory stays bounded."""
+    directory_bytes_an_entry: int = 1024
+    """What a ZIP's list of entries may take for each allowed entry, since it is read whole."""
+
+
+SETTINGS = Settings()

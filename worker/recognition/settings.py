@@ -1,0 +1,98 @@
+"""The thresholds of recognition.
+
+Bonuses and leads are natural logs of a ratio of likelihoods. Each is finite, so clear writing always wins
+over an expectation. The numbers in `evidence.py` are not settings: stored confidence models depend on them.
+"""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    # What the networks are shown
+    stretch: float = 1.25
+    """The factor by which test-time augmentation widens a line."""
+    slant: float = 0.12
+    """The shear that it adds, in pixels across for each pixel down."""
+    ink_level: int = 150
+    """Grey level under which a pixel of a lifted line is ink."""
+    character_height: float = 0.45
+    """Of the tallest component. A taller one is counted as a character."""
+    mark_height: float = 0.3
+    """Of the tallest component. A lower one is counted as a point or a dash."""
+
+    # Expectations
+    in_alphabet: float = 5.0
+    """The bonus for keeping to the alphabet of the field's type."""
+    known_word: float = 3.0
+    """The bonus for a month's name in a date, or a common host in an e-mail address."""
+    change_of_kind: float = 1.0
+    """The cost, in a code, of each change between letters, digits and signs."""
+    valid_pattern: float = 2.5
+    """The bonus for fitting a pattern or being an e-mail address, which a misreading seldom does."""
+    valid_value: float = 1.5
+    """The bonus for any other valid value, which a misreading often is too."""
+    listed: float = 3.0
+    """The bonus for being on the field's list, before its letters count."""
+    listed_letter: float = 1.5
+    """What each letter adds, since a long word rarely comes near a listed one by chance."""
+    most_listed: float = 18.0
+    """The most that those two give together."""
+    list_size_cost: float = 0.5
+    """Taken off for each unit of the log of the list's length."""
+    least_listed: float = 2.0
+    """The bonus that is left however long the list is."""
+    long_comb: int = 12
+    """Cells from which a comb is taken to hold a name, and not a code."""
+    most_respellings: int = 64
+    """Look-alike spellings tried for one text; their number grows exponentially."""
+    most_choices: int = 40
+    """Entries of a list that are weighed against the image, which bounds the time."""
+    month_likeness: int = 30
+    """Percent of letters in common, from which a month's name is tried for a word."""
+    host_likeness: int = 60
+    """The same for an e-mail host."""
+
+    # Candidates
+    fits_the_comb: float = 3.0
+    """The bonus for having one character to each filled cell."""
+    language_weight: float = 0.7
+    """Of the weight that a language model has in running text. Fields hold more names and codes."""
+    impossible: float = -200.0
+    """The log likelihood of a text that cannot fit; finite, so that means can be taken."""
+    cleaning_seconds: float = 1.0
+    """CPU seconds that a template's pattern may take over all the candidates of a line."""
+    no_character: float = 0.002
+    """The least probability that a filled cell holds a stray mark, or more than one character."""
+    cell_options: int = 6
+    """Characters tried for each cell."""
+    cell_lead: float = 10.0
+    """The lead of a cell's best character from which another is not tried."""
+    comb_beam: int = 16
+    """Texts kept from one cell to the next."""
+    clearly_small: float = math.log(300)
+    """The lead from which the image overrules the case of the other letters."""
+    devanagari_lead: float = math.log(50)
+    """The lead of Devanagari digits from which a Latin field is flagged."""
+
+    # Doubts and alternatives
+    alternatives: int = 4
+    """How many other readings a clerk is offered."""
+    alternative_lead: int = 12
+    """The lead of the best reading from which another is not offered."""
+    invalid_alternative_lead: int = 25
+    """The same where the best is invalid, and even an unlikely valid value helps."""
+    two_readings_lead: float = math.log(10)
+    """The lead of a rival in any one view, from which the line can be read in two ways."""
+    list_tolerance: float = math.log(20)
+    """The lead that an unlisted reading may have on the image before a person has to choose."""
+    tolerant_bonus: int = 3
+    """The bonus for validity above which that tolerance holds; only a list gives so much."""
+    unread_character: float = 0.5
+    """The probability shown for a character that the recognizer did not itself read."""
+    doubted_confidence: float = 0.5
+    """The most probability that a field can have when its ink is in doubt, which the model never saw."""
+
+
+SETTINGS = Settings()
