@@ -1,6 +1,8 @@
 """Backup and restore of the embedded set-up: one ZIP with the database and the files that it names."""
 
+import errno
 import json
+import logging
 import os
 import shutil
 import sqlite3
@@ -11,13 +13,17 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, closing
 from pathlib import Path
 
+from sqlalchemy.exc import DBAPIError
+
 from store import audit, garbage
 from store.connect import connect, open_store
 from store.database import DATABASE_FILE
-from store.errors import StoreError
+from store.errors import StoreError, is_disk_full
 from store.settings import Settings
 from store.storage import FILES_FOLDER
 from store.tables import now
+
+log = logging.getLogger(__name__)
 
 FORMAT = 1
 MANIFEST = "inkrow-backup.json"
@@ -43,7 +49,12 @@ def back_up(settings: Settings, target: Path, progress: Progress) -> tuple[int, 
     store = connect(settings)
     with garbage.deletions_paused(store), tempfile.TemporaryDirectory(dir=target.parent) as folder:
         snapshot, partial = Path(folder, DATABASE_FILE), Path(folder, "partial.zip")
-        keys = _snapshot(settings.data / DATABASE_FILE, snapshot)
+        try:
+            keys = _snapshot(settings.data / DATABASE_FILE, snapshot)
+        except sqlite3.Error as error:
+            if is_disk_full(error):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from None
+            raise StoreError(f"The database cannot be copied: {error}. `inkrow doctor` says more.") from None
         missing = []
         with zipfile.ZipFile(partial, "w", strict_timestamps=False) as archive:
             archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "made_at": now().isoformat()}))
@@ -59,8 +70,11 @@ def back_up(settings: Settings, target: Path, progress: Progress) -> tuple[int, 
         with partial.open("rb+") as written:
             os.fsync(written.fileno())
         partial.rename(target)
-    with store.db.write() as session:
-        audit.record(session, audit.COMMAND_LINE, "backup", "everything")
+    try:
+        with store.db.write() as session:
+            audit.record(session, audit.COMMAND_LINE, "backup", "everything")
+    except DBAPIError:  # A full disk is just when a backup is wanted.
+        log.warning("The backup is whole, but the audit log could not be written to.")
     return len(keys) - len(missing), missing
 
 

@@ -1,22 +1,28 @@
 """Transactions on SQLite or PostgreSQL, and the migrations that run at start."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import resources
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from filelock import FileLock, Timeout
 from pydantic_core import from_json
 from sqlalchemy import URL, Connection, Engine, Select, create_engine, event, func, make_url, select
 from sqlalchemy.exc import ArgumentError
 from sqlalchemy.orm import Session
 
-from store.errors import StoreError
+from store.errors import StoreError, Unavailable
+from store.reserve import draw_on_reserve
 from store.settings import Settings
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
 DATABASE_FILE = "inkrow.db"
+WAIT_FOR_WRITERS_SECONDS = 60
+_LOCK_POLL_SECONDS = 0.005
 # Any number, the same in every process: PostgreSQL's name for the lock around migrations.
 MIGRATION_LOCK = 4_657_901
 # An error must not quote a statement's values. Pydantic's JSON parser is several times as fast as Python's.
@@ -41,7 +47,9 @@ def database_url(settings: Settings) -> URL:
 
 
 def _sqlite_engine(url: URL) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": 60}, max_overflow=-1, **_ENGINE_OPTIONS)
+    engine = create_engine(
+        url, connect_args={"timeout": WAIT_FOR_WRITERS_SECONDS}, max_overflow=-1, **_ENGINE_OPTIONS
+    )
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: Any) -> None:
@@ -88,6 +96,37 @@ class Database:
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
         self._writer = self.engine.execution_options(writes=True)
+        self._data = settings.data
+        self._threads = threading.Lock()
+        self._processes = FileLock(Path(f"{self.url.database}.lock").absolute()) if self.is_sqlite else None
+        draw_on_reserve(self._data)  # SQLite needs a little room even to open a database for reading.
+
+    @contextmanager
+    def _only_writer(self) -> Iterator[None]:
+        """Held around each commit and each checkpoint of SQLite, across all threads and processes.
+
+        Before 3.51.3, a checkpoint that starts while another connection's commit resets the write-ahead log
+        can lose later commits ("the WAL-reset bug"). SQLite's own write lock does not prevent that: the
+        checkpoint that follows a commit runs after that lock is given up.
+        """
+        draw_on_reserve(self._data)
+        if self._processes is None:
+            yield
+            return
+        busy = Unavailable("The database is busy. Try again shortly.", code="database_unavailable")
+        if not self._threads.acquire(timeout=WAIT_FOR_WRITERS_SECONDS):
+            raise busy
+        try:
+            try:
+                self._processes.acquire(WAIT_FOR_WRITERS_SECONDS, _LOCK_POLL_SECONDS)
+            except Timeout:
+                raise busy from None
+            try:
+                yield
+            finally:
+                self._processes.release()
+        finally:
+            self._threads.release()
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -97,7 +136,7 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """One transaction: committed at the end of the block, undone by an exception."""
-        with Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with self._only_writer(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
     def migrate(self) -> None:
@@ -106,7 +145,7 @@ class Database:
         from alembic.util import CommandError
 
         config = migration_config()
-        with self._writer.begin() as connection:
+        with self._only_writer(), self._writer.begin() as connection:
             if not self.is_sqlite:
                 connection.execute(select(func.pg_advisory_xact_lock(MIGRATION_LOCK)))
             config.attributes["connection"] = connection
@@ -126,7 +165,8 @@ class Database:
             try:
                 # Give up soon if a long reader holds the log: SQLite overwrites it later anyway.
                 connection.cursor().execute("PRAGMA busy_timeout=1000")
-                connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+                with self._only_writer():
+                    connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
             finally:
                 connection.close()
 

@@ -66,7 +66,7 @@ def is_disk_full(error: BaseException) -> bool:
     """As the system, SQLite or PostgreSQL reports it."""
     if isinstance(error, OSError):
         return error.errno in (errno.ENOSPC, errno.EDQUOT)
-    cause = getattr(error, "orig", None)
+    cause = getattr(error, "orig", error)
     return (
         getattr(cause, "sqlite_errorname", "") == "SQLITE_FULL" or getattr(cause, "sqlstate", "") == "53100"
     )

@@ -40,8 +40,12 @@ def _waiting() -> Select[Job]:
     return select(Job).where(Job.lease.is_(None), Job.not_before <= now()).order_by(Job.turn, Job.id).limit(1)
 
 
+def next_waiting(session: Session) -> Job | None:
+    return session.scalar(_waiting())
+
+
 def has_waiting(session: Session) -> bool:
-    return session.scalar(_waiting()) is not None
+    return next_waiting(session) is not None
 
 
 def has_running(session: Session) -> bool:

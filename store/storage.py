@@ -112,6 +112,7 @@ class BucketStorage:
                 "S3 storage needs its driver: pip install 'inkrow[s3]'", code="missing_extra"
             ) from None
         self.root = bucket_and_prefix.strip("/")
+        self._name = self.root.partition("/")[0]
         self.bucket = S3FileSystem(
             use_listings_cache=False,
             config_kwargs={"connect_timeout": 5, "retries": {"max_attempts": 1}},
@@ -121,8 +122,17 @@ class BucketStorage:
     def _reaching(self, key: str) -> Iterator[str]:
         """The client's many errors become one, which callers treat as passing."""
         try:
-            yield f"{self.root}/{key}"
-        except FileNotFoundError:
+            try:
+                yield f"{self.root}/{key}"
+            except FileNotFoundError:
+                # The client says the same of a missing bucket, and that is no fault of one page.
+                if not self.bucket.exists(self._name):
+                    raise Unavailable(
+                        f'The bucket "{self._name}" does not exist. Make it, or mend INKROW_STORAGE_URL.',
+                        code="storage_unavailable",
+                    ) from None
+                raise
+        except (FileNotFoundError, Unavailable):
             raise
         except Exception as error:
             raise Unavailable(
@@ -149,7 +159,8 @@ class BucketStorage:
         if not copy.exists():
             by_last_use = sorted(downloads.iterdir(), key=lambda path: path.stat().st_mtime)
             for old in by_last_use[: 1 - KEPT_DOWNLOADS]:
-                old.unlink()
+                with suppress(PermissionError):  # Windows keeps a file that is open. Its turn comes again.
+                    old.unlink()
             partial = downloads / uuid.uuid4().hex
             with self._reaching(key) as path:
                 self.bucket.get_file(path, str(partial))
@@ -169,7 +180,8 @@ def open_storage(settings: Settings) -> Storage:
     if url.scheme == "s3":
         return BucketStorage(url.netloc + url.path)
     if url.scheme == "file":
-        return FolderStorage(Path(url2pathname(url.path)))
+        share = f"//{url.netloc}" if os.name == "nt" and url.netloc not in ("", "localhost") else ""
+        return FolderStorage(Path(url2pathname(share + url.path)))
     if "://" not in settings.storage_url:
         return FolderStorage(Path(settings.storage_url).expanduser().resolve())
     raise StoreError("INKROW_STORAGE_URL must be a folder or s3://BUCKET/PREFIX.", code="invalid_setting")
