@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ import numpy as np
 from model.errors import ModelError
 
 LABELS_FILE = "labels.tsv"
+_QUOTED = re.compile(r'"((?:[^"]|"")+)"')
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def _read_folder(folder: Path) -> list[Line]:
     if not labels.is_file():
         raise ModelError(f"{folder} has no {LABELS_FILE} (columns: file, text and, if known, writer).")
     content = _decode(labels).replace("\u00a0", " ")
-    # A label may start with a quotation mark (a ditto), so only a quoted header turns quoting on.
+    # A label may start with a quotation mark (a ditto), so only a quoted header turns quoting on for all.
     quoted = '"file"' in content.lstrip().partition("\n")[0].lower()
     rows = csv.reader(
         io.StringIO(content, newline=""), delimiter="\t", quoting=csv.QUOTE_ALL if quoted else csv.QUOTE_NONE
@@ -106,7 +108,7 @@ def _read_folder(folder: Path) -> list[Line]:
     header: list[str] = []
     lines = []
     for number, row in enumerate(rows, start=1):
-        cells = [cell.strip() for cell in row]
+        cells = [(cell if quoted else _unquoted(cell.strip())).strip() for cell in row]
         if not header:
             names = [cell.lower() for cell in cells]
             header = names if {"file", "text"} <= set(names) else []
@@ -119,6 +121,17 @@ def _read_folder(folder: Path) -> list[Line]:
     if not header:
         raise ModelError(f"{labels} needs a header row with `file` and `text`, separated by tabs.")
     return lines
+
+
+def _unquoted(cell: str) -> str:
+    """A spreadsheet quotes a cell that holds a quote or a separator. Other quotes are the label's own."""
+    found = _QUOTED.fullmatch(cell)
+    return found[1].replace('""', '"') if found and re.search('[",;]', found[1]) else cell
+
+
+def label_cell(text: str) -> str:
+    """A label as it must stand in labels.tsv to be read back the same."""
+    return text if _unquoted(text) == text else '"{}"'.format(text.replace('"', '""'))
 
 
 def _decode(path: Path) -> str:

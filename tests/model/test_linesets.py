@@ -3,9 +3,11 @@ import numpy as np
 import pyarrow
 import pyarrow.parquet
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from model.errors import ModelError
-from model.linesets import Line, read_line_set, write_parquet
+from model.linesets import Line, label_cell, read_line_set, write_parquet
 from tests.model.lines import picture
 
 
@@ -87,3 +89,29 @@ def test_what_is_not_parquet_is_named_and_nothing_else_is_printed(tmp_path, capf
     with pytest.raises(ModelError, match="not a Parquet file"):
         read_line_set(tmp_path / "set.parquet")
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("cell", "label"),
+    [
+        ('"6"" tall"', '6" tall'),
+        ('"Ram, Sita"', "Ram, Sita"),
+        ('""""', '"'),
+        ('"""Yes"""', '"Yes"'),
+        ('"', '"'),
+        ('" "', '" "'),
+        ('"Yes"', '"Yes"'),
+        ('"Yes", she said, "now"', '"Yes", she said, "now"'),
+    ],
+)
+def test_a_spreadsheet_s_quotes_go_and_a_label_s_own_stay(folder, cell, label):
+    (folder / "labels.tsv").write_text(f"file\ttext\na.png\t{cell}\n", encoding="utf-8")
+    assert [line.text for line in read_line_set(folder)] == [label]
+
+
+@given(label=st.text('",; a', min_size=1).map(str.strip))
+def test_an_exported_label_is_read_back_the_same(tmp_path_factory, label):
+    folder = tmp_path_factory.mktemp("set")
+    (folder / "a.png").touch()
+    (folder / "labels.tsv").write_text(f"file\ttext\na.png\t{label_cell(label)}\n")
+    assert [line.text for line in read_line_set(folder)] == [label]

@@ -11,7 +11,7 @@ from app.training.tuning.corrections import corrected_examples
 from app.training.tuning.examples import Example, LearningError, without_repeats
 from app.training.tuning.labels import choose_labels
 from inkrow_core.scripts import Script
-from model.linesets import LABELS_FILE, Line, write_parquet
+from model.linesets import LABELS_FILE, Line, label_cell, write_parquet
 from model.recognizer import load_recognizer
 from store import audit
 from store.connect import Store
@@ -54,4 +54,4 @@ def _write_folder(lines: Sequence[Line], folder: Path) -> None:
         stream.write(b"file\ttext\twriter\n")
         for number, line in enumerate(lines, 1):
             (folder / f"{number:06}.png").write_bytes(line.image)
-            stream.write(f"{number:06}.png\t{line.text}\t{line.writer}\n".encode())
+            stream.write(f"{number:06}.png\t{label_cell(line.text)}\t{line.writer}\n".encode())
