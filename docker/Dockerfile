@@ -18,9 +18,9 @@ ENTRYPOINT ["inkrow"]
 
 FROM base AS gpu
 # The two builds of ONNX Runtime are one Python package, so only one may be installed.
-RUN pip uninstall -y onnxruntime && pip install "onnxruntime-gpu[cuda,cudnn]" \
-    && find /usr/local/lib -path '*/nvidia/*' -type d -name lib > /etc/ld.so.conf.d/nvidia-wheels.conf \
-    && ldconfig
+# Later versions need CUDA 13 or a newer cuDNN, which drop older cards. Inkrow loads these libraries itself.
+RUN pip uninstall -y onnxruntime \
+    && pip install "onnxruntime-gpu[cuda,cudnn]>=1.21,<1.27" "nvidia-cudnn-cu12<9.11"
 ENV INKROW_DEVICE=cuda
 USER inkrow
 CMD ["worker"]

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import pytest
 import yaml
+from packaging.specifiers import SpecifierSet
 
 from app.cli.commands.serve import refuse_weak_token
 from store.errors import StoreError
 from store.settings import Settings
+from templates_forms.limits import TemplateLimits
 from tests.service import servers
 from tests.service.ballots import scan
 from tests.service.faults import assert_each_page_once
@@ -145,9 +147,20 @@ def test_the_doctor_passes_a_sound_set_up_and_names_a_broken_part(service):
 
 def test_the_compose_file_and_the_manual_name_real_settings():
     known = {f"INKROW_{name.upper()}" for name in Settings.model_fields}
+    known |= {f"INKROW_MAX_TEMPLATE_{name.upper()}" for name in TemplateLimits.model_fields}
     services = yaml.safe_load((CHECKOUT / "docker" / "compose.yaml").read_text())["services"]
     for name in ("api", "worker", "gpu-worker"):
         assert {"INKROW_DATABASE_URL", "INKROW_BROKER_URL"} <= set(services[name]["environment"])
         assert set(services[name]["environment"]) <= known | {"FORWARDED_ALLOW_IPS"}
+        for limit in (setting for setting in known if setting.startswith(("INKROW_MAX_", "INKROW_MIN_"))):
+            assert services[name]["environment"][limit] == f"${{{limit}:-}}"
     assert [name for name, one in services.items() if "ports" in one] == ["api"]
     assert known <= set(re.findall(r"INKROW_\w+", (CHECKOUT / "docs" / "running.md").read_text()))
+
+
+def test_the_gpu_image_stays_on_cuda_12():
+    install = re.search(
+        r'"onnxruntime-gpu\[cuda,cudnn\](.*?)"', (CHECKOUT / "docker" / "Dockerfile").read_text()
+    )
+    allowed = SpecifierSet(install[1])
+    assert ("1.26.0" in allowed, "1.27.0" in allowed) == (True, False)
