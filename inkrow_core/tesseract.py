@@ -35,16 +35,27 @@ class Word(NamedTuple):
     height: int
 
 
+def find_program() -> str | None:
+    """On PATH, or where the installers of Windows and Homebrew put it: a service's PATH has neither."""
+    roots = [os.environ.get(name) for name in ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA")]
+    usual = [
+        str(Path(root, folder, "Tesseract-OCR")) for root in roots if root for folder in ("", "Programs")
+    ]
+    if sys.platform == "darwin":
+        usual += ["/opt/homebrew/bin", "/usr/local/bin"]
+    return shutil.which("tesseract") or shutil.which("tesseract", path=os.pathsep.join(usual))
+
+
 def is_installed() -> bool:
     """Whether the program is there, with its English data."""
-    program = shutil.which("tesseract")
+    program = find_program()
     return program is not None and _english_data(program) is not None
 
 
 def read_block(image: np.ndarray) -> list[Word]:
     """The words of a few lines of print, dark on white. Raises TesseractError."""
     with _ENGINE_LOCK:
-        if (engine := _engine(shutil.which("tesseract"))) is not None:
+        if (engine := _engine(find_program())) is not None:
             height, width = image.shape
             try:
                 engine.SetImageBytes(image.tobytes(), width, height, 1, width)
@@ -62,7 +73,16 @@ def read_scattered(image: np.ndarray) -> list[Word]:
 def _run(image: np.ndarray, options: list[str], seconds: int) -> list[Word]:
     # The picture goes through a pipe, so that no part of a page is left in a temporary file.
     picture = b"P5 %d %d 255\n" % image.shape[::-1] + image.tobytes()
-    command = ["tesseract", "stdin", "stdout", "-l", "eng", "-c", "tessedit_create_tsv=1", *options]
+    command = [
+        find_program() or "tesseract",
+        "stdin",
+        "stdout",
+        "-l",
+        "eng",
+        "-c",
+        "tessedit_create_tsv=1",
+        *options,
+    ]
     try:
         done = subprocess.run(command, input=picture, capture_output=True, timeout=seconds, check=True)
     except (OSError, subprocess.SubprocessError) as error:

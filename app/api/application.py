@@ -3,7 +3,6 @@
 import importlib
 import mimetypes
 import pkgutil
-from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,8 +15,10 @@ from starlette.exceptions import HTTPException
 
 from app.api import problems, routes
 from app.api.gate import PREFIX, Gate
+from app.api.reading_processes import ReadingProcesses
 from app.api.routes import monitoring
 from store.connect import Store
+from worker.jobs.supervisor import Supervisor
 
 STATIC_FILES = Path(__file__).parent.parent / "web" / "static"
 PROBLEMS: dict[int | str, dict[str, Any]] = {
@@ -28,8 +29,7 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def create_app(store: Store, wake: Callable[[], None]) -> FastAPI:
-    """`wake` tells the workers that there is new work."""
+def create_app(store: Store, supervisor: Supervisor) -> FastAPI:
     # The interactive documentation pages load scripts from other sites, so they are off.
     app = FastAPI(
         title="Inkrow",
@@ -40,7 +40,9 @@ def create_app(store: Store, wake: Callable[[], None]) -> FastAPI:
         # Or OTEL_* settings that were meant for another program could have requests reported to it.
         telemetry={"auto_configure": False, "tracing": False, "metrics": False, "logs": False},
     )
-    app.state.store, app.state.wake, app.state.monitor = store, wake, monitoring.Monitor(store)
+    app.state.store, app.state.wake = store, supervisor.waker.wake
+    app.state.monitor = monitoring.Monitor(store, supervisor.workers_can_work)
+    app.state.reading_processes = ReadingProcesses(store)
     app.add_middleware(Gate, store=store, observe=app.state.monitor.observe)
     app.add_exception_handler(HTTPException, problems.handle)
     app.add_exception_handler(RequestValidationError, problems.handle)

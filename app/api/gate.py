@@ -12,6 +12,7 @@ from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import explain
+from app.api.throttle import TokenThrottle
 from store import credentials
 from store.audit import Actor
 from store.connect import Store
@@ -50,10 +51,12 @@ def _is_public(request: Request) -> bool:
     return (method, path) in PUBLIC or (method == "GET" and path.startswith(STATIC))
 
 
-def identify(store: Store, request: Request) -> Actor:
+def identify(store: Store, request: Request, throttle: TokenThrottle) -> Actor:
     if "authorization" in request.headers:
         scheme, _, secret = request.headers["authorization"].partition(" ")
-        if scheme.lower() == "bearer" and (actor := credentials.actor_of_token(store, secret.strip())):
+        actor = credentials.actor_of_token(store, secret.strip()) if scheme.lower() == "bearer" else None
+        throttle.note(request.client.host if request.client else "unknown", secret, actor)
+        if actor:
             return actor
         raise NotSignedIn("The token is wrong, revoked or expired.", code="invalid_token")
     cookie = request.cookies.get(COOKIE)
@@ -101,6 +104,7 @@ def _limited(request: Request, receive: Receive, settings: Settings) -> Receive:
 class Gate:
     def __init__(self, app: ASGIApp, store: Store, observe: Callable[[str, int, float], None]) -> None:
         self.app, self.store, self.observe = app, store, observe
+        self.throttle = TokenThrottle(store.settings.max_failed_sign_ins)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -119,7 +123,7 @@ class Gate:
 
         try:
             if not _is_public(request):
-                request.state.actor = await run_in_threadpool(identify, self.store, request)
+                request.state.actor = await run_in_threadpool(identify, self.store, request, self.throttle)
             if "\0" in scope["path"] or b"%00" in scope["query_string"]:
                 raise StoreError("The address holds a NUL character.")
             await self.app(scope, _limited(request, receive, self.store.settings), send_safely)

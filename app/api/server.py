@@ -1,6 +1,5 @@
 """Runs the API together with this machine's workers."""
 
-import os
 import signal
 import socket
 import threading
@@ -21,7 +20,7 @@ def listen(host: str, port: int) -> socket.socket:
         family = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][0]
         listener = socket.create_server((host, port), family=family, backlog=1024)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        cause = (error.strerror or "it was refused").partition(" (while attempting")[0].rstrip(".")
         raise Unavailable(
             f"Cannot listen on {host} port {port}: {cause}. Choose another with --host or --port."
         ) from None
@@ -40,9 +39,9 @@ def address(listener: socket.socket) -> str:
 def stop_signals() -> Iterator[threading.Event]:
     """An event that Ctrl-C or SIGTERM sets. A second signal cannot break into the orderly stop."""
     stop = threading.Event()
-    before = {
-        number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)
-    }
+    # SIGBREAK is Ctrl-Break on Windows, and what its service wrappers send.
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
     try:
         yield stop
     finally:
@@ -57,7 +56,7 @@ def running(store: Store, listener: socket.socket) -> Iterator[Supervisor]:
         from app.api.application import create_app  # Slow, so the workers start meanwhile.
 
         config = uvicorn.Config(
-            create_app(store, supervisor.waker.wake),
+            create_app(store, supervisor),
             log_config=None,
             access_log=False,
             server_header=False,

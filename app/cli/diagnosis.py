@@ -2,20 +2,19 @@
 
 import os
 import shutil
-import subprocess
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import get_args
 
-import numpy as np
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import func, select
 
+from app.cli.entry import VISUAL_CPP, lacks_visual_cpp
+from inkrow_core import tesseract
 from inkrow_core.errors import InkrowError
 from inkrow_core.scripts import Script
-from model.recognizer import load_cell_reader, load_recognizer
 from store.connect import connect
 from store.database import DATABASE_FILE, Database, migration_config
 from store.settings import Settings
@@ -88,6 +87,11 @@ def _queue(settings: Settings) -> str:
 
 
 def _recognizers(settings: Settings) -> str:
+    # Only here, so that a library that cannot be loaded is a finding like any other.
+    import numpy as np
+
+    from model.recognizer import load_cell_reader, load_recognizer
+
     loaded = [load_recognizer(script, settings.device) for script in get_args(Script)]
     loaded.append(load_cell_reader("latin", settings.device))
     for recognizer in loaded:
@@ -96,14 +100,11 @@ def _recognizers(settings: Settings) -> str:
 
 
 def _tesseract(_: Settings) -> str:
-    if shutil.which("tesseract") is None:
+    if not tesseract.is_installed():
         raise Caution(
-            "not installed, so Inkrow's own recognizer reads the printed anchors. Install it with "
-            "`sudo apt install tesseract-ocr` or `brew install tesseract`"
+            "not installed with its English data, so Inkrow's own recognizer reads the printed anchors. "
+            f"Install it with `{tesseract.INSTALL_COMMAND}`"
         )
-    languages = subprocess.run(["tesseract", "--list-langs"], capture_output=True, text=True, timeout=30)
-    if "eng" not in languages.stdout.split():
-        raise Caution("it has no English data: `sudo apt install tesseract-ocr-eng`")
     return "installed"
 
 
@@ -136,4 +137,4 @@ def examine(settings: Settings) -> Iterator[Finding]:
             yield Finding("FAILED", part, f"{error} {advice}" if part == "storage" else str(error))
         except Exception as error:
             cause = str(getattr(error, "orig", error)).partition("\n")[0].rstrip(".") or type(error).__name__
-            yield Finding("FAILED", part, f"{cause}. {advice}")
+            yield Finding("FAILED", part, VISUAL_CPP if lacks_visual_cpp(error) else f"{cause}. {advice}")

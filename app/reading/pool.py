@@ -3,6 +3,7 @@
 The standard pools cannot do that: one dead process breaks all their tasks, and none can be timed out.
 """
 
+import faulthandler
 import logging
 import time
 import traceback
@@ -24,6 +25,8 @@ Result = TypeVar("Result")
 
 # Results wait in memory for a slow task before them; this many at most.
 _LOOK_AHEAD = 200
+_GRACE_SECONDS = 60
+_A_DAY = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,8 @@ class Pool:
 
     def _give(self, task: int, work: Callable[[Item], Result], item: Item) -> None:
         if not self._idle:
-            self._idle.append(_Worker(Child(_serve, list(models_in_use().values()), may_fork=True)))
+            tuned = list(models_in_use().values())
+            self._idle.append(_Worker(Child(_serve, tuned, self._timeout, may_fork=True)))
         worker = self._idle.pop()
         worker.task, worker.deadline = task, time.monotonic() + self._timeout
         try:
@@ -133,13 +137,18 @@ class _Notices(logging.Handler):
         self.messages.append(record.getMessage())
 
 
-def _serve(pipe: Connection, tuned: list[TunedModel]) -> None:
+def _serve(pipe: Connection, tuned: list[TunedModel], timeout: float) -> None:
     use_models(tuned)  # A process that is not forked inherits nothing.
     notices = _Notices()
     logging.root.handlers = [notices]
     try:
         while True:
-            pipe.send((_attempt(*pipe.recv()), notices.messages))
+            work, item = pipe.recv()
+            # The parent keeps the time limit. This ends a hung process whose parent was killed.
+            faulthandler.dump_traceback_later(min(timeout, _A_DAY) + _GRACE_SECONDS, exit=True, file=2)
+            outcome = _attempt(work, item)
+            faulthandler.cancel_dump_traceback_later()
+            pipe.send((outcome, notices.messages))
             notices.messages = []
     except (EOFError, OSError):  # the parent is gone
         return
@@ -150,7 +159,7 @@ def _attempt(work: Callable[[Item], Result], item: Item) -> Result | Lost | Exce
         return work(item)
     except UnreadableFile as error:
         return Lost(str(error))
-    except ModelError as error:
+    except (ModelError, ImportError) as error:  # no page could be read
         return error
     except InkrowError as error:
         return InkrowError(str(error))  # a subclass may not survive pickling

@@ -29,6 +29,8 @@ _TURNS = {
 }
 _DEEP_MODES = ("I", "F", "I;16", "I;16B", "I;16L", "I;16N")
 _STRIP_PIXELS = 16_000_000
+_DEEP_STRIP_PIXELS = 1_000_000
+"""Smaller, since a strip of more than 8 bits is worked on in several copies of floats."""
 
 
 def list_frames(stream: IO[bytes], *, pages: int, megapixels: float) -> list[int]:
@@ -132,17 +134,23 @@ def _shrunk_grey(image: Image.Image, factor: int) -> Image.Image:
         return image  # as most JPEGs come from their decoder
     white = _white_level(image) if image.mode in _DEEP_MODES else 255
     result = Image.new("L", (math.ceil(image.width / factor), math.ceil(image.height / factor)))
-    rows = max(1, _STRIP_PIXELS // image.width // factor) * factor
-    for top in range(0, image.height, rows):
-        bottom = min(top + rows, image.height)
-        strip = image if rows >= image.height else image.crop((0, top, image.width, bottom))
+    for top, strip in _strips(image, factor):
         result.paste(_grey(strip, white).reduce(factor), (0, top // factor))
     return result
 
 
+def _strips(image: Image.Image, factor: int = 1) -> Iterator[tuple[int, Image.Image]]:
+    """Each strip with its first row, which is a multiple of `factor`."""
+    pixels = _DEEP_STRIP_PIXELS if image.mode in _DEEP_MODES else _STRIP_PIXELS
+    rows = max(1, pixels // image.width // factor) * factor
+    for top in range(0, image.height, rows):
+        bottom = min(top + rows, image.height)
+        yield top, image if rows >= image.height else image.crop((0, top, image.width, bottom))
+
+
 def _white_level(image: Image.Image) -> float:
     """Scanners put 10, 12 or 16 bits into 16-bit files, and floats run to 1 or to 255."""
-    brightest = float(np.nanmax(np.asarray(image)))
+    brightest = max(float(np.nan_to_num(np.asarray(strip)).max()) for _, strip in _strips(image))
     return next((level for level in (1, 255, 1023, 4095, 16383, 65535) if brightest <= level), brightest)
 
 

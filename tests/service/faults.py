@@ -30,6 +30,9 @@ class Faults:
     def armed(self):
         return self._flag("armed")
 
+    def broken(self):
+        return self._flag("broken")
+
     def gate(self):
         (self.folder / "held").write_text("")
         return self._flag("gate")

@@ -6,6 +6,7 @@ import shutil
 import threading
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
@@ -66,6 +67,8 @@ def work(pipe: Connection, settings: Settings, name: str) -> None:
     runner = Runner(connect(settings), name, Waker(settings).wake)
     gc.freeze()  # What the imports made lives to the end, so searching it for cycles frees nothing.
     last_steps.append(runner.stop)
+    with suppress(OSError):
+        pipe.send("started")
     threading.Thread(target=runner.look_for_ever, daemon=True).start()
     try:
         _consume(runner)

@@ -92,7 +92,8 @@ class Runner:
             STEPS[job.kind](Work(self.store, job, self._downloads, self._start_clock))
             log.debug("Job done", extra=facts | {"seconds": round(time.perf_counter() - started, 3)})
         except Withdrawn:
-            self.store.files.delete(job.output_key)
+            with suppress(OSError):  # On Windows, a virus scanner may have it open. The sweeper comes back.
+                self.store.files.delete(job.output_key)
         except Exception as error:
             if isinstance(error, OUTAGES) or is_disk_full(error):
                 log.warning("Job waits for the database or storage", extra=facts, exc_info=True)

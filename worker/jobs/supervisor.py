@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from inkrow_core.children import Child, usable_cores
-from store import batches, credentials, garbage, queue
+from store import batches, credentials, garbage, queue, reserve
 from store.connect import Store
 from worker.jobs import recovery
 from worker.jobs.broker import Waker, check_broker, drop_delivered
@@ -24,6 +24,10 @@ WATCH_SECONDS = 0.5
 SWEEP_SECONDS = 3
 TIDY_SECONDS = 60
 STOP_SECONDS = 8
+START_SECONDS = 120
+"""A worker that has not started by then hangs, and is replaced."""
+STALL_SECONDS = 30
+"""Workers look every ten seconds, so none can work if a job waits this long while no other runs."""
 LEFTOVER_SECONDS = 6 * 3600
 MAX_DEFAULT_WORKERS = 8
 # A worker has one core's share, and the libraries' own threads would only fight over it.
@@ -42,6 +46,8 @@ class _Slot:
     process: Child | None = None
     start_at: float = 0
     pause: float = 0
+    started: bool = False
+    fails_to_start: bool = False
 
 
 class Supervisor:
@@ -52,10 +58,18 @@ class Supervisor:
         self._slots = [_Slot() for _ in range(default_workers() if wanted is None else wanted)]
         self._stopping = threading.Event()
         self._changing = threading.Lock()
+        self._stalled_job: tuple[int, int] | None = None
+        self._stalled_since = 0.0
 
     @property
     def workers(self) -> int:
         return len(self._slots)
+
+    def workers_can_work(self) -> bool:
+        """False if all of this machine's workers fail to start, or jobs wait and no machine takes them."""
+        if self._slots and all(slot.fails_to_start for slot in self._slots):
+            return False
+        return self._stalled_job is None or time.monotonic() - self._stalled_since < STALL_SECONDS
 
     def __enter__(self) -> Self:
         if self.store.settings.broker_url is None:
@@ -94,6 +108,8 @@ class Supervisor:
                     return
                 if slot.process is None and time.monotonic() >= slot.start_at:
                     self._start(slot)
+                if slot.process and not slot.started:
+                    self._see_start(slot, slot.process)
                 dead = slot.process if slot.process and slot.process.exit_code is not None else None
             if dead:
                 self._bury(slot, dead)
@@ -101,6 +117,8 @@ class Supervisor:
     def _start(self, slot: _Slot) -> None:
         slot.name, slot.start_at = f"worker-{uuid.uuid4().hex[:12]}", time.monotonic()
         scratch = self.store.settings.scratch / slot.name
+        # Both stand if it cannot even be launched.
+        failed_before, slot.started, slot.fails_to_start = slot.fails_to_start, False, True
         scratch.mkdir(parents=True)
         settings = self.store.settings.model_copy(update={"admin_token": None})
         environment = {
@@ -111,11 +129,20 @@ class Supervisor:
             "TMPDIR": str(scratch),
         }
         slot.process = Child(work, settings, slot.name, environment=environment)
+        slot.fails_to_start = failed_before
         log.debug("Worker started", extra={"worker": slot.name, "worker_pid": slot.process.pid})
+
+    def _see_start(self, slot: _Slot, process: Child) -> None:
+        with suppress(EOFError, OSError):
+            if process.pipe.poll() and process.pipe.recv():
+                slot.started, slot.fails_to_start = True, False
+            elif time.monotonic() - slot.start_at > START_SECONDS:
+                process.kill()
 
     def _bury(self, slot: _Slot, process: Child) -> None:
         log.warning("A worker died, and will be restarted", extra={"exit_code": process.exit_code})
         process.kill()
+        slot.fails_to_start = not slot.started
         # One that dies again and again must not keep a core busy with starting.
         died_young = time.monotonic() - slot.start_at < 10
         slot.pause = min(5, slot.pause * 2 + 0.25) if died_young else 0
@@ -127,13 +154,17 @@ class Supervisor:
         recovery.reclaim_expired(self.store)
         with self.store.db.read() as session:
             # Busy workers find the rest by themselves, and calls to them would only pile up.
-            stalled = queue.has_waiting(session) and not queue.has_running(session)
+            job = None if queue.has_running(session) else queue.next_waiting(session)
+            stalled = (job.id, job.attempts) if job else None
+        if stalled != self._stalled_job:
+            self._stalled_since, self._stalled_job = time.monotonic(), stalled
         if stalled:
             self.waker.wake()
         batches.delete_expired(self.store)
         garbage.collect(self.store)
 
     def _tidy(self) -> None:
+        reserve.fill_reserve(self.store.settings.data)
         with self.store.db.write() as session:
             credentials.forget_expired(session)
         self.store.db.forget_deleted()
@@ -141,7 +172,7 @@ class Supervisor:
         # A folder that a live worker uses is touched, so that only those of killed processes grow old.
         for slot in self._slots:
             if slot.process:
-                with suppress(FileNotFoundError):
+                with suppress(OSError):
                     os.utime(self.store.settings.scratch / slot.name)
         for leftover in self.store.settings.scratch.iterdir():
             with suppress(FileNotFoundError):

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from app.cli.service_options import PANEL, DataOption, RoleChoice, transaction
+from inkrow_core.errors import InkrowError
 
 Name = Annotated[str, typer.Argument(help="The person's name.")]
 RoleOption = Annotated[RoleChoice, typer.Option("--role")]
@@ -89,7 +90,12 @@ def set_password(name: Name, data: DataOption = None) -> None:
     if sys.stdin.isatty():
         password = typer.prompt("New password", hide_input=True, confirmation_prompt=True, err=True)
     else:
-        password = sys.stdin.readline().rstrip("\r\n")
+        line = sys.stdin.buffer.readline()
+        try:
+            password = line.decode("utf-8-sig").rstrip("\r\n")
+        except UnicodeDecodeError:
+            # A guess at the code page could store a password that nobody is able to type.
+            raise InkrowError("The password is not UTF-8. Type it at the prompt instead.") from None
     with transaction(data) as session:
         people.change_person(session, audit.COMMAND_LINE, people.get_person(session, name), password=password)
 

@@ -2,7 +2,7 @@
 
 While the folder in STAND_IN_FOLDER has a file "armed": a page named crash… kills its worker, hang… never
 returns and holds the GIL, and error… raises. A page named hold… notes its worker's process id in "held",
-and waits for as long as the file "gate" exists.
+and waits for as long as the file "gate" exists. While the file "broken" exists, no worker starts.
 """
 
 import os
@@ -13,9 +13,12 @@ if "worker.jobs.process" in sys.orig_argv:
     import time
     from pathlib import Path
 
+    folder = Path(os.environ["STAND_IN_FOLDER"])
+    if (folder / "broken").exists():
+        os._exit(1)
+
     from worker import pipeline
 
-    folder = Path(os.environ["STAND_IN_FOLDER"])
     real_read_page = pipeline.read_page
 
     def read_page(*arguments, file, **options):
