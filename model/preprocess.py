@@ -7,6 +7,12 @@ import numpy as np
 
 MAX_WIDTH = 4096
 CELL_SIDE = 32
+PLANES = 3
+"""A crop of a form is (height, width, PLANES), dark on white. Its planes are numbered below."""
+LIFTED, PAGE, FOREIGN = range(PLANES)
+"""What lifting took for the writing; the page, only levelled for light; print and neighbours' strokes."""
+# In sizes of the writing. What lifting missed, such as a point or a foot on the rule, stands this near.
+_CROP_BESIDE, _CROP_ABOVE = 0.45, 0.07
 _WORKING_HEIGHT = 160
 _FAINTEST_INK = 24  # grey levels; anything fainter is not stretched to full black
 _FAINT = 60
@@ -16,7 +22,7 @@ _SOLID = 90  # of 255: what counts as ink when the line is measured
 @dataclass(frozen=True)
 class PreparedLine:
     ink: np.ndarray
-    """(height, width) uint8, 0 for paper, padded to the width of its bucket."""
+    """(height, width) or (height, width, PLANES) uint8, 0 for paper, padded to the width of its bucket."""
     columns: np.ndarray
     """For each column of `ink`, its x in the picture."""
 
@@ -42,16 +48,57 @@ def prepare_line(image: np.ndarray, height: int, *, signs: bool = False) -> Prep
     ink, solid = _level(ink, solid)
     top, bottom, size = _extent(solid, image.shape[0], reach=4.6 if signs else 3.4)
     columns = _kept_columns(solid[max(top, 0) : bottom].max(axis=0), size)
+    line = _framed(ink, (top, bottom), columns, _aspect(solid, len(columns) / size), height, rim=1)
+    return PreparedLine(line.ink, line.columns / shrink)
+
+
+def prepare_planes(image: np.ndarray, height: int, *, signs: bool = False) -> PreparedLine:
+    """The input of format 2. The lifted plane only says where to look: all planes are cut and scaled alike.
+
+    A grey picture has no blank behind it, so all of it is the page and nothing is known to be foreign.
+    """
+    if image.ndim == 2:
+        line = prepare_line(image, height, signs=signs)
+        return PreparedLine(cv2.merge([line.ink, line.ink, np.zeros_like(line.ink)]), line.columns)
+    shrink = min(1.0, _WORKING_HEIGHT / image.shape[0])
+    ink = cv2.bitwise_not(_resize(image, image.shape[1] * shrink, _WORKING_HEIGHT) if shrink < 1 else image)
+    lifted = np.pad(ink[..., LIFTED], ((1, 1), (0, 0)))
+    ink[..., LIFTED] = lifted = ink_levels(255 - lifted)[1:-1]
+    top, bottom = main_band(lifted, signs=signs)
+    lifted[:top] = lifted[bottom:] = 0
+    if not _solid(lifted).any():
+        return prepare_planes(np.ascontiguousarray(image[..., PAGE]), height, signs=signs)
+
+    levelled, solid = _level(cv2.merge([lifted, ink]), _solid(lifted))
+    ink = levelled[..., 1:]
+    top, bottom, size = _extent(solid, len(ink), reach=4.6 if signs else 3.4)
+    rows, written = slice(max(top, 0), bottom), np.flatnonzero(solid.any(axis=0))
+    inked = (solid | _solid(cv2.subtract(ink[..., PAGE], ink[..., FOREIGN])))[rows].any(axis=0)
+    start, end = max(written[0] - round(_CROP_BESIDE * size), 0), written[-1] + 1 + round(_CROP_BESIDE * size)
+    columns = start + _kept_columns(np.pad(inked[start:end][1:-1], 1, constant_values=True), size)
+    columns = columns[columns < ink.shape[1]]
+    # The margins are not counted, so that a lone digit is as wide as one among others.
+    inside = np.count_nonzero((columns >= written[0]) & (columns <= written[-1])) or 1
+    aspect = _aspect(solid, inside / size) * len(columns) / inside
+    above = round(_CROP_ABOVE * size)
+    line = _framed(ink, (top - above, bottom + above), columns, aspect, height, rim=0)
+    return PreparedLine(line.ink, line.columns / shrink)
+
+
+def _framed(
+    ink: np.ndarray, rows: tuple[int, int], columns: np.ndarray, aspect: float, height: int, rim: int
+) -> PreparedLine:
+    """These rows and columns of the ink, scaled to the height and padded to the width of their bucket."""
+    top, bottom = rows
     ink = cv2.copyMakeBorder(
         ink[max(top, 0) : bottom, columns], max(-top, 0), max(bottom - len(ink), 0), 0, 0, cv2.BORDER_CONSTANT
     )
-    ink = _resize(ink, min(height * _aspect(solid, len(columns) / size), MAX_WIDTH - 8), height - 2)
-
-    width = ink.shape[1]
-    padded = np.zeros((height, bucket_width(width + 6)), np.uint8)
-    padded[1:-1, 3 : 3 + width] = ink
-    source = np.arange(-3, padded.shape[1] - 3) * len(columns) // width
-    return PreparedLine(padded, columns.take(source, mode="clip") / shrink)
+    ink = _resize(ink, min(height * aspect, MAX_WIDTH - 8), height - 2 * rim)
+    width, lead = ink.shape[1], 3 * rim
+    padded = np.zeros((height, bucket_width(width + 2 * lead), *ink.shape[2:]), np.uint8)
+    padded[rim : height - rim, lead : lead + width] = ink
+    source = np.arange(-lead, padded.shape[1] - lead) * len(columns) // width
+    return PreparedLine(padded, columns.take(source, mode="clip"))
 
 
 def prepare_cell(image: np.ndarray) -> PreparedLine:
@@ -162,7 +209,7 @@ def _solid(ink: np.ndarray, bar: int = _SOLID) -> np.ndarray:
 
 
 def _level(ink: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Shears a long line that climbs or falls, so that its letters fill the height."""
+    """Shears a long line that climbs or falls, so that its letters fill the height. Plane 0 leads."""
     moments = cv2.moments(solid.view(np.uint8))
     if (
         moments["mu20"] < 30 * moments["mu02"]
@@ -173,7 +220,7 @@ def _level(ink: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     rise = slope * ink.shape[1]
     shear = np.array([[1, 0, 0], [-slope, 1, max(rise, 0)]])
     level = cv2.warpAffine(ink, shear, (ink.shape[1], len(ink) + int(abs(rise)) + 1))
-    level_solid = _solid(level)
+    level_solid = _solid(level if level.ndim == 2 else np.ascontiguousarray(level[..., 0]))
     return (level, level_solid) if level_solid.any() else (ink, solid)
 
 

@@ -12,12 +12,13 @@ import onnxruntime
 from inkrow_core.scripts import Script
 from model.errors import ModelError
 from model.lattice import Lattice
-from model.preprocess import PreparedLine, prepare_cell, prepare_line
+from model.preprocess import PreparedLine, prepare_cell, prepare_line, prepare_planes
 from model.tuned import TunedModel, models_in_use
 
 Device = Literal["auto", "cpu", "cuda"]
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
+"""Format 1 takes lifted ink in one plane, and format 2 the planes of `prepare_planes`."""
 SHIPPED = Path(__file__).parent / "weights"
 _FRAME_WIDTH = 4
 _CUDA, _CPU = "CUDAExecutionProvider", "CPUExecutionProvider"
@@ -29,7 +30,7 @@ class Recognizer:
     def __init__(self, source: Path | TunedModel, device: Device = "auto") -> None:
         name = source.version if isinstance(source, TunedModel) else str(source)
         network = source.network if isinstance(source, TunedModel) else source
-        self._session = _open_session(network, name, device)
+        self._session = open_session(network, name, device)
         about = self._session.get_modelmeta().custom_metadata_map
         if "alphabet" not in about or not about.get("format", "").isdigit():
             raise ModelError(f"{name} is not an Inkrow model.")
@@ -39,10 +40,12 @@ class Recognizer:
         self.alphabet: str = about["alphabet"]
         self.version: str = name if isinstance(source, TunedModel) else about["version"]
         self.height: int = self._session.get_inputs()[0].shape[2]
+        self.sees_page = int(about["format"]) > 1
+        """Whether it takes crops of forms, as well as grey pictures."""
         self._reads_cells = about.get("reads") == "cells"
 
     def run(self, images: Sequence[np.ndarray]) -> list[Lattice]:
-        """Reads grey pictures of one line each, of any size and with any margins."""
+        """Reads grey pictures of one line each, of any size and margins, or crops if it `sees_page`."""
         lines = [self._prepare(image) for image in images]
         by_width: dict[int, list[int]] = defaultdict(list)
         for index, line in enumerate(lines):
@@ -53,7 +56,8 @@ class Recognizer:
             size = max(1, columns // width)
             for start in range(0, len(indices), size):
                 batch = indices[start : start + size]
-                ink = np.stack([lines[index].ink for index in batch])[:, None].astype(np.float32) / 255
+                planes = np.stack([np.atleast_3d(lines[index].ink).transpose(2, 0, 1) for index in batch])
+                ink = planes.astype(np.float32) / 255
                 for index, log_probs in zip(batch, self._session.run(None, {"ink": ink})[0], strict=True):
                     positions = lines[index].columns[_FRAME_WIDTH // 2 :: _FRAME_WIDTH][: len(log_probs)]
                     lattices[index] = Lattice(log_probs, positions, self.alphabet, self.script)
@@ -62,7 +66,8 @@ class Recognizer:
     def _prepare(self, image: np.ndarray) -> PreparedLine:
         if self._reads_cells:
             return prepare_cell(image)
-        return prepare_line(image, self.height, signs=self.script == "devanagari")
+        prepare = prepare_planes if self.sees_page else prepare_line
+        return prepare(image, self.height, signs=self.script == "devanagari")
 
 
 _recognizer = lru_cache(maxsize=6)(Recognizer)
@@ -90,7 +95,7 @@ def load_cell_reader(script: Script, device: Device = "auto") -> Recognizer:
     )
 
 
-def _open_session(network: Path | bytes, name: str, device: Device) -> onnxruntime.InferenceSession:
+def open_session(network: Path | bytes, name: str, device: Device) -> onnxruntime.InferenceSession:
     no_cuda = ModelError(
         "The device is set to cuda, but ONNX Runtime finds no CUDA GPU. "
         "Install onnxruntime-gpu with the NVIDIA driver, or set INKROW_DEVICE=cpu."
@@ -100,6 +105,8 @@ def _open_session(network: Path | bytes, name: str, device: Device) -> onnxrunti
     offered = device != "cpu" and _CUDA in onnxruntime.get_available_providers()
     if device == "cuda" and not offered:
         raise no_cuda
+    if offered:
+        onnxruntime.preload_dlls()  # the CUDA libraries that pip installed are on no search path
     options = onnxruntime.SessionOptions()
     # Pages are spread over processes, so more threads in each would only get in each other's way.
     options.intra_op_num_threads = options.inter_op_num_threads = 1

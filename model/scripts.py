@@ -16,6 +16,9 @@ DEVANAGARI_DIGITS = "०१२३४५६७८९"
 NUKTA = "़"
 VIRAMA = "्"
 
+STRUCK_OUT, ARROW = "⌫", "→"
+"""Classes for what is no character: writing that is struck out, and an arrow in any direction."""
+
 ALPHABETS: dict[Script, str] = {
     "latin": " "
     + string.digits

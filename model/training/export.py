@@ -15,7 +15,6 @@ import onnx
 from onnx import TensorProto, helper, numpy_helper
 
 from model.errors import ModelError
-from model.recognizer import MODEL_FORMAT
 from model.training.network import (
     CELL_CONVOLUTIONS,
     CONVOLUTIONS,
@@ -130,7 +129,7 @@ def _write(graph: _Graph, path: Path, size: tuple[int, int | str], name: str, ab
         ir_version=8,
     )
     version = f"{name}-{hashlib.sha256(model.SerializeToString()).hexdigest()[:8]}"
-    helper.set_model_props(model, {"format": str(MODEL_FORMAT), **about, "version": version})
+    helper.set_model_props(model, {"format": "1", **about, "version": version})
     partial = path.with_suffix(".partial")
     partial.write_bytes(model.SerializeToString())
     partial.replace(path)

@@ -71,8 +71,10 @@ class Writing:
     """The same, but only away from print, where it is certain."""
     unexplained: np.ndarray
     """All that is darker than the print should be, with the print's own flaws."""
+    printed: np.ndarray
+    """How dark the print alone would make the page."""
     columns: slice
-    """All three are empty outside these."""
+    """All four are empty outside these."""
 
 
 def remove_streaks(seen: np.ndarray, printed: Print, faintest: float) -> None:
@@ -97,19 +99,19 @@ def remove_print(
     if not width:
         return None
     # Most of most fields is bare paper, which needs no more work.
-    columns = slice(max(left - LINE // 2, 0), left + width + LINE // 2)
+    columns = slice(max(left - LINE, 0), left + width + LINE)
     part = Print(*(image[:, columns] for image in vars(printed).values()))
     images = _separate(seen[:, columns], part, near_print[:, columns], blur, gain, faintest)
     beside = (0, 0, columns.start, seen.shape[1] - columns.start - images[0].shape[1])
-    strokes, clear, unexplained = (
+    strokes, clear, unexplained, expected = (
         cv2.copyMakeBorder(image, *beside, cv2.BORDER_CONSTANT) for image in images
     )
-    return Writing(strokes, clear, unexplained, columns)
+    return Writing(strokes, clear, unexplained, expected, columns)
 
 
 def _separate(
     seen: np.ndarray, printed: Print, near_print: np.ndarray, blur: float, gain: float, faintest: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, ...]:
     expected = _expected_print(seen, printed, blur, gain)
     # Ink and print each let a fraction of the light through, so where they overlap the fractions multiply.
     unexplained = cv2.divide(
@@ -130,7 +132,7 @@ def _separate(
     across = cv2.morphologyEx(strokes, cv2.MORPH_CLOSE, kernel(span - 2, 1))
     across = cv2.min(across, grow(above(printed.rules_down, _PRINT), 1 + round(blur)))
     on_print = cv2.min(seen, times(expected, 3))
-    return cv2.max(strokes, cv2.min(cv2.max(down, across), on_print)), clear, unexplained
+    return cv2.max(strokes, cv2.min(cv2.max(down, across), on_print)), clear, unexplained, expected
 
 
 def without_slivers(own: list[Component], printed: Print, line: float) -> list[Component]:

@@ -19,6 +19,10 @@ class FieldInk:
 
     A comb's cells are closed up, and a run of empty cells becomes a word gap.
     """
+    crops: list[np.ndarray] = dataclasses.field(default_factory=list)
+    """Each of `lines` as it stands on the page, in the planes of `crop_line`."""
+    scale: float = 1.0
+    """Pixels of these images for each pixel of the blank."""
     cells: list[np.ndarray | None] = dataclasses.field(default_factory=list)
     """A comb's cells in reading order, None where nothing is written."""
     doubts: list[Flag] = dataclasses.field(default_factory=list)

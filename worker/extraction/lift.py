@@ -12,6 +12,7 @@ import numpy as np
 from inkrow_core.flags import Flag
 from templates_forms.schema import WRITTEN_TYPES, Field
 from worker.extraction import occlusion
+from worker.extraction.crops import Surroundings, crop_line
 from worker.extraction.dropout import (
     LINE,
     WIDEST_STROKE,
@@ -38,6 +39,7 @@ from worker.imaging.filters import (
     paper_level,
     soften,
     stretch,
+    times,
 )
 from worker.imaging.geometry import Box, enclosing
 from worker.imaging.warp import Warp
@@ -181,7 +183,7 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
 
 def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldInk, occlusion.Frame]:
     ink = FieldInk(place.field, place.box)
-    view = page.warp.view(page.image, window.region, window.scale)
+    view = unsharpened = page.warp.view(page.image, window.region, window.scale)
     blur = page.blur_at(window.region) * window.scale
     patched = occlusion.is_patched(view, window.printed.paper, window.box, window.line)
     if patched:
@@ -223,8 +225,11 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
 
     if claim.shared or (claim.crowded and not place.field.cells):
         ink.doubts.append(Flag.SHARED_WRITING)
+    shown = seen if view is unsharpened else _levelled(unsharpened, claim.own, level)
+    around = Surroundings(shown, writing.printed, writing.strokes.copy(), components, level, window.line)
     own = restore_points(writing, window.printed, claim.own, level, window.line)
-    _arrange(ink, own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window)
+    _arrange(ink, own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window, around)
+    ink.scale = window.scale
     ink.box = window.to_blank(enclosing(written, window.box))
     if page.cuts_off(window.to_blank(written.widened(2, 2))):
         ink.doubts.append(Flag.CUT_OFF)
@@ -240,6 +245,13 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     on_print = cv2.bitwise_and(mask, window.printed.place[written.window])
     ink.on_print = cv2.countNonZero(on_print) / cv2.countNonZero(mask)
     return ink, frame
+
+
+def _levelled(view: np.ndarray, own: Sequence[Component], level: int) -> np.ndarray:
+    """The darkness of a soft view as it came, with the field's own strokes at `level`."""
+    shown, written = darkness(view, paper_level(view, WIDEST_STROKE)), bounds(own)
+    shown = cv2.subtract(shown, level_at(shown, 0.45))
+    return times(shown, level / max(1, level_at(shown[written.window], 0.8, paint(own, written))))
 
 
 def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[list[Component], int]:
@@ -288,7 +300,9 @@ def _holds_crumbs(components: Sequence[Component], window: Window) -> bool:
     return sum(inside) >= 4 and sum(inside) > 0.8 * len(inside)
 
 
-def _arrange(ink: FieldInk, components: list[Component], strokes: np.ndarray, window: Window) -> None:
+def _arrange(
+    ink: FieldInk, components: list[Component], strokes: np.ndarray, window: Window, around: Surroundings
+) -> None:
     field = ink.field
     lines = split_lines(components, window.line)
     pen = pen_width(components, strokes)
@@ -315,6 +329,8 @@ def _arrange(ink: FieldInk, components: list[Component], strokes: np.ndarray, wi
         )
         ink.cells = [with_margin(picture(cell, strokes)) if cell else None for row in rows for cell in row]
         ink.lines = [with_margin(close_up(row, strokes)) for row in rows if any(row)]
+        lines = [[component for cell in row for component in cell] for row in rows if any(row)]
     else:
         ink.lines = [with_margin(picture(line, strokes)) for line in lines]
         ink.mark = plain_mark(components, window.line, numeric=field.type in ("digits", "number", "phone"))
+    ink.crops = [crop_line(line, around) for line in lines]
