@@ -16,7 +16,7 @@ class Flag(enum.Enum):
     TOO_SMALL = "The picture is too small to read. Retake it closer, or scan it at 150 dpi or more."
     TOO_BLURRED = "The picture is too blurred to read. Retake it in good light, holding the camera still."
     TOO_DARK = "The picture is too dark to read. Retake it in better light."
-    TWO_FORMS = "The picture holds more than one form, and only one was read. Scan each by itself."
+    TWO_FORMS = "The picture holds more forms than could be read. Scan each by itself."
 
     # Which form it is. `not_the_form` below gives the opening of a refusal.
     NO_MATCH = "{not_the_form}. If it is, retake it with the whole page in view, flat and sharp."
@@ -26,6 +26,15 @@ class Flag(enum.Enum):
     HEADINGS_HIDDEN = "The form's headings are cut off or hidden, so check that this is the right form."
     HEADING_ALTERED = 'Check that this is the right form: it says "{found}" where "{expected}" should stand.'
     HEADING_UNCLEAR = 'Check that this is the right form: the words "{expected}" look different.'
+
+    # The print
+    PRINT_DIFFERS = (
+        "The print beside this field is not that of the template, so the field may ask for something else."
+    )
+    NEW_VERSION = (
+        "The print differs from the template's. A new version of the form seems to be in use: "
+        "ask an admin to register it."
+    )
 
     # Occlusion
     CUT_OFF = "The edge of the picture cuts this field off."
@@ -41,11 +50,22 @@ class Flag(enum.Enum):
     FAR_AWAY = "This part of the page is very small in the picture, so strokes may be lost."
     STRAY_MARK = "There is a small mark that may be writing."
     RUNS_ON = "The writing runs on far past the end of the field."
+    INK_NEARBY = "There is writing or a mark beside this field that belongs to no field."
+    INK_LEFT_OVER = "There is ink in this field that is not part of the reading."
+    CROSSED_BY_LINE = "A line runs through this field, such as a fold or a long stroke of a pen."
+    WRITTEN_ACROSS = "Something large is written or drawn across the form here."
+    STAMPED = "A stamp lies over this field."
+    MIXED_INKS = "It is written in two colours, so one may correct the other."
+    ONLY_A_STROKE = "It holds only a slash or a line, which may close the field or repeat the entry above."
+    RAISED_DIGITS = "The last digits are small and raised, so they may be decimals."
+    SLASH_IN_NUMBER = "A slash seems to stand between the digits."
 
     # Check boxes, signatures, photos and barcodes
     BOX_SCRIBBLED = "A box is scribbled over, so its mark may have been taken back."
     MARK_UNCLEAR = "A mark is too small or faint to be sure of."
     MARK_BESIDE_BOX = "There is a mark at the edge of a box or around it."
+    NOT_A_TICK = "What is in the box does not look like a tick or a cross."
+    NOT_A_SIGNATURE = "What is here does not look like a signature."
     SEVERAL_MARKS = "More than one box is marked."
     SLIGHT_SIGNATURE = "There is too little writing to be sure that it is a signature."
     PHOTO_UNCLEAR = "Something is in the photo's place, but it may not be a photo."
@@ -65,6 +85,9 @@ class Flag(enum.Enum):
     UNCONFIRMED_DEVANAGARI = "Devanagari words are checked by a person unless a list confirms them."
     MODEL_MISSING = "It was not read, since the model for {script} writing is not installed."
     PROMPT_COPY = "Check that this shows the prompt."
+    UNUSUAL_SHAPE = "The values confirmed for this field have almost never looked like this."
+    UNUSUAL_SIZE = "It is far from the numbers that were confirmed for this field."
+    SECOND_THOUGHTS = "What has been confirmed since it was read suggests another reading."
 
     # The value
     TOO_LONG = "It is longer than {limit:,} characters."
@@ -80,6 +103,11 @@ class Flag(enum.Enum):
     NOT_AN_EMAIL = "It is not an e-mail address."
     NOT_DIGITS = "It holds something other than digits."
     NOT_A_NUMBER = "It is not a number."
+    FRACTION = "It may be a fraction, or a mark out of a total. Type the number that is meant."
+    TIME_OR_RATIO = "It is a time or a ratio, and not a plain number."
+    HAS_UNIT = "A unit is written after the number. Check that it is the one that the form asks for."
+    ARROW = "An arrow stands for another entry: write out what it repeats."
+    DISPUTED_DAY = "Calendars disagree about whether this day exists."
     TOO_LOW = "It is less than {min}."
     TOO_HIGH = "It is more than {max}."
     TOO_EARLY = "It is earlier than {min}."
@@ -99,6 +127,10 @@ class Flag(enum.Enum):
     NOT_ORDERED = "{fields} are not in rising order."
     WRONG_SUM = "The parts add up to {sum}, but {field} is {total}."
     NOT_WITHIN = "{fields} do not lie one within the other."
+    WRONG_CHECK_DIGIT = "The check digit does not fit the rest."
+    WORDS_DIFFER = "{fields} are not the same amount."
+    NOT_ON_ROSTER = "No row of the list fits what is written here."
+    ROSTER_UNSURE = "It is not certain which row of the list is meant."
 
     # Forms of several pages
     PAGE_MISSING = "Page {page} of the form is missing."
