@@ -1,12 +1,12 @@
 """Finds the list of choices in a text file or a spreadsheet's CSV."""
 
-from templates_forms.schema import MAX_CHOICES, Field
+from templates_forms.schema import MAX_CHOICES, FieldKeys
 from templates_forms.textfiles import TextFileError, table_rows
 
 _HEADING_ROWS = 10
 
 
-def read_choices(field: Field, content: bytes) -> list[str]:
+def read_choices(field: FieldKeys, content: bytes) -> list[str]:
     name = field.choices_file or ""
     rows = table_rows(content, name)
     if heading := _find_heading(field, rows):
@@ -24,7 +24,7 @@ def read_choices(field: Field, content: bytes) -> list[str]:
     return choices
 
 
-def _find_heading(field: Field, rows: list[list[str]]) -> tuple[int, int] | None:
+def _find_heading(field: FieldKeys, rows: list[list[str]]) -> tuple[int, int] | None:
     """The last heading near the top, since a title above it may use the same word."""
     given = [field.choices_column] if field.choices_column else [field.name, field.name + "s", field.label]
     headings = {_loose(heading) for heading in given if heading}

@@ -7,9 +7,16 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from templates_forms.errors import TemplateError
-from templates_forms.schema import Anchor, Check, Field, Option, Template
+from templates_forms.schema import Anchor, Check, Column, Field, Option, Table, Template
 
-_PARTS: dict[str, type[BaseModel]] = {"fields": Field, "anchors": Anchor, "checks": Check, "options": Option}
+_PARTS: dict[str, type[BaseModel]] = {
+    "fields": Field,
+    "anchors": Anchor,
+    "checks": Check,
+    "options": Option,
+    "tables": Table,
+    "columns": Column,
+}
 _SHOWN = 10
 
 
@@ -37,6 +44,8 @@ def _describe(fault: Mapping[str, Any], document: Any) -> str:
 
 
 def _cause(fault: Mapping[str, Any], key: str, part: type[BaseModel]) -> str:
+    if fault["type"] == "extra_forbidden" and part is Column and key == "box":
+        return 'a column has "x" and "width" in place of "box"'
     if fault["type"] == "extra_forbidden":
         close = difflib.get_close_matches(key.lower()[:80], part.model_fields, n=1)
         return f"unknown key {_quoted(key)}" + (f' (did you mean "{close[0]}"?)' if close else "")

@@ -12,6 +12,8 @@ class TemplateLimits(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True)
 
     fields: PositiveInt = 1000
+    cells: PositiveInt = 5000
+    """Of all its tables together."""
     pages: PositiveInt = 20
     megapixels: PositiveInt = 40
     """Of each page. A4 at 600 dpi has 35."""

@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
@@ -15,17 +15,20 @@ from templates_forms.choice_files import read_choices
 from templates_forms.errors import TemplateError
 from templates_forms.faults import describe, refusal
 from templates_forms.limits import PREFIX, TemplateLimits, template_limits
-from templates_forms.schema import Field, Template
+from templates_forms.schema import FieldKeys, Template
 from templates_forms.textfiles import TextFileError, decode_text
 
 BUNDLED = Path(__file__).parent / "bundled"
 DEFINITION = "template.json"
 MAX_TEXT_BYTES = 5_000_000
 
+Keys = TypeVar("Keys", bound=FieldKeys)
+
 
 @dataclass(frozen=True, eq=False)
 class LoadedTemplate:
     template: Template
+    """With the cells of its tables among its fields."""
     blanks: list[np.ndarray]
     """One grey image for each page of the form."""
     digest: str
@@ -79,10 +82,20 @@ def parse_definition(definition: bytes) -> Template:
     fields = document.get("fields")
     if isinstance(fields, list) and len(fields) > limit:
         raise refusal([f"it has {len(fields):,} fields, and the limit is {limit:,} ({PREFIX}FIELDS)"])
+    if (cells := _count_cells(document.get("tables"))) > (limit := template_limits().cells):
+        raise refusal([f"its tables have {cells:,} cells, and the limit is {limit:,} ({PREFIX}CELLS)"])
     try:
         return Template.model_validate(document)
     except ValidationError as error:
         raise refusal(describe(error, document)) from None
+
+
+def _count_cells(tables: Any) -> int:
+    """Before they are validated, which takes time for each cell."""
+    if not isinstance(tables, list):
+        return 0
+    sides = [(table.get("rows"), table.get("columns")) for table in tables if isinstance(table, dict)]
+    return sum(len(a) * len(b) for a, b in sides if isinstance(a, list) and isinstance(b, list))
 
 
 def _parse_json(definition: bytes) -> dict[str, Any]:
@@ -144,9 +157,7 @@ def _load(definition: bytes, read: Callable[[str], bytes], limits: TemplateLimit
     template = parse_definition(definition)
     _check_pages(len(template.images), limits)
     files = {}
-    for name in dict.fromkeys(
-        [*template.images, *(f.choices_file for f in template.fields if f.choices_file)]
-    ):
+    for name in dict.fromkeys([*template.images, *template.choice_files]):
         _relative(name)
         files[name] = read(name)
         _check_bytes(len(files[name]), name, limits)
@@ -155,17 +166,23 @@ def _load(definition: bytes, read: Callable[[str], bytes], limits: TemplateLimit
     for name in template.images:
         blanks += decode_blank(files[name], name, limits)
         _check_pages(len(blanks), limits)
-    if faults := _boxes_off_the_page(template, blanks):
+    tables = [
+        table.model_copy(update={"columns": [_with_choices(column, files) for column in table.columns]})
+        for table in template.tables
+    ]
+    fields = [_with_choices(field, files) for field in template.fields]
+    template = template.model_copy(update={"fields": fields, "tables": tables})
+    expanded = template.expanded()
+    if faults := _boxes_off_the_page(expanded, blanks):
         raise refusal(faults)
-    template = template.model_copy(update={"fields": [_with_choices(f, files) for f in template.fields]})
 
     digest = hashlib.sha256(template.model_dump_json(exclude_defaults=True).encode())
     for name in template.images:
         digest.update(hashlib.sha256(files[name]).digest())
-    return LoadedTemplate(template, blanks, digest.hexdigest(), definition, files)
+    return LoadedTemplate(expanded, blanks, digest.hexdigest(), definition, files)
 
 
-def _with_choices(field: Field, files: Mapping[str, bytes]) -> Field:
+def _with_choices(field: Keys, files: Mapping[str, bytes]) -> Keys:
     if not field.choices_file:
         return field
     content = files[field.choices_file]

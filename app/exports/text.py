@@ -4,13 +4,13 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from pydantic import BaseModel
+from pydantic_core import to_json
 
-from app.exports.table import header, row
-from templates_forms.schema import Field
-from worker.results import FormResult
+from app.exports.sheets import ExportedForm, Sheet
 
 # Spreadsheets skip leading white space, and East Asian ones take the full-width signs too.
 _FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
@@ -19,22 +19,22 @@ _NEGATIVE_NUMBER = re.compile(r"-([0-9]+([.,][0-9]+)?|\.[0-9]+)")
 _LINE_BREAKS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
 
 
-def csv_chunks(forms: Iterable[FormResult], columns: Sequence[Field]) -> Iterator[bytes]:
+def csv_chunks(forms: Iterable[ExportedForm], sheet: Sheet) -> Iterator[bytes]:
     # Without the byte-order mark, Excel reads Devanagari in the computer's code page.
-    yield codecs.BOM_UTF8 + _csv_line(header(columns))
+    yield codecs.BOM_UTF8 + _csv_lines([sheet.headings])
     for form in forms:
-        yield _csv_line(row(form, columns))
+        yield _csv_lines(sheet.texts(form, line) for line in sheet.lines(form))
 
 
-def jsonl_chunks(records: Iterable[BaseModel]) -> Iterator[bytes]:
+def jsonl_chunks(records: Iterable[BaseModel | dict[str, Any]]) -> Iterator[bytes]:
     for record in records:
-        yield record.model_dump_json().translate(_LINE_BREAKS).encode() + b"\n"
+        yield to_json(record).decode().translate(_LINE_BREAKS).encode() + b"\n"
 
 
-def _csv_line(cells: list[str]) -> bytes:
-    line = io.StringIO()
-    csv.writer(line).writerow(map(_as_text, cells))
-    return line.getvalue().encode(errors="replace")
+def _csv_lines(rows: Iterable[list[str]]) -> bytes:
+    lines = io.StringIO()
+    csv.writer(lines).writerows(map(_as_text, cells) for cells in rows)
+    return lines.getvalue().encode(errors="replace")
 
 
 def _as_text(cell: str) -> str:

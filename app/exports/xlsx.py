@@ -1,6 +1,7 @@
 """An Excel workbook. Rows go to a temporary file as they come, so memory stays flat."""
 
 import functools
+import itertools
 import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,9 +11,7 @@ import xlsxwriter
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from app.exports.table import LEADING_COLUMNS, header, row
-from templates_forms.schema import Field
-from worker.results import FormResult
+from app.exports.sheets import ExportedForm, Sheet
 
 ROWS_A_SHEET = 1_048_575
 DOUBTFUL_COLOUR = "#FFE699"
@@ -20,58 +19,67 @@ DOUBTFUL_COLOUR = "#FFE699"
 _NUMERIC_TYPES = ("number", "checkbox", "signature", "photo")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(?:\.([0-9]+))?")
 _EXCEL_DIGITS = 15
+_LONGEST_TITLE = 31
 _LEADING_WIDTHS = (28, 7, 14, 24, 24)
 
 
-def xlsx_chunks(forms: Iterable[FormResult], columns: Sequence[Field]) -> Iterator[bytes]:
+def xlsx_chunks(forms: Iterable[ExportedForm], sheets: Sequence[Sheet]) -> Iterator[bytes]:
     with tempfile.TemporaryDirectory(prefix="inkrow-") as folder:
         path = Path(folder, "export.xlsx")
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with xlsxwriter.Workbook(path, options) as book:
-            _fill(book, forms, columns)
+            _fill(book, forms, sheets)
         with path.open("rb") as file:
             while chunk := file.read(2**16):
                 yield chunk
 
 
-def _fill(book: xlsxwriter.Workbook, forms: Iterable[FormResult], columns: Sequence[Field]) -> None:
+def _fill(book: xlsxwriter.Workbook, forms: Iterable[ExportedForm], sheets: Sequence[Sheet]) -> None:
     @functools.cache
     def style(number_format: str, doubtful: bool) -> Format:
         return book.add_format(
             {"num_format": number_format} | ({"bg_color": DOUBTFUL_COLOUR} if doubtful else {})
         )
 
-    numeric = [name == "page" for name in LEADING_COLUMNS] + [
-        field.type in _NUMERIC_TYPES for field in columns
-    ]
-    sheet, line = _add_sheet(book, columns), 0
+    places = [(_add_worksheet(book, sheet), 0) for sheet in sheets]
     for form in forms:
-        if line == ROWS_A_SHEET:
-            sheet, line = _add_sheet(book, columns), 0
-        line += 1
-        doubtful = [name == "status" and form.status not in ("ok", "blank") for name in LEADING_COLUMNS]
-        doubtful += [field.name in form.fields and form.fields[field.name].needs_review for field in columns]
-        for place, value in enumerate(row(form, columns)):
-            number_format = _number_format(value) if numeric[place] else None
-            if number_format:
-                sheet.write_number(line, place, float(value), style(number_format, doubtful[place]))
-            elif value or doubtful[place]:
-                _write_text(sheet, line, place, value, style("@", doubtful[place]))
-        sheet.autofilter(0, 0, line, len(numeric) - 1)
+        for index, sheet in enumerate(sheets):
+            for line in sheet.lines(form):
+                worksheet, row = places[index]
+                if row == ROWS_A_SHEET:
+                    worksheet, row = _add_worksheet(book, sheet), 0
+                row += 1
+                cells = zip(sheet.types, sheet.texts(form, line), sheet.doubts(form, line), strict=True)
+                for place, (kind, value, doubtful) in enumerate(cells):
+                    number_format = _number_format(value) if kind in _NUMERIC_TYPES else None
+                    if number_format:
+                        worksheet.write_number(row, place, float(value), style(number_format, doubtful))
+                    elif value or doubtful:
+                        _write_text(worksheet, row, place, value, style("@", doubtful))
+                worksheet.autofilter(0, 0, row, len(sheet.headings) - 1)
+                places[index] = worksheet, row
 
 
-def _add_sheet(book: xlsxwriter.Workbook, columns: Sequence[Field]) -> Worksheet:
-    number = len(book.worksheets()) + 1
-    sheet = book.add_worksheet("Forms" if number == 1 else f"Forms {number}")
-    widths = [*_LEADING_WIDTHS, *(24 if field.type in ("text", "email") else 12 for field in columns)]
+def _add_worksheet(book: xlsxwriter.Workbook, sheet: Sheet) -> Worksheet:
+    worksheet = book.add_worksheet(_free_title(book, sheet.title))
+    others = sheet.types[len(_LEADING_WIDTHS) :]
+    widths = [*_LEADING_WIDTHS, *(24 if kind in ("text", "email") else 12 for kind in others)]
     bold = book.add_format({"bold": True, "bottom": 1})
-    for place, (name, width) in enumerate(zip(header(columns), widths, strict=True)):
-        sheet.set_column(place, place, max(width, len(name) + 4))
-        sheet.write_string(0, place, name, bold)
-    sheet.freeze_panes(1, 1)
+    for place, (name, width) in enumerate(zip(sheet.headings, widths, strict=True)):
+        worksheet.set_column(place, place, max(width, len(name) + 4))
+        worksheet.write_string(0, place, name, bold)
+    worksheet.freeze_panes(1, 1)
     # Excel would offer to "mend" 007 into 7.
-    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-    return sheet
+    worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    return worksheet
+
+
+def _free_title(book: xlsxwriter.Workbook, wanted: str) -> str:
+    """Excel takes 31 characters, ignores their case, and keeps the title History for itself."""
+    taken = {"history", *(worksheet.name.lower() for worksheet in book.worksheets())}
+    numbered = (f"{wanted[: _LONGEST_TITLE - 5]} {number}" for number in itertools.count(2))
+    titles = itertools.chain([wanted[:_LONGEST_TITLE]], numbered)
+    return next(title for title in titles if title.lower() not in taken)
 
 
 def _number_format(value: str) -> str | None:

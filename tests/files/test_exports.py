@@ -27,8 +27,8 @@ def form(name="", mark="", doubtful=(), file="a.jpg"):
     return FormResult(file=file, page=1, status="needs_review" if doubtful else "ok", fields=fields)
 
 
-def export(format, *forms, columns=COLUMNS):
-    return b"".join(export_chunks(format, forms, columns))
+def export(format, *forms, columns=COLUMNS, **options):
+    return b"".join(export_chunks(format, forms, columns, **options))
 
 
 def csv_rows(*forms, **options):

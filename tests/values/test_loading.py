@@ -10,7 +10,7 @@ from PIL import Image
 
 from templates_forms.errors import TemplateError
 from templates_forms.loading import load_template, parse_template
-from templates_forms.schema import Anchor, Check, Field, Template
+from templates_forms.schema import Anchor, Check, Column, Field, Table, Template
 from tests.conftest import CHECKOUT
 
 BOX = [10, 10, 200, 40]
@@ -187,5 +187,5 @@ def test_an_unclear_choice_list_is_refused(content, cause):
 
 def test_the_manual_names_every_key():
     manual = (CHECKOUT / "docs" / "templates.md").read_text(encoding="utf-8")
-    keys = [key for part in (Template, Field, Anchor, Check) for key in part.model_fields]
+    keys = [key for part in (Template, Field, Anchor, Check, Table, Column) for key in part.model_fields]
     assert [key for key in keys if f"`{key}`" not in manual] == []

@@ -97,7 +97,7 @@ def uploaded_template(
     """With `store`, a file that was not sent is taken from the newest version of that name."""
     definition = template.file.read()
     declared = parse_definition(definition)
-    lists = [field.choices_file for field in declared.fields if field.choices_file]
+    lists = declared.choice_files
     sent = [(PureWindowsPath(upload.filename or "").name, upload.file.read()) for upload in (*image, *files)]
     by_name = dict(sent)
     found = _kept_files(store, declared.name) if store else {}

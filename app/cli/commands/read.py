@@ -38,6 +38,10 @@ def read(
         Literal["csv", "xlsx", "jsonl"] | None,
         typer.Option(help="By default as -o's name suggests, or else csv."),
     ] = None,
+    table: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Write one row for each row of this table, not for each form."),
+    ] = None,
     jobs: Jobs = None,
     also: Annotated[
         list[str] | None,
@@ -58,6 +62,7 @@ def read(
     choose_models(model)
 
     from app.exports import export_chunks
+    from app.exports.sheets import check_table
     from app.reading.form_pages import read_pages, template_at
     from app.reading.output import choose_format, make_folder, open_output, write_chunks
     from app.reading.run import start_run
@@ -70,6 +75,8 @@ def read(
     if len(templates) < len(sources):
         raise TemplateError("Two of the templates have the same name, so their rows could not be told apart.")
     columns = [field for each in templates.values() for field in each.fields]
+    if table is not None:
+        check_table(table, columns)
     own_files = [Path(source, name) for source in sources for name in ("", "template.json")]
 
     tally = Tally()
@@ -80,5 +87,6 @@ def read(
         if debug is not None:
             make_folder(debug)
         results = read_pages(run, sources, debug)
-        write_chunks(stream, export_chunks(format, tally.count(assemble_forms(results, templates)), columns))
+        forms = tally.count(assemble_forms(results, templates))
+        write_chunks(stream, export_chunks(format, forms, columns, table=table))
     tally.finish(len(run.pages), output)
