@@ -9,6 +9,7 @@ from inkrow_core.flags import Flag, Reason, as_reasons
 from templates_forms.schema import Template
 from worker.assembly.checks import apply_checks
 from worker.assembly.grouping import Group, HeldPages, KeyedPages, PagesInOrder, Placed
+from worker.assembly.table_rows import after_checks, with_dittos
 from worker.results import FieldResult, FormResult, PageResult, SourcePage, explained, flagged
 
 
@@ -119,7 +120,8 @@ def _form(group: Group, templates: Mapping[str, Template]) -> FormResult:
         for page in pages:
             for name in list(page.fields)[:1]:
                 fields[name] = flagged(fields[name], group.doubt)
-    form.fields = apply_checks(template, fields)
+    fields = with_dittos(template, fields)
+    form.fields = after_checks(template, fields, apply_checks(template, fields))
     own = as_reasons([*map(_missing, missing), group.doubt])
     sentences = [*own, *(page.reason for page in pages if page.reason)]
     codes = [*(reason.flag.code for reason in own), *(code for page in pages for code in page.reason_codes)]
