@@ -1,28 +1,31 @@
-"""Batches: taking files in, counting, reading again and deleting."""
+"""Batches: taking files in, counting and reading again."""
 
 import hashlib
 import json
 import uuid
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
-from sqlalchemy import Select, delete, func, select, update
+from sqlalchemy import ColumnElement, Select, and_, delete, func, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from store import audit, garbage, queue, templates
+from store import audit, backlog, erasing, garbage, queue, templates
 from store.audit import Actor
 from store.connect import Store
 from store.database import count
 from store.errors import NotFound, StoreError
 from store.storage import batch_folder, batch_key
-from store.tables import Batch, FieldValue, File, Form, Job, Page, now
+from store.tables import Batch, File, Form, Job, Page, now
 
 STATUSES = ("ok", "needs_review", "rejected", "blank", "failed")
 # A page's position is its file's, then its own within the file.
 PAGES_A_FILE = 2**32
+# Room after each page for the further forms that its picture may hold.
+FORMS_A_PAGE = 64
 
 
 @dataclass(frozen=True)
@@ -38,12 +41,30 @@ class Upload:
 
 
 def newest_first() -> Select[Batch]:
-    return select(Batch).order_by(Batch.created_at.desc(), Batch.id)
+    return select(Batch).filter_by(trashed_at=None).order_by(Batch.created_at.desc(), Batch.id)
+
+
+def shown_forms() -> ColumnElement[bool]:
+    """Holds for a form that is neither in the trash nor being erased."""
+    erasing_now = select(Batch.id).where(Batch.erasing_at.is_not(None)).correlate(None)
+    return and_(Form.trashed_at.is_(None), Form.batch_id.not_in(erasing_now))
+
+
+def review_complete() -> ColumnElement[bool]:
+    """Holds for a batch that is all read, and in which no form needs a person any more."""
+    doubtful = select(Form.id).where(
+        Form.batch_id == Batch.id, Form.status == "needs_review", Form.trashed_at.is_(None)
+    )
+    return and_(Batch.finished_at.is_not(None), Batch.trashed_at.is_(None), ~doubtful.exists())
+
+
+def is_reviewed(session: Session, batch: Batch) -> bool:
+    return session.scalar(select(Batch.id).where(Batch.id == batch.id, review_complete())) is not None
 
 
 def get_batch(session: Session, batch_id: str, *, lock: bool = False) -> Batch:
-    batch = session.get(Batch, batch_id, with_for_update=lock or None)
-    if batch is None:
+    batch = session.get(Batch, batch_id, with_for_update=lock or None, populate_existing=lock)
+    if batch is None or batch.trashed_at:
         raise NotFound("There is no such batch. It may have been deleted.", code="batch_not_found")
     return batch
 
@@ -129,7 +150,7 @@ def new_page(file: File, index: int, name: str, number: int, ref: str | None) ->
         batch_id=file.batch_id,
         file_id=file.id,
         upload_id=file.id,
-        position=(file.position or 0) * PAGES_A_FILE + index,
+        position=(file.position or 0) * PAGES_A_FILE + index * FORMS_A_PAGE,
         file_name=name,
         number=number,
         ref=ref,
@@ -158,9 +179,8 @@ def upload_key(batch_id: str, upload: Upload) -> str:
 def mark_duplicates(session: Session, batch: Batch, files: Sequence[File]) -> None:
     first_seen: dict[str, str] = {}
     digests = {file.sha256 for file in files}
-    for digest, batch_id in session.execute(
-        select(File.sha256, File.batch_id).where(File.sha256.in_(digests)).order_by(File.id)
-    ):
+    earlier = select(File.sha256, File.batch_id).join(Batch).where(Batch.trashed_at.is_(None))
+    for digest, batch_id in session.execute(earlier.where(File.sha256.in_(digests)).order_by(File.id)):
         first_seen.setdefault(digest, batch_id)
     for file in files:
         file.duplicate_of = first_seen.get(file.sha256)
@@ -169,13 +189,17 @@ def mark_duplicates(session: Session, batch: Batch, files: Sequence[File]) -> No
 
 
 def counts(session: Session, batch: Batch) -> dict[str, int]:
-    def by_status(table: type[Page | Form]) -> dict[str, int]:
-        query = select(table.status, func.count()).filter_by(batch_id=batch.id).group_by(table.status)
-        return dict(session.execute(query).all())
+    def by_status(table: type[Page | Form], *only: ColumnElement[bool]) -> Counter[str]:
+        query = select(table.status, func.count()).where(table.batch_id == batch.id, *only)
+        return Counter(dict(session.execute(query.group_by(table.status)).all()))
 
+    # The few in the trash are taken off, since an index alone then gives the totals.
     pages, forms = by_status(Page), by_status(Form)
+    trashed = select(Form.id, Form.batch_id).where(Form.trashed_by.is_not(None))
+    if ids := [form_id for form_id, batch_id in session.execute(trashed) if batch_id == batch.id]:
+        pages -= by_status(Page, Page.form_id.in_(ids))
+        forms -= by_status(Form, Form.id.in_(ids))
     unlisted = count(session, select(Job.id).filter_by(batch_id=batch.id, kind="list"))
-    doubtful = select(FieldValue.id).filter_by(batch_id=batch.id, flagged=True, reviewed_at=None)
     return {
         "files": batch.file_count,
         "duplicates": batch.duplicate_count,
@@ -184,7 +208,9 @@ def counts(session: Session, batch: Batch) -> dict[str, int]:
         "pages_done": sum(pages.values()) - pages.get("waiting", 0),
         "forms": sum(forms.values()),
         **{status: forms.get(status, 0) for status in STATUSES},
-        "fields_to_review": count(session, doubtful),
+        "fields_to_review": sum(
+            part.open for part in backlog.of_batch(session, batch.id) if part.lane != backlog.SPOT_CHECK
+        ),
     }
 
 
@@ -215,24 +241,17 @@ def retry_failed(session: Session, actor: Actor, batch: Batch) -> None:
     audit.record(session, actor, "batch.retry", f"batch/{batch.id}", pages=pages)
 
 
-def delete_batch(session: Session, actor: Actor, batch: Batch) -> None:
-    forms = count(session, select(Form.id).filter_by(batch_id=batch.id))
-    garbage.discard_unsaved(session, select(Job).filter_by(batch_id=batch.id))
-    session.execute(delete(Page).filter_by(batch_id=batch.id))
-    session.delete(batch)
-    garbage.discard(session, batch_folder(batch.id))
-    audit.record(session, actor, "batch.delete", f"batch/{batch.id}", forms=forms)
-
-
 def delete_expired(store: Store) -> None:
-    """Deletes the finished batches that were uploaded before the retention period."""
-    if store.settings.retention_days is None:
-        return
-    cutoff = now() - timedelta(days=store.settings.retention_days)
-    expired = select(Batch).where(Batch.created_at < cutoff, Batch.finished_at.is_not(None))
-    with store.db.read() as session:
-        batch_ids = session.scalars(expired.with_only_columns(Batch.id)).all()
-    for batch_id in batch_ids:
-        with store.db.write() as session:
-            if batch := session.scalar(expired.filter_by(id=batch_id).with_for_update()):
-                delete_batch(session, audit.RETENTION, batch)
+    """Erases the finished batches from before the retention period, and goes on with erasures cut short."""
+    if store.settings.retention_days is not None:
+        cutoff = now() - timedelta(days=store.settings.retention_days)
+        expired = select(Batch).where(
+            Batch.created_at < cutoff, Batch.finished_at.is_not(None), Batch.erasing_at.is_(None)
+        )
+        with store.db.read() as session:
+            batch_ids = session.scalars(expired.with_only_columns(Batch.id)).all()
+        for batch_id in batch_ids:
+            with store.db.write() as session:
+                if batch := session.scalar(expired.filter_by(id=batch_id).with_for_update()):
+                    erasing.begin(session, audit.RETENTION, batch, attended=False)
+    erasing.resume(store)

@@ -12,7 +12,7 @@ from store import audit, garbage
 from store.audit import Actor
 from store.errors import Conflict, NotFound
 from store.storage import MODELS_FOLDER
-from store.tables import FieldValue, Model, Page, Tuning, now
+from store.tables import FieldValue, Form, Model, Page, Tuning, now
 
 SILENCE = timedelta(minutes=2)
 """A run reports every few seconds. After this long it is taken for dead."""
@@ -101,6 +101,8 @@ def reviewed_fields() -> Select[FieldValue]:
         select(FieldValue)
         .join(Page, FieldValue.page_id == Page.id)
         .where(FieldValue.reviewed_at.is_not(None), FieldValue.form_id.is_not(None))
+        .join(Form, FieldValue.form_id == Form.id)
+        .where(FieldValue.answer.is_(None), Form.trashed_at.is_(None))
         .where(Page.image_key.is_not(None), Page.template_version_id.is_not(None))
         .order_by(FieldValue.page_id.desc(), FieldValue.position)
     )

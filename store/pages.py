@@ -5,17 +5,18 @@ from collections.abc import Iterable
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from store import audit, batches, garbage, queue
+from store import audit, backlog, batches, garbage, queue
 from store.audit import Actor
 from store.batches import Upload
 from store.connect import Store
 from store.errors import Conflict, NotFound
-from store.tables import Batch, FieldValue, File, Job, Page
+from store.tables import Batch, FieldValue, File, Form, Job, Page, now
 
 
 def get_page(session: Session, page_id: int) -> Page:
     page = session.get(Page, page_id, populate_existing=True)
-    if page is None:
+    form = session.get(Form, page.form_id) if page and page.form_id else None
+    if page is None or (form and form.trashed_at) or session.get_one(Batch, page.batch_id).trashed_at:
         raise NotFound("There is no such page. It may have been deleted.", code="page_not_found")
     return page
 
@@ -45,6 +46,9 @@ def replace_page(store: Store, actor: Actor, page_id: int, upload: Upload, name:
             move_to_file(session, page, file, ref)
             page.file_name, page.number, page.duplicate = name, 1, False
             # Corrections go with the old picture: nothing shows that the new one is of the same sheet.
+            backlog.leave(session, session.scalars(select(FieldValue).filter_by(page_id=page.id)).all())
+            if page.form_id is not None:
+                session.get_one(Form, page.form_id).updated_at = now()
             session.execute(delete(FieldValue).filter_by(page_id=page.id))
             batches.read_again(session, batch, select(Page).filter_by(id=page.id))
             garbage.keep(session, key)

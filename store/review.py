@@ -1,16 +1,20 @@
 """The review queue: which fields are open, who holds them, and what the spot checks found."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from datetime import timedelta
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
-from sqlalchemy import ColumnElement, and_, case, func, or_, select, update
+from sqlalchemy import ColumnElement, and_, func, select, update
 from sqlalchemy.orm import Session
 
-from store.tables import FieldValue, Form, now
+from store import backlog
+from store.tables import Backlog, FieldValue, now
 
-Order = Literal["form", "field"]
+Order = Literal["form", "field", "reading"]
 
 CLAIM_TIME = timedelta(minutes=5)
 """An open review page renews its claims every minute; those of a closed laptop run out."""
@@ -21,6 +25,7 @@ class OpenField(NamedTuple):
     name: str
     open: int
     doubtful: int
+    asked: int
 
 
 class SpotChecks(NamedTuple):
@@ -28,74 +33,123 @@ class SpotChecks(NamedTuple):
     errors: int
 
 
-def _open_in(batch_id: str, name: str | None = None) -> ColumnElement[bool]:
-    is_open = and_(
-        FieldValue.batch_id == batch_id,
-        FieldValue.form_id.is_not(None),
-        FieldValue.reviewed_at.is_(None),
-        or_(FieldValue.flagged, FieldValue.spot_check),
-    )
-    return is_open if name is None else and_(is_open, FieldValue.name == name)
+@dataclass(frozen=True)
+class Scope:
+    """The part of a batch's queue that one person works on."""
+
+    batch_id: str
+    person: str
+    column: str | None = None
+    asked: bool = False
+    """Only what clerks have asked about, one's own questions too."""
+
+    def holds(self, lane: str | None, column: str) -> bool:
+        if lane is None or self.column not in (None, column):
+            return False
+        if self.asked:
+            return lane.startswith(backlog.ASKED)
+        return lane not in (backlog.ASKED + self.person, backlog.KEYED + self.person)
 
 
-def _held_by_another(holder: str) -> ColumnElement[bool]:
-    return and_(
-        FieldValue.claimed_by.is_not(None), FieldValue.claimed_by != holder, FieldValue.claimed_until > now()
-    )
+class Claimed(NamedTuple):
+    fields: list[FieldValue]
+    open: int
+    held_by_others: int
+    left_to_others: int
+    """What this person asked about or keyed first."""
+
+
+_ORDERS = {
+    "form": (FieldValue.form_position, FieldValue.position),
+    "field": (FieldValue.form_position, FieldValue.position),
+    "reading": (FieldValue.sort_key, FieldValue.id),
+}
+
+
+def _claimed_in(batch_id: str) -> ColumnElement[bool]:
+    return and_(FieldValue.batch_id == batch_id, FieldValue.claimed_by.is_not(None))
+
+
+def _heads(
+    session: Session,
+    parts: Sequence[Backlog],
+    order: Order,
+    by_column: bool,
+    taken: Collection[int],
+    limit: int,
+) -> list[FieldValue]:
+    """The first free fields of these parts of the queue. Each query reads the head of one index."""
+    found: list[FieldValue] = []
+    for column in dict.fromkeys(part.column_name for part in parts) if by_column else [None]:
+        if len(found) >= limit:
+            break
+        heads: list[FieldValue] = []
+        for batch_id, lane in {
+            (part.batch_id, part.lane) for part in parts if column in (None, part.column_name)
+        }:
+            query = (
+                select(FieldValue).filter_by(batch_id=batch_id, lane=lane).where(FieldValue.id.not_in(taken))
+            )
+            query = query if column is None else query.filter_by(column_name=column)
+            heads += session.scalars(query.order_by(*_ORDERS[order]).limit(limit - len(found)))
+        found += sorted(heads, key=attrgetter(*(key.key for key in _ORDERS[order])))
+    return found[:limit]
 
 
 def claim(
-    session: Session,
-    batch_id: str,
-    holder: str,
-    *,
-    order: Order,
-    name: str | None,
-    skip: Collection[int],
-    limit: int,
-) -> Sequence[tuple[FieldValue, Form]]:
+    session: Session, scope: Scope, holder: str, *, order: Order, skip: Collection[int], limit: int
+) -> Claimed:
     """Makes these the holder's only claims: those that it has already, then the next free fields.
 
     The batch must be locked. That makes claims take turns with each other and with corrections.
     """
-    by_form = (Form.position, FieldValue.position)
-    query = (
-        select(FieldValue, Form)
-        .join(Form, FieldValue.form_id == Form.id)
-        .where(_open_in(batch_id, name), ~_held_by_another(holder), FieldValue.id.not_in(skip))
-        .order_by(
-            case((FieldValue.claimed_by == holder, 0), else_=1),
-            *(by_form if order == "form" else (FieldValue.position, FieldValue.name, Form.position)),
-        )
-        .limit(limit)
-    )
-    claimed = [(field, form) for field, form in session.execute(query)]
-    release(session, batch_id, holder, keep=[field.id for field, _ in claimed])
-    for field, _ in claimed:
-        field.claimed_by, field.claimed_until = holder, now() + CLAIM_TIME
-    return claimed
+    everything = [
+        part for part in backlog.of_batch(session, scope.batch_id) if scope.column in (None, part.column_name)
+    ]
+    parts = [part for part in everything if scope.holds(part.lane, part.column_name)]
+    own, others = [], []
+    for field in session.scalars(select(FieldValue).where(_claimed_in(scope.batch_id))).all():
+        in_scope = scope.holds(field.lane, field.column_name)
+        if field.claimed_by != holder and field.claimed_until and field.claimed_until > now():
+            others += [field.id] if in_scope else []
+        elif field.claimed_by == holder and in_scope and field.id not in skip:
+            own.append(field)
+        else:
+            field.claimed_by = field.claimed_until = None
+    own.sort(key=attrgetter(*(key.key for key in _ORDERS[order])))
+    if order != "form":
+        places = {part.column_name: place for place, part in enumerate(parts)}
+        own.sort(key=lambda field: places.get(field.column_name, 0))
+    for field in own[limit:]:
+        field.claimed_by = field.claimed_until = None
+    taken = {*skip, *others, *(field.id for field in own)}
+    by_column = order != "form" or scope.column is not None
+    fields = own[:limit] + _heads(session, parts, order, by_column, taken, max(0, limit - len(own)))
+    held = update(FieldValue).where(FieldValue.id.in_([field.id for field in fields]))
+    session.flush()
+    session.connection().execute(held.values(claimed_by=holder, claimed_until=now() + CLAIM_TIME))
+    total = sum(part.open for part in parts)
+    return Claimed(fields, total, len(others), 0 if scope.asked else sum(p.open for p in everything) - total)
 
 
-def release(session: Session, batch_id: str, holder: str, keep: Collection[int] = ()) -> None:
-    held = update(FieldValue).where(_open_in(batch_id), FieldValue.claimed_by == holder)
-    session.execute(held.where(FieldValue.id.not_in(keep)).values(claimed_by=None, claimed_until=None))
-
-
-def count_open(session: Session, batch_id: str, holder: str, name: str | None) -> tuple[int, int]:
-    """The open fields, and how many of them others hold."""
-    counts = select(func.count(), func.count().filter(_held_by_another(holder)))
-    total, held = session.execute(counts.where(_open_in(batch_id, name))).one()
-    return total, held
+def release(session: Session, batch_id: str, holder: str) -> None:
+    held = update(FieldValue).where(_claimed_in(batch_id), FieldValue.claimed_by == holder)
+    session.execute(held.values(claimed_by=None, claimed_until=None))
 
 
 def open_fields(session: Session, batch_id: str) -> list[OpenField]:
-    query = (
-        select(FieldValue.name, func.count(), func.count().filter(FieldValue.flagged))
-        .where(_open_in(batch_id))
-        .group_by(FieldValue.name)
-        .order_by(func.min(FieldValue.position), FieldValue.name)
-    )
-    return [OpenField(*row) for row in session.execute(query)]
+    columns: dict[str, list[Backlog]] = defaultdict(list)
+    for part in backlog.of_batch(session, batch_id):
+        columns[part.column_name].append(part)
+    return [
+        OpenField(
+            name,
+            open=sum(part.open for part in parts),
+            doubtful=sum(part.open for part in parts if part.lane != backlog.SPOT_CHECK),
+            asked=sum(part.open for part in parts if part.lane.startswith(backlog.ASKED)),
+        )
+        for name, parts in columns.items()
+    ]
 
 
 def spot_checks(session: Session, batch_id: str) -> SpotChecks:

@@ -1,11 +1,13 @@
-"""A stored form as the record that `inkrow read` gives, with its id and what people have corrected."""
+"""Stored forms as the records that the exports take, with their ids and what people have corrected."""
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
 
 from pydantic import SerializeAsAny
 
 from app.api.schemas import form_head
-from store.forms import WholeForm
+from store.forms import FormValues, Value, WholeForm
 from worker.results import FieldResult, FormResult, SourcePage
 
 
@@ -14,13 +16,34 @@ class ReviewedField(FieldResult):
     reviewed_by: str
 
 
+class AnsweredField(ReviewedField):
+    answer: str
+
+
 class ExportRecord(FormResult):
     id: int
     fields: dict[str, SerializeAsAny[FieldResult]]
 
 
+@dataclass(slots=True)
+class SheetRow:
+    """All that CSV and XLSX show of a form. Whole records would cost several times as much."""
+
+    file: str
+    page: int
+    status: str
+    reason: str | None
+    fields: Mapping[str, Value]
+
+    @classmethod
+    def of(cls, loaded: FormValues, *more: Any) -> Self:
+        form = loaded.form
+        return cls(form.file_name, form.page_number, form.status, form.reason, loaded.fields, *more)
+
+
 def _field(field: dict[str, Any]) -> FieldResult:
-    return (ReviewedField if field["reviewed_at"] else FieldResult).model_validate(field)
+    shape = AnsweredField if field["answer"] else ReviewedField if field["reviewed_at"] else FieldResult
+    return shape.model_validate(field)
 
 
 def export_record(whole: WholeForm) -> ExportRecord:

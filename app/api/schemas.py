@@ -2,20 +2,24 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any, Generic, Literal, Self, TypeVar
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
+import pydantic
 from pydantic import BaseModel, ConfigDict
 from sqlalchemy import Select
 from sqlalchemy.orm import Session
 
 from app.api.dependencies import Paging
-from store import batches
+from store import batches, templates
 from store.database import one_page
 from store.forms import WholeForm
 from store.tables import Batch, FieldValue
+from templates_forms.cells import marked_names, own_fields, table_rows, used_rows
 from worker.results import FieldResult, SourcePage
 
 Item = TypeVar("Item")
+DESK_PATTERN = r"^[A-Za-z0-9_-]{0,64}$"
+Desk = Annotated[str, pydantic.Field(pattern=DESK_PATTERN)]
 
 
 class FromRow(BaseModel):
@@ -62,6 +66,8 @@ class BatchOut(BaseModel):
     created_at: datetime
     created_by: str
     finished_at: datetime | None
+    review_complete: bool
+    """Whether all is read and no form needs a person any more."""
     counts: Counts
 
     @classmethod
@@ -74,6 +80,7 @@ class BatchOut(BaseModel):
             created_at=batch.created_at,
             created_by=batch.created_by,
             finished_at=batch.finished_at,
+            review_complete=batches.is_reviewed(session, batch),
             counts=Counts(**batches.counts(session, batch)),
             **more,
         )
@@ -90,6 +97,9 @@ class FieldOut(FieldResult):
     reviewed_by: str | None
     reviewed_at: datetime | None
     spot_check: bool
+    answer: Literal["illegible", "ask", "flag"] | None
+    """What `reviewed_by` said in place of a value."""
+    note: str | None
 
     @classmethod
     def of(cls, row: FieldValue) -> "FieldOut":
@@ -101,6 +111,11 @@ class PageOut(SourcePage):
     waiting: bool
     width: int | None
     height: int | None
+
+
+class TableRow(BaseModel):
+    row: int
+    fields: dict[str, FieldOut]
 
 
 class FormOut(BaseModel):
@@ -116,10 +131,17 @@ class FormOut(BaseModel):
     model: str | None
     duplicate: bool
     pages: list[PageOut]
+    updated_at: datetime | None
     fields: dict[str, FieldOut]
+    tables: dict[str, list[TableRow]]
 
     @classmethod
-    def of(cls, whole: WholeForm) -> Self:
+    def of(cls, session: Session, whole: WholeForm, *, all_rows: bool = False, **more: Any) -> Self:
+        fields = {field["name"]: FieldOut(**field) for field in whole.fields}
+        tables = table_rows(fields)
+        if tables and not all_rows and whole.form.template_version_id:
+            template = templates.load_version(session, whole.form.template_version_id).template
+            tables = used_rows(fields, marked_names(template.fields))
         return cls(
             **form_head(whole),
             batch_id=whole.form.batch_id,
@@ -137,7 +159,13 @@ class FormOut(BaseModel):
                 )
                 for page in whole.pages
             ],
-            fields={field["name"]: FieldOut(**field) for field in whole.fields},
+            updated_at=whole.form.updated_at,
+            fields=own_fields(fields),
+            tables={
+                name: [TableRow(row=number, fields=cells) for number, cells in rows.items()]
+                for name, rows in tables.items()
+            },
+            **more,
         )
 
 

@@ -32,6 +32,11 @@ class Batch(Base):
     created_at: Mapped[datetime] = mapped_column(default=now, index=True)
     created_by: Mapped[str]
     finished_at: Mapped[datetime | None]
+    trashed_at: Mapped[datetime | None]
+    """Set while it is in the trash or being erased."""
+    trashed_by: Mapped[str | None]
+    erasing_at: Mapped[datetime | None]
+    """When its erasure last made a step."""
 
 
 class File(Base):

@@ -184,9 +184,8 @@ def test_a_correction_follows_its_page_however_the_pages_are_joined(new_store):
             alone = PageResult(file="f", page=1, status="ok", fields={f"on {page.id}": reading})
             saving.save_page(session, page, alone)
             join(session, [page])
-            form = forms.get_form(session, page.form_id)
-            field = forms.get_field(session, form, f"on {page.id}")
-            forms.review_field(session, ADMIN, form, field, f"typed {page.id}", "typed", None)
+            field = forms.get_field(session, forms.get_form(session, page.form_id), f"on {page.id}")
+            field.value, field.reviewed_at = f"typed {page.id}", now()
 
     @given(st.lists(st.integers(0, 3), min_size=4, max_size=4))
     def regroup(labels):
@@ -194,7 +193,7 @@ def test_a_correction_follows_its_page_however_the_pages_are_joined(new_store):
             pages = session.scalars(select(Page).order_by(Page.position)).all()
             for label in dict.fromkeys(labels):
                 join(session, [page for page, own in zip(pages, labels, strict=True) if own == label])
-        found = list(forms.in_upload_order(store.db, batch_id, 1))
+        found = list(forms.in_upload_order(store.db, batch_id, 1, forms.with_parts))
         assert len(found) == len(set(labels))
         assert sum(len(whole.pages) for whole in found) == 4
         for whole in found:

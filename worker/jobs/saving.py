@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
-from store import forms, garbage
-from store.tables import FieldValue, Form, Page
+from store import backlog, duplicates, forms, garbage, identity
+from store.tables import Batch, FieldValue, Form, Page
 from worker.results import FieldResult, FormResult, PageResult
 
 
@@ -41,9 +41,15 @@ def save_failure(session: Session, page: Page, reason: str) -> None:
 def save_form(session: Session, result: FormResult, pages: Sequence[Page], spot_check_share: float) -> None:
     """Makes these pages one form. A form keeps its id for as long as it starts with the same page."""
     first = min(pages, key=lambda page: page.position)
+    source_key = duplicates.source_key(session, first)
     form = session.scalar(select(Form).filter_by(batch_id=first.batch_id, position=first.position))
+    batch = session.get_one(Batch, first.batch_id)
     if form is None:
-        session.add(form := Form(batch_id=first.batch_id, position=first.position))
+        session.add(form := Form(batch_id=batch.id, position=first.position, trashed_at=batch.trashed_at))
+    elif any(page.form_id != form.id for page in pages):
+        # A page that joins a form in the trash would be lost with it.
+        form.trashed_at, form.trashed_by = batch.trashed_at, None
+    form.source_key, form.settled = source_key, None
     form.file_name, form.page_number = printable(result.file), result.page
     form.status, form.model = result.status, result.model
     form.reason = result.reason and printable(result.reason)
@@ -56,7 +62,7 @@ def save_form(session: Session, result: FormResult, pages: Sequence[Page], spot_
         page.form_id = None
     for page in pages:
         page.form_id = form.id
-    forms.refresh(form, _save_fields(session, form, result, pages, spot_check_share))
+    forms.refresh(session, form, _save_fields(session, form, result, pages, spot_check_share))
     for form_id in left_forms:
         if session.scalar(select(Page.id).filter_by(form_id=form_id).limit(1)) is None:
             session.execute(delete(Form).filter_by(id=form_id))
@@ -70,10 +76,11 @@ def _save_fields(
     old = session.scalars(
         select(FieldValue).where(or_(FieldValue.page_id.in_(page_ids), FieldValue.form_id == form.id))
     ).all()
+    backlog.leave(session, old)
     for row in old:
         row.form_id = None
     session.flush()
-    by_page_and_name = {(row.page_id, row.name): row for row in old}
+    by_page_and_name = _under_new_names(session, form, old)
     page_of_field = _page_of_each_field(pages)
 
     rows = []
@@ -88,16 +95,30 @@ def _save_fields(
             revision=0,
             spot_check=random.random() < spot_check_share,
         )
-        row.form_id, row.position = form.id, position
+        row.form_id, row.position, row.template_version_id = form.id, position, form.template_version_id
+        row.name, row.column_name = name, identity.column_name(name)
         _take_reading(row, field)
         rows.append(row)
     session.add_all(rows)
-    for row in by_page_and_name.values():
-        if row.reviewed_at is None:
-            session.delete(row)
-        else:
+    for row in old:
+        if row.form_id is None and row.holds_work:
             row.spot_check = False
+        elif row.form_id is None:
+            session.delete(row)
     return rows
+
+
+def _under_new_names(
+    session: Session, form: Form, old: Sequence[FieldValue]
+) -> dict[tuple[int, str], FieldValue]:
+    """Earlier rows by their page and by what their field is called now. Of two, the later work wins."""
+    version_id = form.template_version_id
+    rows = sorted(old, key=lambda row: (row.holds_work, row.id))
+    if version_id is None or all(row.template_version_id == version_id for row in rows):
+        return {(row.page_id, row.name): row for row in rows}
+    lineage = identity.of_version(session, version_id)
+    named = ((lineage.name_in(version_id, row.name, row.template_version_id), row) for row in rows)
+    return {(row.page_id, name): row for name, row in named if name}
 
 
 def _page_of_each_field(pages: Sequence[Page]) -> dict[str, int]:
@@ -118,6 +139,6 @@ def _take_reading(row: FieldValue, field: FieldResult) -> None:
     row.alternatives, row.character_confidences = field.alternatives, field.character_confidences
     row.box = list(field.box) if field.box else None
     row.spot_check = row.spot_check and not row.flagged
-    if row.reviewed_at is None and row.value != row.machine_value:
-        row.value = row.machine_value
+    if row.reviewed_at is None and row.typed is None and row.value != row.machine_value:
+        row.value, row.last_save = row.machine_value, None
         row.revision += 1

@@ -1,26 +1,30 @@
 """Routes for batches: upload, progress, export, reading again and deleting."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Request, Response
-from fastapi.responses import StreamingResponse
-from pydantic import computed_field
+from fastapi import APIRouter, Header, Query, Request, Response
+from pydantic import BaseModel, computed_field
 from sqlalchemy.orm import Session
 from starlette.concurrency import run_in_threadpool
 
 from app.api.dependencies import Clerk, Paging, Reader, StoreDep, Text, Wake
-from app.api.downloads import attachment, gathered, gives
-from app.api.records import export_record
+from app.api.downloads import gives
+from app.api.exporting import export_response
+from app.api.records import SheetRow, export_record
 from app.api.routes.templates import register_if_bundled
 from app.api.schemas import BatchOut, Body, FromRow, Paged, paged
 from app.api.uploads import described_as, receive_uploads
-from app.exports import MEDIA_TYPES, ExportFormat, export_chunks
-from store import audit, batches, forms, garbage, templates
+from app.exports import MEDIA_TYPES, ExportFormat
+from app.exports.sheets import ExportedForm, table_names
+from store import audit, batches, carrying, erasing, forms, templates
 from store.connect import Store
 from store.tables import Batch
-from templates_forms.schema import Field
+from templates_forms.schema import Cell, Field
 from worker.pages.listing import only_page
+from worker.results import Status
 
 router = APIRouter(tags=["batches"])
 
@@ -29,6 +33,20 @@ TEXT_PARTS = ("template", "name")
 
 class BatchDetail(BatchOut):
     columns: list[str]
+    tables: list[str]
+
+
+class FateOut(BaseModel):
+    name: str
+    new_name: str | None
+    corrections: int
+
+
+class RereadPreview(BaseModel):
+    renamed: list[FateOut]
+    """Their corrections follow them to their new names."""
+    set_aside: list[FateOut]
+    """No field can take their corrections. Those are kept with their forms, but not exported."""
 
 
 class FileOut(FromRow):
@@ -100,16 +118,17 @@ def list_batches(store: StoreDep, _: Reader, paging: Paging) -> Paged[BatchOut]:
 def get_batch(store: StoreDep, _: Reader, batch_id: str) -> BatchDetail:
     with store.db.read() as session:
         batch = batches.get_batch(session, batch_id)
-        names = dict.fromkeys(field.name for field in _columns(session, batch))
-        return BatchDetail.of(session, batch, columns=list(names))
+        columns = _columns(session, batch)
+        names = dict.fromkeys(field.name for field in columns if not isinstance(field, Cell))
+        return BatchDetail.of(session, batch, columns=list(names), tables=table_names(columns))
 
 
 @router.delete("/batches/{batch_id}", status_code=204)
 def delete_batch(store: StoreDep, actor: Clerk, batch_id: str) -> None:
     """Removes its files, images and values."""
     with store.db.write() as session:
-        batches.delete_batch(session, actor, batches.get_batch(session, batch_id, lock=True))
-    garbage.collect(store)
+        erasing.begin(session, actor, batches.get_batch(session, batch_id, lock=True))
+    erasing.finish(store, batch_id)
 
 
 @router.get("/batches/{batch_id}/files")
@@ -120,19 +139,39 @@ def list_files(store: StoreDep, _: Reader, batch_id: str, paging: Paging) -> Pag
 
 
 @router.get("/batches/{batch_id}/export", response_class=Response, responses=gives(*MEDIA_TYPES.values()))
-def export_batch(store: StoreDep, actor: Reader, batch_id: str, format: ExportFormat = "csv") -> Response:
+def export_batch(
+    store: StoreDep,
+    actor: Reader,
+    batch_id: str,
+    format: ExportFormat = "csv",
+    status: Annotated[list[Status] | None, Query()] = None,
+    table: Annotated[str | None, Query(description="One row for each row of this table")] = None,
+) -> Response:
     """The rows that are read so far, in upload order. `Inkrow-Batch-Status` says whether that is all."""
     with store.db.read() as session:
         batch = batches.get_batch(session, batch_id)
         columns = _columns(session, batch)
+    stream = partial(forms.in_upload_order, store.db, batch.id, len(columns), statuses=status or ())
+    records: Iterable[ExportedForm]
+    if format == "jsonl":
+        records = map(export_record, stream(forms.with_parts))
+    else:
+        records = map(SheetRow.of, stream(forms.with_values))
+    progress = {"Inkrow-Batch-Status": "done" if batch.finished_at else "processing"}
+    response = export_response(batch.name, format, records, columns, table=table, headers=progress)
     with store.db.write() as session:
         audit.record(session, actor, "batch.export", f"batch/{batch.id}", format=format)
-    records = map(export_record, forms.in_upload_order(store.db, batch.id, len(columns)))
-    status = {"Inkrow-Batch-Status": "done" if batch.finished_at else "processing"}
-    return StreamingResponse(
-        gathered(export_chunks(format, records, columns)),
-        media_type=MEDIA_TYPES[format],
-        headers=attachment(batch.name, format) | status,
+    return response
+
+
+@router.get("/batches/{batch_id}/reread")
+def preview_reread(store: StoreDep, _: Reader, batch_id: str, template: str | None = None) -> RereadPreview:
+    """What reading the batch again would do with its corrections. It changes nothing."""
+    with store.db.read() as session:
+        fates = carrying.fates(session, batches.get_batch(session, batch_id), template)
+    return RereadPreview(
+        renamed=[FateOut(**fate._asdict()) for fate in fates if fate.new_name],
+        set_aside=[FateOut(**fate._asdict()) for fate in fates if not fate.new_name],
     )
 
 

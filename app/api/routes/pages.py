@@ -1,5 +1,6 @@
 """Routes for single pages: their pictures and crops, retry and replacement."""
 
+import threading
 from typing import Annotated
 
 import cv2
@@ -23,6 +24,11 @@ from worker.pages import list_pages, load_page
 
 router = APIRouter(tags=["pages"])
 
+KEPT_PAGES = 3
+# A stored picture never changes: a new reading gets a new key.
+_recent: dict[str | None, np.ndarray] = {}
+_decoding = threading.Lock()
+
 
 def _stored_picture(store: Store, page: Page) -> bytes:
     try:
@@ -32,7 +38,20 @@ def _stored_picture(store: Store, page: Page) -> bytes:
 
 
 def _decoded(picture: bytes) -> np.ndarray:
-    return cv2.imdecode(np.frombuffer(picture, np.uint8), cv2.IMREAD_GRAYSCALE)
+    return cv2.imdecode(np.frombuffer(picture, np.uint8), cv2.IMREAD_ANYCOLOR)
+
+
+def _page_picture(store: Store, page: Page) -> np.ndarray:
+    """A form's crops are asked for together, and decoding its page is most of the cost of each."""
+    with _decoding:
+        known = _recent.get(page.image_key)
+    if known is None:
+        known = _decoded(_stored_picture(store, page))
+        with _decoding:
+            _recent[page.image_key] = known
+            if len(_recent) > KEPT_PAGES:
+                del _recent[next(iter(_recent))]
+    return known
 
 
 def _no_picture() -> np.ndarray:
@@ -50,7 +69,7 @@ def get_image(
         page = pages.get_page(session, page_id)
     if page.image_key and width is None:
         return Response(_stored_picture(store, page), media_type="image/jpeg")
-    image = _decoded(_stored_picture(store, page)) if page.image_key else _no_picture()
+    image = _page_picture(store, page) if page.image_key else _no_picture()
     if width is not None and width < image.shape[1]:
         size = width, max(1, round(image.shape[0] * width / image.shape[1]))
         image = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
@@ -71,7 +90,7 @@ def get_crop(
     if page.image_key is None or page.template_page != field.page:
         return png(_no_picture()[250:310])
     x, y, width, height = row.box or field.box
-    image = _decoded(_stored_picture(store, page))
+    image = _page_picture(store, page)
     crop = image[max(0, y - margin) : y + height + margin, max(0, x - margin) : x + width + margin]
     return png(crop if crop.size else _no_picture()[250:310])
 

@@ -1,0 +1,50 @@
+"""What a correction means for the other fields of its form. What no person has seen may be flagged."""
+
+from collections.abc import Sequence
+
+from inkrow_core.flags import Flag, Reason
+from store import forms
+from store.tables import FieldValue
+from templates_forms.cells import cell_place, marked_names, used_rows
+from templates_forms.checks import broken_checks
+from templates_forms.schema import Cell, Template
+from templates_forms.schema.tables import cell_name
+from templates_forms.values import clean_value
+
+
+def recheck(template: Template, fields: Sequence[FieldValue], corrected: set[str]) -> None:
+    by_name = {field.name: field for field in fields}
+    _flag_contradicted(template, by_name, corrected)
+    for name in corrected:
+        _flag_dittos_below(template, by_name, name)
+
+
+def _flag(field: FieldValue, reason: Reason) -> None:
+    if not field.flagged and field.reviewed_at is None:
+        field.flagged, field.spot_check, field.draw_probability = True, False, None
+        field.reason, field.reason_codes = reason, [reason.flag.code]
+
+
+def _flag_contradicted(template: Template, fields: dict[str, FieldValue], corrected: set[str]) -> None:
+    """A correction can break a check, or let one be made that waited. A table's unused rows are spared."""
+    for names, reason in broken_checks(template, forms.legible_values(list(fields.values()))):
+        if corrected.intersection(names):
+            used = used_rows(fields, marked_names(template.fields))
+            for name in names:
+                if not (place := cell_place(name)) or place.row in used[place.table]:
+                    _flag(fields[name], reason)
+
+
+def _flag_dittos_below(template: Template, fields: dict[str, FieldValue], name: str) -> None:
+    """They took the value as it was read, and are offered the one that it has now."""
+    cell, value = template.field(name), fields[name].value
+    if not isinstance(cell, Cell) or not cell.column.ditto:
+        return
+    row = cell.row
+    while below := fields.get(cell_name(cell.table, row := row + 1, cell.column.name)):
+        problem = clean_value(cell, below.text).problem
+        if problem is None or problem.flag is not Flag.DITTO:
+            return
+        if below.reviewed_at is None and below.value != value:
+            _flag(below, problem)
+            below.alternatives = list(dict.fromkeys([value, *below.alternatives]))
