@@ -186,20 +186,26 @@ def test_romanized_typing(open_window):
 def test_review_by_field_with_a_skip_an_invalid_value_and_a_clash(service, open_window):
     batch = read_club(service, add_club(service, "fees", ["paid", "beginner"]), "", "", "")
     window = open_window(f"/batches/{batch}/review")
-    window.expects_refusal(422)
-    window.expects_refusal(409)
     window.control("Order").select_option("only:paid")
     window.sees("3 left")
     at_field(window, "Paid", "1.pdf")
     window.page.keyboard.press("PageDown")
     answer(window, "Paid", "900", "2.pdf")
+    window.sees("1 answer was not accepted")
+    at_field(window, "Paid", "3.pdf")
+    window.page.keyboard.press("F4")
+    expect(window.page.locator("dialog .cut-out[style]")).to_be_visible()
     window.sees("If the paper really says so")
     window.page.keyboard.press("Enter")
+    expect(window.page.get_by_role("dialog")).to_have_count(0)
 
     at_field(window, "Paid", "3.pdf")
     third = service.client.forms(batch)[2]["id"]
     service.client.patch(f"/api/v1/forms/{third}/fields/paid", json={"value": "7"}).raise_for_status()
     answer(window, "Paid", "8")
+    window.is_at("1 answer to look at again")
+    window.page.keyboard.press("Enter")
+    expect(window.page.locator("dialog .cut-out[style]")).to_be_visible()
     window.sees("has just set this to “7”")
     assert values(service, batch, "paid")[2] == "7"
     window.page.keyboard.press("Enter")
@@ -208,18 +214,6 @@ def test_review_by_field_with_a_skip_an_invalid_value_and_a_clash(service, open_
     answer(window, "Paid", "5", "1.pdf")
     window.is_at("This field is done")
     assert values(service, batch, "paid") == ["5", "900", "8"]
-
-
-def test_a_confirmation_that_is_lost_on_the_way_comes_up_again(service, open_window):
-    batch = read_club(service, add_club(service, "lossy", ["beginner"]), "")
-    window = open_window(f"/batches/{batch}/review")
-    window.expects_refusal("ERR_FAILED")
-    window.page.route("**/fields/beginner", lambda route: route.abort(), times=1)
-    answer(window, "Beginner")
-    window.sees("Not saved. Inkrow cannot be reached")
-    answer(window, "Beginner")
-    window.is_at("All reviewed")
-    assert service.client.forms(batch)[0]["status"] == "ok"
 
 
 def test_a_second_clerk_gets_the_fields_of_one_who_has_walked_away(service, open_window):

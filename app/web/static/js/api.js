@@ -32,13 +32,13 @@ function refusal(route, status, problem) {
   return new ApiError(status, problem);
 }
 
-async function request(method, route, { query, body, keepalive } = {}) {
+async function request(method, route, { query, body, keepalive, signal } = {}) {
   const headers = { "X-CSRF-Token": session.csrf_token };
   if (body && !(body instanceof FormData)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
   }
-  const response = await fetch(url(route, query), { method, headers, body, keepalive }).catch(() => {
+  const response = await fetch(url(route, query), { method, headers, body, keepalive, signal }).catch(() => {
     throw unreachable();
   });
   if (!response.ok) throw refusal(route, response.status, await response.json().catch(() => null));

@@ -2,8 +2,11 @@
 
 import { get, isAdmin, mayEdit, post, send, session } from "./api.js";
 import { fill, h } from "./dom.js";
+import { outbox } from "./review/outbox.js";
+import { saveStatus } from "./review/save-status.js";
 import { mayLeave, startRouter } from "./router.js";
 import { action } from "./ui/controls.js";
+import { confirmed } from "./ui/dialog.js";
 import { failure } from "./ui/states.js";
 import { signInPage } from "./views/sign-in.js";
 
@@ -35,6 +38,9 @@ async function findSession() {
 }
 
 async function signOut() {
+  const unsent = outbox.waiting.length + outbox.refused.length;
+  const warning = "They stay in this browser until you sign in here again.";
+  if (unsent && !(await confirmed("Some answers are not saved yet", warning, "Sign out"))) return;
   if (!(await mayLeave())) return;
   await send("DELETE", "/session");
   location.assign("/");
@@ -51,6 +57,7 @@ function enter(person) {
       "nav",
       { "aria-label": "Main" },
       link("batches", "Batches"),
+      link("register", "Register"),
       link("templates", "Templates"),
       mayEdit() && link("handwriting", "Handwriting"),
       isAdmin() && link("admin", "Admin"),
@@ -59,7 +66,10 @@ function enter(person) {
   );
   fill(gate);
   shell.hidden = false;
+  outbox.start();
 }
+
+shell.append(saveStatus());
 
 addEventListener("signed-out", async () => {
   if (!shell.hidden) enter(await askToSignIn("Your session has ended. Sign in to go on where you were."));

@@ -10,6 +10,9 @@ const ROUTES = [
   ["/batches/([^/]+)", "./batches/batch.js"],
   ["/batches/([^/]+)/review", "./review/review.js"],
   ["/forms/([^/]+)", "./views/form.js"],
+  ["/register(?:/([^/]+))?", "./register/register.js"],
+  ["/register/([^/]+)/duplicates", "./register/duplicates.js"],
+  ["/trash", "./views/trash.js"],
   ["/templates", "./views/templates.js"],
   ["/templates/([^/]+)", "./views/template.js"],
   ["/templates/([^/]+)/edit", "./designer/open.js"],
@@ -18,7 +21,7 @@ const ROUTES = [
   ["/handwriting", "./views/handwriting.js"],
   ["/account", "./views/account.js"],
 ].map(([pattern, module]) => [new RegExp(`^${pattern}$`), module]);
-const SECTIONS = { "": "batches", forms: "batches", "new-template": "templates" };
+const SECTIONS = { "": "batches", forms: "batches", trash: "batches", "new-template": "templates" };
 
 const main = document.getElementById("main");
 let current = null;

@@ -1,10 +1,10 @@
 // One batch: progress, counts, what is left to do, and its results.
 
-import { get, mayEdit, path, post, send, url } from "../api.js";
+import { get, mayEdit, path, post, url } from "../api.js";
 import { fill, h } from "../dom.js";
 import { go, reload } from "../router.js";
 import { action, heading } from "../ui/controls.js";
-import { confirmed, openDialog } from "../ui/dialog.js";
+import { confirmed, formDialog, openDialog } from "../ui/dialog.js";
 import { counted, number, STATUS_NAMES, when } from "../ui/format.js";
 import { notice } from "../ui/states.js";
 import { searchBox } from "../ui/table.js";
@@ -48,7 +48,13 @@ function nextStep(batch, review) {
   const start =
     mayEdit() &&
     review.open > 0 &&
-    h("a.button.primary", { href: path`#/batches/${batch.id}/review` }, "Start review");
+    h(
+      "div.row",
+      review.asked > 0 &&
+        h("a.button", { href: path`#/batches/${batch.id}/review?order=asked` }, counted(review.asked, "question")),
+      h("a.button", { href: path`#/batches/${batch.id}/review?view=grid` }, "Review in a grid"),
+      h("a.button.primary", { href: path`#/batches/${batch.id}/review` }, "Start review"),
+    );
   if (batch.status === "processing") {
     const text = counts.pages
       ? `Reading: ${number(counts.pages_done)} of ${counted(counts.pages, "page")} done`
@@ -89,6 +95,21 @@ function nextStep(batch, review) {
   );
 }
 
+/** What reading again will do with people's corrections. */
+function fates({ renamed, set_aside: setAside }) {
+  const corrections = (fate) => counted(fate.corrections, "reviewed value");
+  return [
+    h("p", "Every page is read with the newest template and model. Corrections made by people are kept."),
+    renamed.map((fate) => h("p", `“${fate.name}” is now “${fate.new_name}”, and takes its ${corrections(fate)} along.`)),
+    setAside.length > 0 &&
+      notice(
+        "warn",
+        "The newest template has no field that can take these. They stay on each form’s page, and leave the exports until their field is back:",
+        setAside.map((fate) => `\n${fate.name}: ${corrections(fate)}`),
+      ),
+  ];
+}
+
 export async function show(view, id) {
   const route = path`/batches/${id}`;
   const fetchState = () => Promise.all([get(route), get(`${route}/review`)]);
@@ -99,6 +120,7 @@ export async function show(view, id) {
     h("div.tiles", { role: "group", "aria-label": "Show by status" }),
     h("div"),
   ];
+  const tables = h("div.row");
   const results = resultsList(id, filter);
   const unread = unreadPages(id, () => refresh());
 
@@ -135,6 +157,12 @@ export async function show(view, id) {
         ),
       ),
     );
+    fill(
+      tables,
+      batch.tables.map((table) =>
+        h("a.button", { href: url(`${route}/export`, { table }), download: true }, `CSV of ${table}`),
+      ),
+    );
     fill(trust, counts.ok + counts.needs_review > 0 && spotCheckCard(review.spot_check));
     return Promise.all([results.load(), unread.load()]);
   }
@@ -147,14 +175,13 @@ export async function show(view, id) {
   }
 
   async function remove() {
-    const text = "Its pictures, values and corrections are removed for good.";
-    if (await confirmed("Delete this batch?", text, "Delete", () => send("DELETE", route))) go("/batches");
+    const text = "It goes to the trash with its pictures, values and corrections. An admin can restore it.";
+    if (await confirmed("Delete this batch?", text, "Delete", () => post(`${route}/trash`))) go("/batches");
   }
 
   async function readAgain() {
-    const text =
-      "Every page is read with the newest template and model. Corrections made by people are kept.";
-    if (await confirmed("Read this batch again?", text, "Read again", () => post(`${route}/reread`, {})))
+    const work = () => post(`${route}/reread`, {});
+    if (await formDialog("Read this batch again?", fates(await get(`${route}/reread`)), "Read again", work))
       reload();
   }
 
@@ -179,6 +206,7 @@ export async function show(view, id) {
       actions: [
         mayEdit() && [action("Delete", remove, "quiet danger"), action("Read again", readAgain, "quiet")],
         h("div.row", save("csv"), save("xlsx")),
+        tables,
       ],
     }),
     summary,

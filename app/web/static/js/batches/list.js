@@ -1,6 +1,6 @@
 // The list of batches: the first page after signing in.
 
-import { get, mayEdit, path, session } from "../api.js";
+import { get, isAdmin, mayEdit, path, session } from "../api.js";
 import { h } from "../dom.js";
 import { heading } from "../ui/controls.js";
 import { badge, counted, number, when } from "../ui/format.js";
@@ -44,7 +44,9 @@ export async function show(view) {
   await list.load();
   view.repeat(4000, () => list.load());
   return [
-    heading("Batches", { actions: start("New batch") }),
+    heading("Batches", {
+      actions: [isAdmin() && h("a.button.quiet", { href: "#/trash" }, "Trash"), start("New batch")],
+    }),
     session.person_id &&
       !session.has_password &&
       notice(

@@ -43,7 +43,7 @@ export function resultsList(batchId, filter) {
       ? empty("No rows match", "Try other words, or choose “All” above.")
       : empty("No rows yet", "They appear here as the pages are read.");
   return pagedList(
-    (page) => get(path`/batches/${batchId}/forms`, { ...filter, ...page }),
+    (page) => get(path`/batches/${batchId}/forms`, { ...filter, ...page, tables: false }),
     (forms) => (forms.length ? resultsTable(forms) : nothing()),
   );
 }

@@ -1,102 +1,69 @@
-// One field to confirm or correct: its crop, the reason for doubt, and the value. Saves it too.
+// One field to confirm or correct: its crop, the reason for doubt, and the value.
 
-import { path, send, url } from "../api.js";
-import { fill, h, placement } from "../dom.js";
+import { h } from "../dom.js";
+import { labelled } from "../ui/controls.js";
+import { formDialog } from "../ui/dialog.js";
 import { caption, MARK_NAMES, sentence, shownValue } from "../ui/format.js";
 import { errorLine } from "../ui/states.js";
 import { markEditor } from "./mark-editor.js";
+import { confirmedValues } from "./template-fields.js";
 import { textEditor } from "./text-editor.js";
 
-// An item is {form_id, name, field, definition}; `field` is replaced as the server answers.
-const route = (item) => path`/forms/${item.form_id}/fields/${item.name}`;
+// An item is {form_id, name, template, template_version, field, definition, picture}.
 export const isMark = ({ type }) => type === "choice" || type in MARK_NAMES;
 
-export function cropImage(item) {
-  const { definition, field } = item;
-  // A box means little without the words printed beside it. Those bring other boxes, so its own are ringed.
-  const boxes = { checkbox: [definition], choice: definition.options }[definition.type] ?? [];
-  const margin = boxes.length ? Math.min(500, Math.round(Math.max(80, 2.5 * boxes[0].box[3]))) : 10;
-  const [left, top] = (field.box ?? definition.box).map((side) => Math.max(0, side - margin));
-  const image = h("img", {
-    src: url(`${route(item)}/crop`, { margin }),
-    alt: `What stands on the paper for ${caption(definition)}`,
-  });
-  const cutOut = h("div.cut-out", image);
-  const crop = h("div.crop", cutOut);
-  image.onload = () => {
-    const size = [image.naturalWidth, image.naturalHeight];
-    const ring = ({ box: [x, y, width, height] }) =>
-      h("span.ring", { style: placement([x - left, y - top, width, height], size) });
-    cutOut.style.setProperty("--ratio", size[0] / size[1]);
-    cutOut.append(...boxes.map(ring));
-  };
-  image.onerror = () =>
-    fill(crop, h("p.muted", "The picture could not be loaded. Reload the page before you confirm."));
-  return crop;
+/** `typedNearby()` gives the values that were typed on this screen and are not saved yet. */
+export function editorOf(item, label, { isCompact, typedNearby = () => [] } = {}) {
+  const { definition, keyings = [] } = item;
+  const keyed = keyings.map(({ value }) => value);
+  const field = { ...item.field, alternatives: [...keyed, ...item.field.alternatives] };
+  if (isMark(definition)) return markEditor(definition, field, label);
+  const confirmed = confirmedValues(item);
+  const known = () => [...typedNearby(), ...confirmed.values];
+  const editor = textEditor(definition, field, label, { known, isCompact });
+  confirmed.loaded.then(editor.offerAgain);
+  return editor;
 }
 
-/** With no `value`, confirms the one that is there. */
-export async function saveField(item, value, acceptInvalid = false) {
-  try {
-    item.field = await send("PATCH", route(item), {
-      value,
-      revision: item.field.revision,
-      accept_invalid: acceptInvalid,
-    });
-  } catch (error) {
-    if (error.code === "edit_conflict") {
-      item.field = error.problem.current;
-      const theirs = shownValue(item.definition, item.field.value) || "empty";
-      error.message = `${item.field.reviewed_by ?? "A new reading"} has just set this to “${theirs}”. Press Enter to save yours instead.`;
-    }
-    throw error;
-  }
-}
-
-function why({ field, definition }) {
+/** Why the field is shown, as [tone, sentence], or null. */
+export function reasonOf({ field, definition, blind, keyings = [] }) {
+  const quoted = (value) => `“${shownValue(definition, value)}”`;
+  const note = field.note ? ` ${field.note}` : "";
+  if (field.answer === "illegible") return ["good", `${field.reviewed_by} could not read it.`];
+  if (field.answer === "ask") return ["warn", `${field.reviewed_by} asks a colleague to look.${note}`];
   if (field.reviewed_at) {
     const first =
-      field.value !== field.machine_value &&
-      ` Inkrow had read “${shownValue(definition, field.machine_value)}”.`;
-    return h("p.why.good", `Checked by ${field.reviewed_by}.`, first);
+      field.value !== field.machine_value && !blind ? ` Inkrow had read ${quoted(field.machine_value)}.` : "";
+    return ["good", `Checked by ${field.reviewed_by}.${first}`];
   }
-  if (field.needs_review)
-    return h("p.why.warn", sentence(field.reason ?? "Inkrow is not sure of this reading."));
-  return (
-    field.spot_check && h("p.why", "Spot check: picked at random. Look at it as closely as at any other.")
-  );
+  if (blind) return ["", "Two people key this field, and neither sees a reading. Enter what you see."];
+  if (keyings.length)
+    return [
+      "warn",
+      `${keyings.map(({ by, value }) => `${by} keyed ${quoted(value)}`).join(", and ")}. Which is right?`,
+    ];
+  if (field.answer === "flag") return ["warn", `${field.reviewed_by} flagged it for another look.${note}`];
+  if (field.needs_review) return ["warn", sentence(field.reason ?? "Inkrow is not sure of this reading.")];
+  return field.spot_check
+    ? ["", "Spot check: picked at random. Look at it as closely as at any other."]
+    : null;
 }
 
-/** `onSaved` runs after a save. Where `onConfirm` is given, it takes over values that were left as they were. */
-export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved, onConfirm }) {
-  const editor = (isMark(item.definition) ? markEditor : textEditor)(
-    item.definition,
-    item.field,
-    caption(item.definition),
-  );
-  const problem = errorLine();
-  let refused = null;
-  let isSaving = false;
+export const keyButton = (text, key, onclick, look = "") =>
+  h("button.button", { type: "button", class: look, onclick }, text, key && h("kbd.mouse-only", key));
 
-  async function onsubmit(event) {
+/** `onAnswer` gets what the outbox takes: {value}, or {action} with a `note`. */
+export function fieldForm(item, { verb, buttons, onAnswer }) {
+  const editor = editorOf(item, caption(item.definition));
+  const problem = errorLine();
+  const shownAt = performance.now();
+
+  function onsubmit(event) {
     event.preventDefault();
-    if (isSaving) return;
     const value = editor.value();
-    const isSame = value === item.field.value;
-    if (isSame && onConfirm) return onConfirm();
-    isSaving = true;
-    try {
-      await saveField(item, isSame ? undefined : value, value === refused);
-      onSaved();
-    } catch (error) {
-      refused = error.code === "invalid_value" ? value : null;
-      problem.textContent =
-        refused === null
-          ? error.message
-          : `${error.problem.problem} If the paper really says so, press Enter again.`;
-    } finally {
-      isSaving = false;
-    }
+    if (!item.picture.isReady) problem.textContent = "Wait for the picture.";
+    else if (value === "" && item.definition.type in MARK_NAMES) problem.textContent = "Choose an answer.";
+    else onAnswer({ value });
   }
 
   // On a sheet that collects handwriting, a sample is dropped by saving it as empty.
@@ -106,24 +73,38 @@ export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved
     element.requestSubmit();
   }
 
-  function onkeydown(event) {
-    const drops = isSample && event.key === "Delete" && editor.value() === item.field.value;
-    // A key that is held down must not settle fields that nobody has seen.
-    if (drops || (event.key === "Enter" && event.repeat)) event.preventDefault();
-    if (drops && !event.repeat) drop();
+  const illegible = () => item.picture.isReady && onAnswer({ action: "illegible" });
+  async function ask() {
+    const note = h("input", { maxlength: 500, autocomplete: "off" });
+    if (await formDialog("Ask a colleague", labelled("Your question (optional)", note), "Ask"))
+      onAnswer({ action: "ask", note: note.value.trim() || undefined });
+    else editor.focus();
   }
 
+  function onkeydown(event) {
+    const drops = isSample && event.key === "Delete" && editor.value() === item.field.value;
+    const step = drops ? drop : { F8: illegible, F9: ask }[event.key];
+    // A key that is held down, or was pressed while the last field still showed, must not settle this one.
+    const isUntouched = editor.value() === item.field.value;
+    const isBlind = event.repeat || (event.timeStamp < shownAt && isUntouched);
+    if (!step && !(isBlind && event.key === "Enter")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (!isBlind) step();
+  }
+
+  const reason = reasonOf(item);
   const element = h(
     "form.field-form",
-    { onsubmit, onkeydown, oninput: () => (problem.textContent = "") },
-    why(item),
-    crop,
+    { onsubmit, oninput: () => (problem.textContent = "") },
+    reason && h("p.why", { class: reason[0] }, reason[1]),
+    item.picture.element,
     editor.element,
     problem,
     h(
       "div.row.centred",
       buttons,
-      isSample && h("button.button", { type: "button", onclick: drop }, "Drop", h("kbd.mouse-only", "Del")),
+      isSample && keyButton("Drop", "Del", drop),
       h(
         "button.button.primary",
         { type: "submit" },
@@ -131,6 +112,12 @@ export function fieldForm(item, { crop = cropImage(item), verb, buttons, onSaved
         h("kbd.mouse-only", "Enter"),
       ),
     ),
+    h(
+      "div.row.centred.other-answers",
+      keyButton("Illegible", "F8", illegible, "quiet"),
+      keyButton("Ask a colleague", "F9", ask, "quiet"),
+    ),
   );
-  return { element, editor, problem, isSaving: () => isSaving };
+  element.addEventListener("keydown", onkeydown, { capture: true });
+  return { element, editor, problem };
 }

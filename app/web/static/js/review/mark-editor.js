@@ -72,5 +72,6 @@ export function markEditor(definition, field, label) {
   );
   const element = h("div.answers", { role: "group", "aria-label": label, tabindex: 0, onkeydown }, buttons);
   set(value);
-  return { element, set, value: () => value, focus: () => element.focus({ preventScroll: true }) };
+  const press = (key) => element.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+  return { element, set, press, value: () => value, focus: () => element.focus({ preventScroll: true }) };
 }

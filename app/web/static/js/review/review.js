@@ -1,18 +1,15 @@
 // The review: one doubtful field at a time, by keyboard.
 
-import { get, mayEdit, path } from "../api.js";
+import { mayEdit, path, url } from "../api.js";
 import { fill, h, placement } from "../dom.js";
-import { reload } from "../router.js";
-import { action, heading, kbd, labelled, select } from "../ui/controls.js";
-import { caption, counted, number, source } from "../ui/format.js";
-import { empty, loading, toast } from "../ui/states.js";
-import { fieldForm, isMark } from "./field-form.js";
-import { Queue } from "./queue.js";
+import { kbd } from "../ui/controls.js";
+import { caption, source } from "../ui/format.js";
+import { empty, loading } from "../ui/states.js";
+import { openDesk } from "./desk.js";
+import { fieldForm, isMark, keyButton } from "./field-form.js";
+import { gridStage } from "./grid.js";
+import { TypeAhead } from "./type-ahead.js";
 
-const POLL_MS = 3000;
-const RENEW_MS = 60_000;
-/** Less than the five minutes that a claim lasts, so that no field stays on screen once another clerk may get it. */
-const IDLE_MS = 240_000;
 const WRITING_KEYS = [
   [["↓"], "Next reading"],
   [["F2"], "Next doubtful letter"],
@@ -22,103 +19,57 @@ const MARK_KEYS = [
   [["Space"], "Next answer"],
   [["Esc"], "Undo"],
 ];
+const UNDO_KEY = [["Ctrl", "Z"], "Undo the last save"];
+/** The whole page is fetched only for a clerk who stays, so that it never holds up the next crops. */
+const LOCATOR_DELAY_MS = 250;
 
-function orderControl(view, fields, current) {
-  const options = [
-    ["form", "Form by form"],
-    ["field", "Field by field"],
-    ...fields.map(({ name, open }) => [`only:${name}`, `Only ${name} (${open})`]),
-  ];
-  if (!options.some(([value]) => value === current)) options.push([current, `Only ${current.slice(5)} (0)`]);
-  const onchange = ({ target }) => {
-    view.remember({ order: target.value });
-    reload();
-  };
-  return labelled("Order", select(options, current, { onchange }));
-}
-
-function context(item) {
+function context(item, pageImage) {
   return h(
     "aside.stack",
     { "aria-label": "Place on the page" },
     h(
       "div.sheet.locator",
-      item.pageImage,
+      pageImage,
       h("span.spot.here", { style: placement(item.field.box ?? item.definition.box, item.pageSize) }),
     ),
     h("a", { href: path`#/forms/${item.form_id}?field=${item.name}` }, "Open the whole form"),
   );
 }
 
-export async function show(view, id) {
-  const back = path`#/batches/${id}`;
-  if (!mayEdit())
-    return empty(
-      "Your role cannot review",
-      "Ask an admin to make you a clerk.",
-      h("a.button", { href: back }, "Back to the batch"),
-    );
-  const order = view.query.get("order") ?? "form";
-  const queue = new Queue(id, order.startsWith("only:") ? { field: order.slice(5) } : { order });
-  view.signal.addEventListener("abort", () => queue.release());
-  addEventListener("pagehide", () => queue.release({ now: true }), { signal: view.signal });
-  const [batch, summary] = await Promise.all([
-    get(path`/batches/${id}`),
-    get(path`/batches/${id}/review`),
-    queue.refill(),
-  ]);
-  const [stage, bar, tally] = [h("div"), h("progress", { "aria-label": "Fields reviewed" }), h("span.muted")];
+function fieldStage({ queue, stage, view, move, redraw }) {
+  const typeAhead = new TypeAhead(view.signal);
   let shown = null;
-  let refills = 0;
+  let awaited = null;
+  let page = null;
+  let hasBegun = false;
 
-  function finished() {
-    const { held_by_others: held, processing } = queue.state;
-    const goBack = queue.behind.length > 0 && action(["Previous field", h("kbd.mouse-only", "↑")], previous);
-    const leave = h("a.button.primary", { href: back }, "Back to the batch");
-    if (queue.skipped.size) {
-      const again = action("Go through them", () => move(() => queue.unskip()), "primary");
-      return empty(
-        `${counted(queue.skipped.size, "skipped field")} left`,
-        "They stay doubtful until someone confirms them.",
-        again,
-        goBack,
-      );
+  function pageImage({ field, pageSize: [width, height] }) {
+    if (page?.id !== field.page_id) {
+      const image = h("img", {
+        alt: "The whole page",
+        width,
+        height,
+        style: { aspectRatio: `${width} / ${height}` },
+      });
+      const src = url(path`/pages/${field.page_id}/image`, { width: 600 });
+      setTimeout(() => image.isConnected && image.setAttribute("src", src), LOCATOR_DELAY_MS);
+      page = { id: field.page_id, image };
     }
-    if (processing)
-      return empty(
-        "You have caught up",
-        "More pages are being read. New fields appear here by themselves.",
-        leave,
-        goBack,
-      );
-    if (held)
-      return empty(
-        "Your part is done",
-        `${counted(held, "field is", "fields are")} open in another window or with another clerk.`,
-        leave,
-        goBack,
-      );
-    if (queue.scope.field) return empty("This field is done", "Choose another under “Order”.", leave, goBack);
-    return empty("All reviewed", "Every step is saved. The rows are ready to download.", leave, goBack);
+    return page.image;
   }
 
   function showItem(item) {
     const form = fieldForm(item, {
-      crop: item.crop,
       verb: "Confirm",
       buttons: [
-        action(["Back", h("kbd.mouse-only", "↑")], previous, "", { disabled: !queue.behind.length }),
-        action(["Skip", h("kbd.mouse-only", "PgDn")], skip),
+        Object.assign(keyButton("Back", "↑", goBack), { disabled: !queue.behind.length }),
+        keyButton("Skip", "PgDn", skip),
       ],
-      onSaved: () => move(() => queue.advance()),
-      onConfirm: () =>
-        move(() =>
-          queue
-            .confirm()
-            .catch(() => toast(`“${caption(item.definition)}” was not saved, and comes up again.`, "bad")),
-        ),
+      onAnswer: (answer) => move(() => queue.answer(item, answer)),
     });
-    const keys = isMark(item.definition) ? MARK_KEYS : WRITING_KEYS;
+    const keys = [...(isMark(item.definition) ? MARK_KEYS : WRITING_KEYS), UNDO_KEY];
+    if (item.isAnswered)
+      form.element.querySelector(".other-answers").append(keyButton("Undo", null, undoShown, "quiet"));
     fill(
       stage,
       h(
@@ -132,69 +83,64 @@ export async function show(view, id) {
             keys.map(([names, text]) => h("span", kbd(...names), text)),
           ),
         ),
-        context(item),
+        context(item, pageImage(item)),
       ),
     );
-    form.problem.textContent = item.problem ?? "";
-    item.problem = null;
-    shown = { item, form };
+    [shown, awaited, hasBegun, item.wasShown, typeAhead.isWaiting] = [
+      { item, form },
+      null,
+      true,
+      true,
+      false,
+    ];
     form.editor.focus();
+    // Beside other clerks, nobody can know which field comes next before it is claimed.
+    typeAhead.play(form, {
+      isExpected: (time) => item.claimedAt < time || !queue.state.held_by_others,
+      skip,
+    });
   }
 
   function draw() {
-    const done = queue.behind.length - queue.skipped.size;
-    const left = Math.max(0, queue.state.open - queue.unsaved);
-    Object.assign(bar, { max: done + left || 1, value: done + left ? done : 1 });
-    tally.textContent = `${number(done)} done · ${number(left)} left`;
     const [item] = queue.ahead;
-    if (item) return item === shown?.item || showItem(item);
-    const page = refills ? loading() : finished();
-    if (shown || page.textContent !== stage.textContent) fill(stage, page).querySelector(".primary")?.focus();
+    if (item === shown?.item || (item === awaited && !item.picture.isReady)) return;
+    if (item.picture.isReady) return showItem(item);
+    leave(false);
+    awaited = item;
+    item.picture.ready.then(redraw);
+    const waiting = loading(`Waiting for the picture of “${caption(item.definition)}” in ${source(item)}…`);
+    waiting.append(keyButton("Skip", "PgDn", skip));
+    fill(stage, waiting);
+  }
+
+  function leave(isOver) {
+    [shown, awaited, typeAhead.isWaiting] = [null, null, hasBegun && !isOver];
+    if (isOver) typeAhead.refuse();
+  }
+
+  const skip = () => queue.ahead.length > 0 && move(() => queue.skip(queue.ahead[0]));
+  function goBack(options) {
+    if (!queue.behind.length || typeAhead.holdsTyping) return;
+    queue.back(1, options);
     shown = null;
+    redraw();
   }
-
-  async function refill() {
-    refills += 1;
-    await queue.refill().catch((error) => queue.ahead.length || toast(error.message, "bad"));
-    refills -= 1;
-    if (!view.signal.aborted) draw();
-  }
-
-  function move(step) {
-    step();
-    refill();
-    draw();
-  }
-
-  function pause() {
-    view.close();
-    const resume = action("Go on", reload, "primary");
-    fill(
-      stage,
-      empty(
-        "Paused",
-        "Your work is saved. The fields that were waiting for you are free for other clerks.",
-        resume,
-      ),
-    );
-    resume.focus();
-  }
-
-  const isBusy = () => shown?.form.isSaving();
-  const skip = () => shown && !isBusy() && move(() => queue.skip());
-  async function previous() {
-    if (isBusy()) return;
-    await queue.back();
-    draw();
+  function undoShown() {
+    queue.skip(shown.item);
+    goBack({ undo: true });
   }
 
   addEventListener(
     "keydown",
     (event) => {
-      const step = { ArrowUp: previous, PageUp: previous, PageDown: skip }[event.key];
+      // While something is typed, Ctrl+Z is the input's own.
+      const isUntouched = !shown || shown.form.editor.value() === shown.item.field.value;
+      const undoes = (event.ctrlKey || event.metaKey) && event.code === "KeyZ" && isUntouched;
+      const undo = () => (shown?.item.isAnswered ? undoShown() : goBack({ undo: true }));
+      const step = undoes ? undo : { ArrowUp: goBack, PageUp: goBack, PageDown: skip }[event.key];
       if (!step || event.isComposing || event.target.closest("select, dialog, #gate")) return;
       event.preventDefault();
-      step();
+      if (!(undoes && event.repeat)) step();
     },
     { signal: view.signal },
   );
@@ -203,30 +149,17 @@ export async function show(view, id) {
     "click",
     ({ target }) => target.closest(".crop, .locator") && shown?.form.editor.focus(),
   );
-  let [activeAt, renewedAt] = [Date.now(), Date.now()];
-  for (const type of ["keydown", "pointerdown"])
-    addEventListener(type, () => (activeAt = Date.now()), { signal: view.signal });
-  const timer = setInterval(() => {
-    if (shown && Date.now() - activeAt > IDLE_MS && !view.unsaved()) return pause();
-    if (shown ? Date.now() - renewedAt < RENEW_MS : document.hidden) return;
-    renewedAt = Date.now();
-    if (!shown) activeAt = Date.now();
-    // A poll that fails is simply made again.
-    queue.refill().then(draw, () => {});
-  }, POLL_MS);
-  view.signal.addEventListener("abort", () => clearInterval(timer));
-  view.unsaved = () =>
-    (queue.unsaved > 0 || queue.ahead.some((item) => item.problem)) && "A field has not been saved yet.";
-  view.shown = draw;
-  return [
-    heading("Review", {
-      back: [back, batch.name],
-      actions: h(
-        "div.review-bar",
-        h("div.stack.tight", tally, bar),
-        orderControl(view, summary.fields, order),
-      ),
-    }),
-    stage,
-  ];
+  view.unsaved = () => typeAhead.holdsTyping && "What you typed ahead has not reached its fields yet.";
+  return { draw, leave, goBack, footer: typeAhead.element };
+}
+
+export function show(view, id) {
+  if (!mayEdit())
+    return empty(
+      "Your role cannot review",
+      "Ask an admin to make you a clerk.",
+      h("a.button", { href: path`#/batches/${id}` }, "Back to the batch"),
+    );
+  const isGrid = view.query.get("view") === "grid";
+  return openDesk(view, id, isGrid, isGrid ? gridStage : fieldStage);
 }

@@ -3,6 +3,8 @@
 import { fill, h } from "../dom.js";
 import { completion } from "../typing/completion.js";
 import { devanagariHelps } from "../typing/devanagari.js";
+import { selectClickedLetter } from "../typing/letter-click.js";
+import { difference, nearest } from "../typing/nearest.js";
 
 const DOUBTFUL_BELOW = 0.9;
 const MOST_READINGS = 5;
@@ -18,7 +20,8 @@ function clusters(text, confidences) {
 
 const marked = (parts) => parts.map(({ segment, doubtful }) => (doubtful ? h("mark", segment) : segment));
 
-export function textEditor(definition, field, label) {
+/** `known()` gives values that people have confirmed before. A compact editor is one of many in a grid. */
+export function textEditor(definition, field, label, { known, isCompact }) {
   const input = h("input.value", {
     value: field.value,
     "aria-label": label,
@@ -33,34 +36,55 @@ export function textEditor(definition, field, label) {
   const isVerbatim = field.value.toLowerCase() === field.text.toLowerCase();
   const parts = clusters(isVerbatim ? field.value : field.text, field.character_confidences);
   const behind = h("div.value.behind", { "aria-hidden": true }, isVerbatim && marked(parts));
-  const frame = h(
-    "div.value-frame",
-    behind,
-    input,
-    definition.choices.length > 0 && completion(input, definition.choices),
-  );
   const readings = [...new Set([field.value, ...field.alternatives])].slice(0, MOST_READINGS + 1);
+  const offers = completion(input, definition.choices, () => [...readings, ...known()]);
+  const frame = h("div.value-frame", behind, input, offers);
   const others = h("div.row.readings");
+
+  // A number is never offered because an earlier form had it.
+  const nearestKnown = () => (definition.type === "text" ? nearest(field.value, known()) : null);
+  let confirmedBefore = nearestKnown();
+
+  /** The other values that are one key away, each with its number. */
+  const numbered = () => [
+    ...(confirmedBefore === null ? [] : [[0, confirmedBefore]]),
+    ...[...readings.entries()].slice(1).filter(([, reading]) => reading !== confirmedBefore),
+  ];
 
   function changed() {
     frame.classList.toggle("long", input.value.length > 28);
     behind.hidden = input.value !== field.value || input.scrollWidth > input.clientWidth + 1;
     fill(
       others,
-      readings.length > 1 && [
+      numbered().length > 0 && [
         h("span.muted", "Other readings"),
-        readings
-          .slice(1)
-          .map((reading, index) =>
-            h(
-              "button.reading",
-              { type: "button", "aria-pressed": reading === input.value, onclick: () => set(reading) },
-              h("kbd.mouse-only", `Alt ${index + 1}`),
-              reading || "Empty",
-            ),
+        numbered().map(([number, reading]) =>
+          h(
+            "button.reading",
+            {
+              type: "button",
+              class: number === 0 && "known",
+              value: reading,
+              title: number === 0 ? `Confirmed before: ${reading}` : reading,
+              tabindex: isCompact ? -1 : null,
+              "aria-pressed": reading === input.value,
+              // Pressing it must not move the focus, and with that the button, before the click.
+              onmousedown: (event) => event.preventDefault(),
+              onclick: () => set(reading),
+            },
+            h("kbd.mouse-only", `Alt ${number}`),
+            (isCompact ? difference(field.value, reading) : reading) || "Empty",
           ),
+        ),
       ],
     );
+  }
+
+  /** After more values have become known. */
+  function offerAgain() {
+    const before = confirmedBefore;
+    confirmedBefore = nearestKnown();
+    if (confirmedBefore !== before) changed();
   }
 
   function focus() {
@@ -81,9 +105,10 @@ export function textEditor(definition, field, label) {
   }
 
   function onkeydown(event) {
-    const numbered = event.altKey && readings[event.code.match(/^Digit([1-9])$/)?.[1]];
+    const number = event.altKey && event.code.match(/^Digit(\d)$/)?.[1];
+    const picked = number === "0" ? confirmedBefore : readings[number];
     if (event.isComposing) return;
-    if (typeof numbered === "string") set(numbered);
+    if (typeof picked === "string") set(picked);
     else if (event.key === "ArrowDown") set(readings[(readings.indexOf(input.value) + 1) % readings.length]);
     else if (event.key === "F2") selectNextDoubt();
     else if (event.key === "Escape" && input.value !== field.value) set(field.value);
@@ -91,7 +116,23 @@ export function textEditor(definition, field, label) {
     event.preventDefault();
   }
 
+  /** Does what the key would have done, had the input been there when it was pressed. */
+  function press(key) {
+    if (key === "Enter") {
+      const goesOn = input.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
+      return goesOn && input.form.requestSubmit();
+    }
+    const erases = key === "Backspace";
+    const edit = { inputType: erases ? "deleteContentBackward" : "insertText", data: erases ? null : key };
+    if (!input.dispatchEvent(new InputEvent("beforeinput", { ...edit, cancelable: true }))) return;
+    const { selectionStart: start, selectionEnd: end } = input;
+    input.setRangeText(edit.data ?? "", erases && start === end ? Math.max(0, start - 1) : start, end, "end");
+    input.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
   input.addEventListener("input", changed);
+  selectClickedLetter(input);
+  if (isCompact) requestAnimationFrame(changed);
   const element = h(
     "div.stack.tight",
     { onkeydown },
@@ -100,5 +141,5 @@ export function textEditor(definition, field, label) {
     others,
     definition.script === "devanagari" && definition.type === "text" && devanagariHelps(input),
   );
-  return { element, focus, set, value: () => input.value };
+  return { element, focus, set, press, offerAgain, likeliest: () => numbered()[0]?.[1], value: () => input.value };
 }

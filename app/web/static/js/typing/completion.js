@@ -1,4 +1,4 @@
-// Completes an input from a list of choices.
+// Completes an input from its list of choices, and from values that it may well hold.
 
 import { fill, h, newId } from "../dom.js";
 
@@ -18,8 +18,19 @@ function matching(choices, typed) {
     .map(([, choice]) => choice);
 }
 
-/** Enter takes the marked choice and goes on to the form's submit; Escape keeps what was typed. */
-export function completion(input, choices) {
+function continuing(values, input) {
+  const typed = fold(input.value);
+  if (!typed || input.selectionStart < input.value.length) return [];
+  const longer = values.filter((value) => fold(value).startsWith(typed) && fold(value) !== typed);
+  return [...new Set(longer)].slice(0, SHOWN);
+}
+
+/**
+ * Enter takes the marked choice and goes on to the form's submit; Escape keeps what was typed.
+ * What `likely()` gives is never marked unasked, since "Ram" may well be meant where "Ramesh" is known.
+ * The right arrow takes the first offer.
+ */
+export function completion(input, choices, likely) {
   const list = h("ul.completions", { id: newId(), role: "listbox", "aria-label": "Choices", hidden: true });
   let matches = [];
   let active = 0;
@@ -42,6 +53,7 @@ export function completion(input, choices) {
             onclick: () => take(choice),
           },
           choice,
+          place === 0 && active < 0 && h("kbd.mouse-only", { "aria-hidden": true }, "→"),
         ),
       ),
     );
@@ -58,6 +70,7 @@ export function completion(input, choices) {
   list.addEventListener("mousedown", (event) => event.preventDefault());
   input.addEventListener("blur", () => show([]));
   input.addEventListener("input", () => {
+    if (!choices.length) return show(continuing(likely(), input), -1);
     const found = matching(choices, input.value);
     // Only a choice that starts with the typing is taken unasked.
     show(found, found.length && fold(found[0]).startsWith(fold(input.value)) ? 0 : -1);
@@ -66,7 +79,9 @@ export function completion(input, choices) {
     if (!matches.length || event.isComposing) return;
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (event.key === "Enter") return take(matches[active] ?? input.value);
-    if (step) show(matches, (active + step + matches.length) % matches.length);
+    if (step) show(matches, active < 0 && step < 0 ? matches.length - 1 : (active + step + matches.length) % matches.length);
+    else if (event.key === "ArrowRight" && input.selectionStart === input.value.length)
+      take(matches[active] ?? matches[0]);
     else if (event.key === "Escape") show([]);
     else return;
     event.preventDefault();

@@ -1,24 +1,28 @@
 // The whole form: its pages beside its values, any of which can be changed.
 
-import { get, mayEdit, path, send, url } from "../api.js";
+import { get, mayEdit, path, post, url } from "../api.js";
 import { pageActions } from "../batches/unread.js";
 import { fill, h, placement } from "../dom.js";
-import { fieldForm } from "../review/field-form.js";
-import { templateFields } from "../review/template-fields.js";
+import { fieldDialog } from "../review/field-dialog.js";
+import { cellPlace, flatValues, templateFields } from "../review/template-fields.js";
 import { go } from "../router.js";
 import { action, heading } from "../ui/controls.js";
-import { confirmed, openDialog } from "../ui/dialog.js";
+import { confirmed } from "../ui/dialog.js";
 import { badge, caption, sentence, shownValue, source, statusBadge } from "../ui/format.js";
 import { notice } from "../ui/states.js";
+import { table } from "../ui/table.js";
 
 function state(field) {
+  if (field.answer === "ask") return badge("Asked", "needs_review");
+  if (field.answer === "illegible") return badge("Illegible");
   if (field.needs_review) return badge("Doubtful", "needs_review");
   return field.reviewed_at && badge(field.value === field.machine_value ? "Confirmed" : "Corrected", "ok");
 }
 
 /** A field's line in the list and its box on the page, which light up together. */
 function fieldViews(item, pageSize, saved) {
-  const line = h(mayEdit() ? "button.field-line" : "div.field-line", { onclick: edit });
+  const isCell = Boolean(cellPlace(item.name));
+  const line = h(mayEdit() ? "button" : "div", { class: isCell ? "table-cell" : "field-line", onclick: edit });
   const spot = h("span.spot", {
     style: placement(item.field.box ?? item.definition.box, pageSize),
     onclick: edit,
@@ -26,26 +30,20 @@ function fieldViews(item, pageSize, saved) {
 
   function draw() {
     const { field, definition } = item;
-    fill(
-      line,
-      h("span.muted", caption(definition)),
-      h("span.strong", shownValue(definition, field.value) || h("span.muted", "—")),
-      state(field),
-    );
+    const value = h("span.strong", shownValue(definition, field.value) || h("span.muted", "—"));
+    if (isCell) fill(line, h("span.unseen", caption(definition), field.needs_review && ", doubtful"), value);
+    else fill(line, h("span.muted", caption(definition)), value, state(field));
+    line.classList.toggle("doubtful", field.needs_review);
     spot.classList.toggle("doubtful", field.needs_review);
   }
 
   function edit() {
     if (!mayEdit()) return;
     line.focus({ preventScroll: true });
-    const onSaved = () => {
-      dialog.close();
-      saved(item.field.form_status);
-    };
-    const form = fieldForm(item, { verb: "Save", onSaved });
-    const dialog = openDialog(caption(item.definition), form.element, "wide");
-    dialog.addEventListener("close", draw);
-    form.editor.focus();
+    fieldDialog(item).then(() => {
+      draw();
+      saved();
+    });
   }
 
   const light = (on) => () => [line, spot].forEach((element) => element.classList.toggle("here", on));
@@ -60,28 +58,49 @@ function fieldViews(item, pageSize, saved) {
   return { line, spot, item };
 }
 
+function cellTables(form, views) {
+  const lines = new Map(views.map(({ item, line }) => [item.name, line]));
+  return Object.entries(form.tables).map(([name, rows]) => {
+    const columns = Object.keys(rows[0].fields);
+    const cells = rows.map(({ row }) => [row, ...columns.map((column) => lines.get(`${name}[${row}].${column}`))]);
+    return [h("h2", name), table(name, ["Row", ...columns], cells, "results cells")];
+  });
+}
+
+function setAside({ set_aside: kept }) {
+  const listed = kept.map(({ name, value, reviewed_by }) => `\n${name}: “${value}”, by ${reviewed_by}`);
+  const why = "These corrections are kept but not exported, since the last reading has no field for them.";
+  return kept.length > 0 && notice("warn", why + listed.join(""));
+}
+
 export async function show(view, id) {
   const route = path`/forms/${id}`;
-  const form = await get(route);
+  const form = await get(route, { all_rows: true });
   const batch = path`/batches/${form.batch_id}`;
   const status = h("span", statusBadge(form.status));
-  const hasFields = Object.keys(form.fields).length > 0;
+  const values = flatValues(form);
+  const hasFields = values.size > 0;
+  const showStatus = async () => fill(status, statusBadge((await get(route)).status));
   const { fields, pageSizes } = hasFields ? await templateFields(form) : { fields: new Map() };
   const views = [...fields.values()]
-    .filter(({ name }) => Object.hasOwn(form.fields, name))
+    .filter(({ name }) => values.has(name))
     .map((definition) => {
       const item = {
         form_id: form.id,
         name: definition.name,
-        field: form.fields[definition.name],
+        file: form.file,
+        page: form.page,
+        template: form.template,
+        template_version: form.template_version,
+        field: values.get(definition.name),
         definition,
       };
-      return fieldViews(item, pageSizes[definition.page - 1], (next) => fill(status, statusBadge(next)));
+      return fieldViews(item, pageSizes[definition.page - 1], () => showStatus().catch(() => {}));
     });
 
   async function remove() {
-    const text = "Its pictures and values are removed for good.";
-    if (await confirmed("Delete this form?", text, "Delete", () => send("DELETE", route))) go(batch);
+    const text = "It goes to the trash, from which an admin can restore it.";
+    if (await confirmed("Delete this form?", text, "Delete", () => post(`${route}/trash`))) go(batch);
   }
 
   const sheet = (page) => [
@@ -97,6 +116,7 @@ export async function show(view, id) {
     ),
     hasFields && pageActions(page, () => go(batch), true),
   ];
+  const ownLines = views.filter(({ item }) => !cellPlace(item.name)).map(({ line }) => line);
   const asked = views.find(({ item }) => item.name === view.query.get("field"));
   if (asked) view.shown = () => asked.line.focus();
   return [
@@ -107,7 +127,10 @@ export async function show(view, id) {
         form.duplicate && badge("Duplicate"),
         hasFields && ` ${form.template}, version ${form.template_version}`,
       ],
-      actions: mayEdit() && action("Delete form", remove, "quiet danger"),
+      actions: [
+        hasFields && h("a.button.quiet", { href: path`#/register/${form.template}` }, "Register"),
+        mayEdit() && action("Delete form", remove, "quiet danger"),
+      ],
     }),
     form.reason &&
       notice(
@@ -118,14 +141,15 @@ export async function show(view, id) {
           !views.some(({ item }) => item.field.needs_review) &&
           "Confirm or correct any field to settle this.",
       ),
+    setAside(form),
     h(
       "div.split",
       h("div.pages.stack", { tabindex: 0, role: "region", "aria-label": "The pages" }, form.pages.map(sheet)),
       hasFields &&
         h(
-          "section.card.field-lines",
-          { "aria-label": "Values" },
-          views.map(({ line }) => line),
+          "div.stack",
+          ownLines.length > 0 && h("section.card.field-lines", { "aria-label": "Values" }, ownLines),
+          cellTables(form, views),
         ),
     ),
   ];
