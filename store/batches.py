@@ -4,7 +4,7 @@ import hashlib
 import json
 import uuid
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -97,8 +97,9 @@ def create_batch(
     template: str | None,
     name: str | None = None,
     idempotency_key: str | None = None,
+    also: Callable[[Session, Batch], None] | None = None,
 ) -> str:
-    """Returns the batch's id once its files are stored and its jobs committed."""
+    """Returns the batch's id once its files are stored and its jobs committed. `also` joins that commit."""
     key = _digest(actor.key, idempotency_key) if idempotency_key else None
     request_digest = _digest(template, [(upload.name, upload.sha256) for upload in uploads])
     if earlier := _earlier_try(store, key, request_digest):
@@ -128,6 +129,8 @@ def create_batch(
                 queue_files(session, batch, files, uploads)
                 garbage.keep(session, batch_folder(batch.id))
                 audit.record(session, actor, "batch.upload", f"batch/{batch.id}", files=len(files))
+                if also:
+                    also(session, batch)
         except IntegrityError:
             # The same request came twice at once, and the other was first.
             if earlier := _earlier_try(store, key, request_digest):

@@ -167,7 +167,7 @@ def test_the_designer_has_a_control_for_every_key_of_the_schema(open_window):
     page = open_window().page
     keys = page.evaluate("import('/static/js/designer/settings.js').then(m => Object.keys(m.FIELD_SETTINGS))")
     types = page.evaluate("import('/static/js/ui/format.js').then(m => Object.keys(m.TYPE_NAMES))")
-    with_own_controls = {"name", "type", "box", "page", "options", "choices_file"}
+    with_own_controls = {"id", "name", "type", "box", "page", "options", "choices_file"}
     assert set(keys) | with_own_controls == set(Field.model_fields)
     assert set(types) == set(Field.model_json_schema()["properties"]["type"]["enum"])
 

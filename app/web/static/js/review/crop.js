@@ -11,11 +11,13 @@ const MOST_STRIPS = 4;
 const OVERLAP = 0.6;
 
 /** Gives {element, isReady, ready}. `isWanted` ends the tries once nobody waits for the picture. */
-export function crop(item, isWanted = () => true) {
+export function crop(item, isWanted, isAmongItsLike = false) {
   const { definition, field } = item;
   // A box means little without the words printed beside it. Those bring other boxes, so its own are ringed.
   const boxes = { checkbox: [definition], choice: definition.options }[definition.type] ?? [];
-  const margin = boxes.length ? Math.min(500, Math.round(Math.max(80, 2.5 * boxes[0].box[3]))) : 10;
+  const reach = (height) =>
+    isAmongItsLike && boxes.length === 1 ? 0.6 * height : Math.max(80, 2.5 * height);
+  const margin = boxes.length ? Math.min(500, Math.round(reach(boxes[0].box[3]))) : 10;
   const [left, top] = (field.box ?? definition.box).map((side) => Math.max(0, side - margin));
   const address = url(path`/forms/${item.form_id}/fields/${item.name}/crop`, { margin });
   const image = h("img", {

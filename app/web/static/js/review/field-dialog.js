@@ -1,4 +1,4 @@
-// One field in a dialog, which stays open until the server has taken the answer.
+// One field in a dialog: to change it from the whole form, or to look again at an answer that was refused.
 
 import { openDialog } from "../ui/dialog.js";
 import { caption, shownValue, source } from "../ui/format.js";
@@ -15,7 +15,15 @@ function refusalText(item, { code, detail }) {
   return `${item.field.reviewed_by ?? "A new reading"} has just set this to “${theirs}”. Press Enter to save yours instead.`;
 }
 
-/** `refused` is the outbox's entry for an answer to this field that was turned down. Gives whether it was settled. */
+/** Chromium gives the focus back to an input without its caret, and then drops what is typed. */
+function restoreCaret() {
+  const focused = document.activeElement;
+  if (!focused?.matches("input")) return;
+  focused.blur();
+  focused.focus({ preventScroll: true });
+}
+
+/** `refused` is the outbox's entry for an answer to it that was turned down. Gives whether one was given. */
 export function fieldDialog(item, refused = null) {
   let isSaving = false;
   let lastRefused = refused;
@@ -24,17 +32,25 @@ export function fieldDialog(item, refused = null) {
     if (isSaving) return;
     isSaving = true;
     const insists =
-      lastRefused?.refusal.code === "invalid_value" && lastRefused.answer.value === answer.value;
-    const { code, entry } = await outbox.add(item, { ...answer, accept_invalid: insists });
+      lastRefused?.refusal?.code === "invalid_value" && lastRefused.answer.value === answer.value;
+    const outcome = outbox.add(item, { ...answer, accept_invalid: insists });
+    // Over the review, the next keys are meant for the field behind, so the dialog cannot stay to wait.
+    if (refused) return finish();
+    const { code, detail, entry } = await outcome;
     isSaving = false;
-    if (!code) return dialog.close("done");
-    lastRefused = entry;
-    form.problem.textContent = refusalText(item, entry.refusal ?? { code, detail: "" });
+    if (!code) return finish();
+    lastRefused = dialog.open ? entry : null;
+    form.problem.textContent = refusalText(item, { code, detail });
+  }
+
+  function finish() {
+    dialog.close("done");
+    restoreCaret();
   }
 
   function discard() {
-    outbox.discard(lastRefused);
-    dialog.close("done");
+    outbox.discard(refused);
+    finish();
   }
 
   const { field } = item;
@@ -57,6 +73,7 @@ export function fieldDialog(item, refused = null) {
     dialog.addEventListener("close", () => {
       // Closing a dialog that one opened oneself, with its refusal in view, takes the answer back.
       if (!refused && lastRefused) outbox.discard(lastRefused);
+      if (!dialog.returnValue) restoreCaret();
       resolve(dialog.returnValue === "done");
     }),
   );

@@ -12,7 +12,7 @@ const PLAIN_DOUBTS = new Set(["low_confidence", "two_readings", "always_reviewed
 
 export function gridCell(item, letter, typedNearby) {
   const { definition, field, picture } = item;
-  const title = item.column === item.name ? source(item) : `${source(item)}, ${caption(definition)}`;
+  const title = item.column === item.name ? source(item) : `${caption(definition)}, ${source(item)}`;
   const editor = editorOf(item, `${letter.toUpperCase()}: ${title}`, { isCompact: true, typedNearby });
   const [tone, reason] = reasonOf(item) ?? [];
   const isPlain =
@@ -22,6 +22,7 @@ export function gridCell(item, letter, typedNearby) {
     field.reason_codes.length > 0 &&
     field.reason_codes.every((code) => PLAIN_DOUBTS.has(code));
   const [before, state] = [field.value, h("span.badge.needs_review", { hidden: true })];
+  const doubt = reason && !isPlain && h("span.cell-reason.cut", { title: reason }, reason);
   let other = null;
   let timer;
   let seenFrom = Infinity;
@@ -33,11 +34,11 @@ export function gridCell(item, letter, typedNearby) {
       "div.row.cell-head",
       h("kbd.mouse-only", letter.toUpperCase()),
       h("span.muted.cut", { title }, title),
+      doubt,
       state,
     ),
     picture.element,
     editor.element,
-    reason && !isPlain && h("p.cell-reason.cut", { title: reason }, reason),
   );
 
   function mark() {

@@ -9,9 +9,9 @@ import { isMark, keyButton } from "./field-form.js";
 import { gridCell } from "./grid-cell.js";
 
 const LETTERS = [..."abcdefghijklmnopqrstuvwxyz"];
-const CELL_PX = { narrowest: 190, widest: 560, cropHeight: 64, height: 186, markHeight: 160 };
-/** What the bars above and below the grid take. */
-const FRAME_PX = { above: 60, below: 96 };
+const CELL_PX = { narrowest: 190, widest: 560, cropHeight: 64, height: 180, markHeight: 166 };
+/** What the title and the buttons above the grid take. */
+const TITLE_PX = 62;
 const FEWEST_ROWS = 2;
 const KEYS = [
   [["A–Z"], "Go to that field (from another: with Alt)"],
@@ -27,7 +27,7 @@ function layout(stage, { definition }) {
   const cellWidth = Math.min(CELL_PX.widest, Math.max(CELL_PX.narrowest, wanted));
   const columns = Math.max(1, Math.round(stage.parentElement.clientWidth / (cellWidth + 24)));
   const top = stage.previousElementSibling.getBoundingClientRect().bottom + scrollY;
-  const room = innerHeight - top - FRAME_PX.above - FRAME_PX.below;
+  const room = innerHeight - top - TITLE_PX;
   const rows = Math.max(
     FEWEST_ROWS,
     Math.floor(room / (isMark(definition) ? CELL_PX.markHeight : CELL_PX.height)),
@@ -63,7 +63,7 @@ export function gridStage({ queue, stage, view, move, redraw }) {
     for (const cell of cells)
       for (const type of ["focusin", "pointerdown"]) cell.element.addEventListener(type, () => select(cell));
     const buttons = h(
-      "div.row.centred",
+      "div.row.grid-buttons",
       Object.assign(
         keyButton("Back", "PgUp", () => goBack()),
         { disabled: !screenfuls.length },
@@ -82,11 +82,8 @@ export function gridStage({ queue, stage, view, move, redraw }) {
       event.preventDefault();
       list.focus({ preventScroll: true });
     };
-    const parts = [h("h2.field-name", title), list, shown.problem, buttons, keys];
-    fill(
-      stage,
-      h("form.stack.tight.grid-review", { onsubmit }, parts, h("button", { type: "submit", hidden: true })),
-    );
+    const parts = [h("h2.field-name", title), buttons, shown.problem, list, keys];
+    fill(stage, h("form.grid-review", { onsubmit }, parts, h("button", { type: "submit", hidden: true })));
     scrollTo(0, 0);
     list.focus({ preventScroll: true });
   }

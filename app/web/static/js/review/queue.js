@@ -81,7 +81,11 @@ export class Queue {
         return;
       item.definition = templates[index].fields.get(item.name);
       item.pageSize = templates[index].pageSizes[item.definition.page - 1];
-      item.picture = crop(item, () => !this.#isClosed && this.ahead.includes(item));
+      item.picture = crop(
+        item,
+        () => !this.#isClosed && this.ahead.includes(item),
+        this.scope.order === "reading",
+      );
       item.claimedAt = performance.now();
       this.ahead.push(item);
     });

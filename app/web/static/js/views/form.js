@@ -63,7 +63,7 @@ function cellTables(form, views) {
   return Object.entries(form.tables).map(([name, rows]) => {
     const columns = Object.keys(rows[0].fields);
     const cells = rows.map(({ row }) => [row, ...columns.map((column) => lines.get(`${name}[${row}].${column}`))]);
-    return [h("h2", name), table(name, ["Row", ...columns], cells, "results cells")];
+    return [h("h2", name), table(name, ["Row", ...columns], cells, "results form-table")];
   });
 }
 
