@@ -10,7 +10,7 @@ from store.credentials import ENVIRONMENT_ADMIN, FAILURE_WINDOW
 from store.errors import TooManySignIns
 
 MOST_ADDRESSES = 10_000
-REPEATS_A_GUESS = 10
+MOST_REPEATS = 200
 """A program that keeps sending one stale token is not guessing, and is told what is wrong for longer."""
 
 
@@ -35,7 +35,7 @@ class TokenThrottle:
             since = time.monotonic() - FAILURE_WINDOW.total_seconds()
             recent = [failure for failure in self._failures.get(address, ()) if failure[0] > since]
             guesses = len({digest for _, digest in recent})
-            if guesses >= self._limit or len(recent) >= self._limit * REPEATS_A_GUESS:
+            if guesses >= self._limit or len(recent) >= max(self._limit, MOST_REPEATS):
                 raise TooManySignIns(
                     f"Too many wrong tokens from this address: the limit is {self._limit} in 15 minutes "
                     "(INKROW_MAX_FAILED_SIGN_INS). Wait, then try again."
