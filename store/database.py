@@ -164,7 +164,7 @@ class Database:
             connection.detach()
             try:
                 # Give up soon if a long reader holds the log: SQLite overwrites it later anyway.
-                connection.cursor().execute("PRAGMA busy_timeout=1000")
+                connection.cursor().execute("PRAGMA busy_timeout=100")
                 with self._only_writer():
                     connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
             finally:
