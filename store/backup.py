@@ -15,7 +15,7 @@ from pathlib import Path
 
 from sqlalchemy.exc import DBAPIError
 
-from store import audit, garbage
+from store import audit, changes, garbage
 from store.connect import connect, open_store
 from store.database import DATABASE_FILE
 from store.errors import StoreError, is_disk_full
@@ -108,4 +108,5 @@ def restore(settings: Settings, source: Path, progress: Progress) -> None:
             if Path(folder, name).exists():
                 shutil.move(Path(folder, name), settings.data / name)
     with open_store(settings).db.write() as session:
+        changes.start_new_series(session)
         audit.record(session, audit.COMMAND_LINE, "restore", "everything")
