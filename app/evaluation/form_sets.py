@@ -4,10 +4,11 @@ from pathlib import Path
 
 from rapidfuzz.distance import Levenshtein
 
+from app.evaluation.reformatted import reformatted_labels
 from app.evaluation.report import as_picture
 from app.evaluation.scoring import Evaluation, EvaluationError, Item
 from app.evaluation.truth import TRUTH, TruthRow, read_truth
-from app.terminal import progress
+from app.terminal import progress, say
 from model.recognizer import Device
 from templates_forms.loading import load_template
 from templates_forms.schema import WRITTEN_TYPES, Field
@@ -53,6 +54,8 @@ def evaluate_forms(folder: Path, device: Device, with_crops: bool) -> Evaluation
             evaluation.items.append(_score(row, template.field(name), form))
             found = (crops.get((source.file, source.page, name)) for source in form.pages)
             evaluation.crops.append(next(filter(None, found), None))
+    for warning in reformatted_labels(evaluation.items):
+        say(f"{folder / TRUTH}: {warning}", "yellow")
     return evaluation
 
 

@@ -46,6 +46,9 @@ def evaluate_lines(path: Path, rules: LineRules, device: Device, with_crops: boo
     if not everything:
         raise EvaluationError(f"{path} holds no lines.")
     labels = [unicodedata.normalize("NFC", line.text) for line in everything]
+    if not any(map(rules.scored, labels)):
+        cause = "no label holds a digit" if rules.digits_only and any(labels) else "every label is empty"
+        raise EvaluationError(f"{path} has nothing to score: {cause}.")
     recognizer = load_recognizer(rules.script or _script_of(labels), device)
     classes = sorted(set(labels)) if rules.closed_set else None
     # Sets are often sorted by writer or class, so a sample is spread over the whole.
