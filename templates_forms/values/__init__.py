@@ -26,7 +26,7 @@ _MARKS = dict.fromkeys(("1", "yes", "y", "true", "x"), "1") | dict.fromkeys(
 
 class Cleaned(NamedTuple):
     value: str
-    """Where there is a problem, this is the writing itself, so that nothing is lost."""
+    """Where the writing is no value, this is the writing itself, so that nothing is lost."""
     problem: Reason | None = None
 
 
@@ -36,7 +36,7 @@ def clean_value(field: Field, text: str, *, typed: bool = False) -> Cleaned:
     try:
         return Cleaned(_clean(field, text, typed))
     except InvalidValue as problem:
-        return Cleaned(text, problem.reason)
+        return Cleaned(problem.value or text, problem.reason)
     except TimeoutError:
         return Cleaned(text, SLOW_PATTERN)
 
@@ -51,6 +51,11 @@ def _clean(field: Field, text: str, typed: bool) -> str:
     if field.type in WRITTEN_TYPES and _is_ditto(text):
         raise InvalidValue(Flag.DITTO)
     choices = choice_list(field)
+    if field.type in WRITTEN_TYPES and not typed and not (choices and text in choices.spellings):
+        if "→" in text:
+            raise InvalidValue(Flag.ARROW)
+        if not text.strip("/\\ "):
+            raise InvalidValue(Flag.ONLY_A_STROKE)
     if choices and field.type == "choice":
         return _clean_options(field, choices, text)
     value = _clean_by_type(field, text, typed)
@@ -66,7 +71,7 @@ def _clean_by_type(field: Field, text: str, typed: bool) -> str:
         case "number":
             return clean_number(field, text, typed)
         case "date":
-            return clean_date(field, text)
+            return clean_date(field, text, typed)
         case "phone":
             return clean_phone(text)
         case "email":

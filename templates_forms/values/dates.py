@@ -58,12 +58,20 @@ _FILLERS = regex.compile(
 _TOKEN = regex.compile(r"[0-9]+|[\p{L}\p{M}]+")
 _STRAY_SIGN = regex.compile(r"[^0-9\p{L}\p{M} ./,'’|।\\-]")
 _USUAL_YEARS = range(1800, 2101)
+_DISPUTED_YEAR, _FIRST_FORECAST_YEAR = 2062, 2084
 
 Parts = dict[str, str]
 """The digits written for "y", "m" and "d"."""
 
 
-def clean_date(field: Field, text: str) -> str:
+def clean_date(field: Field, text: str, typed: bool = False) -> str:
+    value = _clean_day(field, text)
+    if not typed and field.calendar == "bs" and _is_disputed(*map(int, value.split("-"))):
+        raise InvalidValue(Flag.DISPUTED_DAY, value)
+    return value
+
+
+def _clean_day(field: Field, text: str) -> str:
     orders = _possible_parts(field, _tokens(field, text))
     days = {
         f"{year:04}-{int(parts['m']):02}-{int(parts['d']):02}": parts
@@ -90,6 +98,23 @@ def as_gregorian(field: Field, value: str) -> datetime.date | None:
 
 
 def _gregorian(calendar: Calendar, year: int, month: int, day: int) -> datetime.date | None:
+    if calendar == "bs" and _is_disputed(year, month, day):
+        # A table that gives this month a day more mostly starts it a day earlier.
+        day -= 1
+    return _in_table(calendar, year, month, day)
+
+
+def _is_disputed(year: int, month: int, day: int) -> bool:
+    """One day past the end of a B.S. month, in a year for which published tables differ."""
+    return (
+        (year == _DISPUTED_YEAR or year >= _FIRST_FORECAST_YEAR)
+        and day <= 32
+        and _in_table("bs", year, month, day) is None
+        and _in_table("bs", year, month, day - 1) is not None
+    )
+
+
+def _in_table(calendar: Calendar, year: int, month: int, day: int) -> datetime.date | None:
     try:
         if calendar == "bs":
             return nepali_datetime.date(year, month, day).to_datetime_date()

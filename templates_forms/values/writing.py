@@ -11,7 +11,9 @@ _NOT_PLAIN = re.compile(r"[^\D0-9]|[−–—‐]")
 class InvalidValue(Exception):
     """The writing is not a value of its field. The message is the reason, for a clerk."""
 
-    def __init__(self, flag: Flag, **parameters: object) -> None:
+    def __init__(self, flag: Flag, value: str | None = None, **parameters: object) -> None:
+        self.value = value
+        """What the writing most likely means, where that is known."""
         self.reason = flag.reason(**parameters)
         super().__init__(self.reason)
 
