@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from inkrow_core.scripts import Script
+from model.errors import ModelError
 from model.scripts import Language
 
 LANGUAGE_FORMAT = 1
@@ -53,13 +54,10 @@ class LanguageModel:
         """What to add to a reading's score when `character` follows `text`."""
         return math.log(self.factor(text, character))
 
-    def end_bonus(self, text: str) -> float:
-        return self.bonus(text, EDGE) if text else 0.0
-
     def character_costs(self, text: str) -> list[float]:
         """How unexpected each character is, in nats, and after them the end of the text."""
-        bonuses = [self.bonus(text[:at], letter) for at, letter in enumerate(text + EDGE)]
-        return [(self.reward - bonus) / self.weight for bonus in bonuses]
+        line, order = EDGE + text + EDGE, self.order
+        return [_last_cost(self, line[max(0, end - order) : end]) for end in range(2, len(line) + 1)]
 
     def factor(self, text: str, character: str) -> float:
         """What a reading's weight is multiplied by when `character` follows `text`."""
@@ -78,8 +76,17 @@ def _known_context(model: LanguageModel, context: str) -> tuple[str, float]:
 
 @lru_cache(maxsize=100_000)
 def _factor(model: LanguageModel, context: str, character: str) -> float:
-    # A cap on the cost lets a clearly written rare name or code win against any common word.
-    return math.exp(model.reward - model.weight * min(_cost(model, context, folded(character)), _COSTLIEST))
+    return math.exp(model.reward - model.weight * _capped_cost(model, context, character))
+
+
+@lru_cache(maxsize=50_000)
+def _last_cost(model: LanguageModel, gram: str) -> float:
+    return _capped_cost(model, _known_context(model, gram[:-1])[0], gram[-1])
+
+
+def _capped_cost(model: LanguageModel, context: str, character: str) -> float:
+    # The cap lets a clearly written rare name or code win against any common word.
+    return min(_cost(model, context, folded(character)), _COSTLIEST)
 
 
 @lru_cache(maxsize=100_000)
@@ -107,8 +114,14 @@ def load_language_model(script: Script, language: Language) -> LanguageModel:
     return read_language_model(language_path(Path(__file__).parent / "weights", script, language))
 
 
+def require_format(path: Path, found: int, known: int) -> None:
+    if found > known:
+        raise ModelError(f"{path} was made by a newer Inkrow. Upgrade Inkrow to use it.")
+
+
 def read_language_model(path: Path) -> LanguageModel:
     with np.load(path) as stored:
+        require_format(path, int(stored["format"]), LANGUAGE_FORMAT)
         return LanguageModel(
             np.cumsum(stored["key_steps"], dtype=np.uint32),
             stored["costs"],

@@ -1,8 +1,8 @@
 """What the network saw in one line, and the readings that can be drawn from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache, partial
 from itertools import groupby
 
 import numpy as np
@@ -10,9 +10,13 @@ import numpy as np
 from inkrow_core.scripts import Script
 from model import ctc
 from model.language import load_language_model
-from model.scripts import Language
+from model.scripts import STRUCK_OUT, Language
+from model.words import language_score, load_word_list, near_words, respellings
 
 _ALTERNATIVES = 7
+
+LookAlikes = tuple[tuple[str, str, float], ...]
+"""Each entry: what the network may have seen, the character that it may stand for, and with what weight."""
 
 
 @dataclass(frozen=True)
@@ -47,18 +51,57 @@ class Lattice:
         path = groupby(self._limited_to(charset).argmax(axis=1).tolist())
         return " ".join("".join(self.alphabet[label - 1] for label, _ in path if label).split())
 
-    def read(self, language: Language | None = None, charset: str | None = None) -> Reading:
-        """The likeliest reading. `charset` limits the characters; a space is always allowed."""
+    def read(
+        self, language: Language | None = None, charset: str | None = None, words: bool = True
+    ) -> Reading:
+        """The likeliest reading, without what is struck out.
+
+        `charset` limits the characters; a space is always allowed. With a `language` and no `charset`,
+        whole words and names are weighed too, unless `words` is off.
+        """
         model = load_language_model(self.script, language) if language else None
-        found = ctc.beam_search(self._limited_to(charset), self.alphabet, model)
+        found = ctc.beam_search(self.unstruck._limited_to(charset), self.alphabet, model)
+        if words and language and not charset and load_word_list(self.script, language):
+            found = self.unstruck._with_words(found, language)
         scores = np.array([hypothesis.score for hypothesis in found])
         # What the search pruned or the charset forbade is doubt too, so the shares add up to less than one.
         covered = min(1.0, float(np.exp(np.logaddexp.reduce([hypothesis.seen for hypothesis in found]))))
         shares = np.exp(scores - np.logaddexp.reduce(scores)) * covered
         others = tuple((other.text, float(share)) for other, share in zip(found[1:], shares[1:], strict=True))
-        return Reading(
-            found[0].text, float(shares[0]), self.characters(found[0].text), others[:_ALTERNATIVES]
+        characters = self.unstruck.characters(found[0].text)
+        return Reading(found[0].text, float(shares[0]), characters, others[:_ALTERNATIVES])
+
+    def _with_words(self, found: list[ctc.Hypothesis], language: Language) -> list[ctc.Hypothesis]:
+        prior = partial(language_score, self.script, language)
+        texts = [hypothesis.text for hypothesis in found[: _ALTERNATIVES + 1]]
+        texts += respellings(
+            texts[0], partial(near_words, self.script, language), self.log_likelihoods, prior
         )
+        texts = list(dict.fromkeys(texts))
+        scored = zip(texts, self.log_likelihoods(texts).tolist(), strict=True)
+        found = [ctc.Hypothesis(text, seen, seen + prior(text)) for text, seen in scored]
+        return sorted(found, key=lambda hypothesis: -hypothesis.score)
+
+    def peak(self, character: str) -> float:
+        """The character's probability in the frame where it is likeliest; 0 if the alphabet lacks it."""
+        label = _labels(self.alphabet).get(character)
+        return float(np.exp(self.log_probs[:, label].max())) if label else 0.0
+
+    @property
+    def unstruck(self) -> "Lattice":
+        """With struck-out writing as no character."""
+        return self._without_struck if STRUCK_OUT in self.alphabet else self
+
+    @cached_property
+    def _without_struck(self) -> "Lattice":
+        log_probs, label = self.log_probs.copy(), _labels(self.alphabet)[STRUCK_OUT]
+        log_probs[:, 0], log_probs[:, label] = np.logaddexp(log_probs[:, 0], log_probs[:, label]), ctc.NEVER
+        return replace(self, log_probs=log_probs)
+
+    def with_look_alikes(self, look_alikes: LookAlikes) -> "Lattice":
+        """With a share of each character's probability also given to those that it may stand for."""
+        probs = self._probs[:, :-1]
+        return replace(self, log_probs=np.log(probs @ _lending(self.alphabet, look_alikes)))
 
     def characters(self, text: str) -> tuple[Character, ...]:
         """Where each character of `text` stands, and how sure the network is of it there."""
@@ -116,6 +159,15 @@ def _labels(alphabet: str) -> dict[str, int]:
 @lru_cache(maxsize=64)
 def _allowed(alphabet: str, charset: str) -> np.ndarray:
     return np.array([True, *(letter == " " or letter in charset for letter in alphabet)])
+
+
+@lru_cache(maxsize=32)
+def _lending(alphabet: str, look_alikes: LookAlikes) -> np.ndarray:
+    label_of, matrix = _labels(alphabet), np.eye(len(alphabet) + 1)
+    for seen, meant, weight in look_alikes:
+        if meant in label_of:
+            matrix[[label_of[each] for each in seen if each in label_of], label_of[meant]] = weight
+    return matrix
 
 
 @cache

@@ -15,12 +15,13 @@ from model.scripts import Language
 from model.training.corpus import training_lines
 from model.training.field_texts import entry, person, place
 from model.training.lexicon import load_lexicon
+from model.training.word_lists import build_word_list, south_asian_names
 
 _DISCOUNT = 0.85
 # Order, weight and reward. Names get a shorter memory and less say, so that a rare one is left as written.
 _SETTINGS: dict[tuple[Script, Language], tuple[int, float, float]] = {
     ("latin", "text"): (7, 0.6, 2.2),
-    ("latin", "name"): (5, 0.4, 1.0),
+    ("latin", "name"): (5, 0.55, 1.4),
     ("devanagari", "text"): (6, 0.6, 1.2),
     ("devanagari", "name"): (5, 0.4, 0.8),
 }
@@ -36,7 +37,12 @@ def build_language_models(script: Script, data_dir: Path, cache: Path, folder: P
         lines = training_lines(data_dir, script)
         written = sorted({line.text for name in ("unipen-lines", "unipen-words") for line in lines[name]})
         prose = [_as_written(text, random) for text in prose] + 2 * written
-        names += [name.upper() for name in names[:40_000]] + [name.lower() for name in names[:3_000]]
+        build_word_list(cache / "words", folder)
+        names += [
+            name.title() for name in south_asian_names(cache / "words") if name.isascii() and name.isalpha()
+        ]
+        random.shuffle(names)
+        names += [name.upper() for name in names[:55_000]] + [name.lower() for name in names[:3_000]]
     corpora: dict[Language, list[str]] = {"text": prose + entries, "name": names + entries[:6_000]}
     for language, texts in corpora.items():
         model = estimate(texts, *_SETTINGS[script, language])
