@@ -15,6 +15,7 @@ from templates_forms.choice_files import read_choices
 from templates_forms.errors import TemplateError
 from templates_forms.faults import describe, refusal
 from templates_forms.limits import PREFIX, TemplateLimits, template_limits
+from templates_forms.rosters import with_rosters
 from templates_forms.schema import FieldKeys, Template
 from templates_forms.textfiles import TextFileError, decode_text
 
@@ -35,7 +36,7 @@ class LoadedTemplate:
     """Changes with the template's meaning or its blank, but not with the spacing or encoding of the JSON."""
     definition: bytes
     files: dict[str, bytes]
-    """The blanks and choice lists, by the names that `definition` gives them."""
+    """The blanks, choice lists and rosters, by the names that `definition` gives them."""
 
 
 def bundled_names() -> list[str]:
@@ -177,8 +178,12 @@ def _load(definition: bytes, read: Callable[[str], bytes], limits: TemplateLimit
         raise refusal(faults)
 
     digest = hashlib.sha256(template.model_dump_json(exclude_defaults=True).encode())
-    for name in template.images:
+    for name in [*template.images, *(check.file for check in template.checks if check.file)]:
         digest.update(hashlib.sha256(files[name]).digest())
+    try:
+        expanded = with_rosters(expanded, files)
+    except TextFileError as error:
+        raise refusal([f"its roster: {str(error).removesuffix('.')}"]) from None
     return LoadedTemplate(expanded, blanks, digest.hexdigest(), definition, files)
 
 

@@ -29,14 +29,17 @@ def decode_text(content: bytes, name: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
-def table_rows(content: bytes, name: str) -> list[list[str]]:
-    """The trimmed cells of each row; an empty row is []. Only a .csv is split at commas or semicolons."""
+def table_rows(content: bytes, name: str, any_delimiter: bool = False) -> list[list[str]]:
+    """The trimmed cells of each row; an empty row is [].
+
+    Without `any_delimiter`, only a .csv is split at commas or semicolons.
+    """
     text = unicodedata.normalize("NFC", decode_text(content, name)).translate(_CONTROLS)
     first, _, rest = text.partition("\n")
     if len(declared := first.strip('"')) == 5 and declared.lower().startswith("sep="):
         text, delimiters = rest, declared[4]
     else:
-        delimiters = "\t;,|" if name.lower().endswith(".csv") else "\t"
+        delimiters = "\t;,|" if any_delimiter or name.lower().endswith(".csv") else "\t"
     try:
         tables = [list(csv.reader(io.StringIO(text), delimiter=mark, strict=False)) for mark in delimiters]
     except (csv.Error, ValueError) as error:

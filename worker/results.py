@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, model_validator
+from pydantic import BaseModel, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from inkrow_core.flags import Flag, Reason, as_reasons
 
@@ -28,6 +29,8 @@ class FieldResult(BaseModel):
     """One for each character of `text`, where it was read as handwriting."""
     box: tuple[int, int, int, int] | None = None
     """The part of the aligned page that holds the field with all its writing: x, y, width, height."""
+    readings: SkipJsonSchema[str | None] = Field(default=None, exclude=True, repr=False)
+    """The lattices behind a written field, for weighing it again. They are no part of the public format."""
 
 
 class PageResult(BaseModel):
@@ -91,6 +94,19 @@ def flagged(result: FieldResult, *causes: Flag | Reason | None) -> FieldResult:
             "reason_codes": _once([*result.reason_codes, *(reason.flag.code for reason in new)]),
         }
     )
+
+
+def unflagged(result: FieldResult, flags: Iterable[tuple[str, str]]) -> FieldResult:
+    """The result without these flags, each given as its code and its sentence."""
+    reason, codes = result.reason or "", list(result.reason_codes)
+    for code, sentence in flags:
+        if code in codes and sentence in reason:
+            reason = " ".join(reason.replace(sentence, "").split())
+            codes.remove(code)
+    if codes == result.reason_codes:
+        return result
+    update = {"needs_review": bool(reason or codes), "reason": reason or None, "reason_codes": codes}
+    return result.model_copy(update=update)
 
 
 def _once(codes: Iterable[str]) -> list[str]:

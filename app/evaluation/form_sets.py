@@ -1,5 +1,6 @@
 """Scores the whole pipeline on a form folder: template.json, pages/ and truth.csv."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from rapidfuzz.distance import Levenshtein
@@ -11,7 +12,7 @@ from app.evaluation.truth import TRUTH, TruthRow, read_truth
 from app.terminal import progress, say
 from model.recognizer import Device
 from templates_forms.loading import load_template
-from templates_forms.schema import WRITTEN_TYPES, Field
+from templates_forms.schema import WRITTEN_TYPES, Field, Template
 from templates_forms.values import clean_value
 from templates_forms.values.writing import comparable
 from worker.assembly.assemble import assemble_forms
@@ -25,7 +26,26 @@ Crops = dict[tuple[str, int, str], bytes]
 """By file, page and field."""
 
 
-def evaluate_forms(folder: Path, device: Device, with_crops: bool) -> Evaluation:
+@dataclass(frozen=True)
+class ReadForm:
+    truth: TruthRow
+    pages: list[PageResult]
+    result: FormResult
+
+
+@dataclass(frozen=True)
+class FormFolder:
+    """A form folder, read and not yet scored."""
+
+    name: str
+    template: Template
+    forms: list[ReadForm]
+    """In the order of the truth."""
+    model: str
+    crops: Crops
+
+
+def read_folder(folder: Path, device: Device, with_crops: bool) -> FormFolder:
     loaded = load_template(folder)
     template = loaded.template
     truth = read_truth(folder / TRUTH, template)
@@ -40,23 +60,35 @@ def evaluate_forms(folder: Path, device: Device, with_crops: bool) -> Evaluation
         for form in assemble_forms(pages, {template.name: template})
         for source in [(form.file, form.page), *((page.file, page.page) for page in form.pages)]
     }
-    models = sorted({page.model for page in pages if page.model}, key=len)
-    evaluation = Evaluation(folder.resolve().name, models[-1] if models else "", [], [], [])
+    by_source = {(page.file, page.page, page.template_page): page for page in pages}
+    read = []
     for row in truth:
         form = forms.get((row.file, row.page))
         if form is None:
             raise EvaluationError(
                 f'{folder / TRUTH} names "{row.file}", page {row.page}, which is not in pages/.'
             )
-        if not form.fields:
-            evaluation.refused.append(f"{_source(row)}: {form.status}. {form.reason}")
-        for name in row.labels:
-            evaluation.items.append(_score(row, template.field(name), form))
-            found = (crops.get((source.file, source.page, name)) for source in form.pages)
+        read.append(ReadForm(row, [by_source[s.file, s.page, s.template_page] for s in form.pages], form))
+    model = max((page.model or "" for page in pages), key=lambda name: (len(name), name), default="")
+    return FormFolder(folder.resolve().name, template, read, model, crops)
+
+
+def evaluate_forms(folder: FormFolder) -> Evaluation:
+    evaluation = Evaluation(folder.name, folder.model, [], [], [])
+    for form in folder.forms:
+        if not form.result.fields:
+            evaluation.refused.append(f"{_source(form.truth)}: {form.result.status}. {form.result.reason}")
+        evaluation.items += score_form(folder.template, form.truth, form.result)
+        for name in form.truth.labels:
+            found = (folder.crops.get((page.file, page.page, name)) for page in form.pages)
             evaluation.crops.append(next(filter(None, found), None))
     for warning in reformatted_labels(evaluation.items):
-        say(f"{folder / TRUTH}: {warning}", "yellow")
+        say(f"{Path(folder.name, TRUTH)}: {warning}", "yellow")
     return evaluation
+
+
+def score_form(template: Template, row: TruthRow, form: FormResult) -> list[Item]:
+    return [_score(row, template.field(name), form) for name in row.labels]
 
 
 def _read_pages(

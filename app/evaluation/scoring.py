@@ -1,7 +1,7 @@
 """Compares readings with their labels, and sums up."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pydantic import BaseModel
 
@@ -38,6 +38,9 @@ class Evaluation:
     """The picture of each item, where a report wants it."""
     refused: list[str]
     """The pages that gave no fields, each with its reason."""
+    by_help: dict[str, list[Item]] = field(default_factory=dict)
+    """With `--in-order`: the items with and without each help."""
+    note: str | None = None
 
 
 class Summary(BaseModel):
@@ -127,3 +130,24 @@ def error_curve(items: Sequence[Item]) -> list[tuple[float, float]]:
         if count == len(ranked) or ranked[count].confidence < item.confidence:
             points.append((count / len(ranked), wrong / count))
     return points
+
+
+def pooled(evaluations: Sequence[Evaluation]) -> dict[str, list[Item]]:
+    by_help: dict[str, list[Item]] = {}
+    for evaluation in evaluations:
+        for name, items in evaluation.by_help.items():
+            by_help.setdefault(name, []).extend(items)
+    return by_help
+
+
+def comparison(by_help: dict[str, list[Item]]) -> list[str]:
+    """A table with one row for each choice of helps; no lines where there are none."""
+    lines = [f"{'':<27}{'CER':>6}{'Wrong':>7}{'Passed':>15}{'Wrong among those':>20}"]
+    for name, items in by_help.items():
+        total = summarize(items)
+        passed = f"{total.passed:,} ({total.passed / max(total.written, 1):.1%})"
+        wrong = f"{total.passed_wrong:,} ({total.passed_wrong / max(total.passed, 1):.1%})"
+        lines.append(
+            f"{name:<27}{total.cer or 0:>6.1%}{total.written - total.exact:>7,}{passed:>15}{wrong:>20}"
+        )
+    return lines if by_help else []

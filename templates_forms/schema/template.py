@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from templates_forms.schema.checks import Check, check_fault
 from templates_forms.schema.column_checks import spell_out
-from templates_forms.schema.fields import WRITTEN_TYPES, Field, ReviewPolicy
+from templates_forms.schema.fields import RESERVED_NAMES, WRITTEN_TYPES, Field, ReviewPolicy
 from templates_forms.schema.parts import Box, Name, Page, Part, Share, Words, first_repeat
 from templates_forms.schema.tables import Table
 
@@ -58,8 +58,10 @@ class Template(Part):
 
     @property
     def choice_files(self) -> list[str]:
+        """Of the lists of choices, and of the rosters."""
         columns = [column for table in self.tables for column in table.columns]
-        return [each.choices_file for each in (*self.fields, *columns) if each.choices_file]
+        files = [each.choices_file for each in (*self.fields, *columns)] + [each.file for each in self.checks]
+        return list(filter(None, files))
 
     def expanded(self) -> Self:
         """With a field for each cell, and each check that names a column spelled out for its cells."""
@@ -87,6 +89,9 @@ class Template(Part):
         for number, check in enumerate(self.checks, 1):
             if fault := self._fault_of(check, fields | cells):
                 raise ValueError(f"check {number}: {fault}")
+        filled = [name for check in self.checks for name in check.fill]
+        if repeated := first_repeat([*filled, *fields, *RESERVED_NAMES]):
+            raise ValueError(f'"fill": the export has a column "{repeated}" already')
         if fault := _unknown(self.page_key, fields) or _page_key_fault(self.page_key, fields):
             raise ValueError(f'"page_key": {fault}')
         return self

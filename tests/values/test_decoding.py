@@ -8,11 +8,10 @@ from model.lattice import Lattice
 from model.scripts import ALPHABETS
 from templates_forms.values import clean_value
 from tests.values.helpers import make_field
-from worker.extraction.ink import FieldInk
-from worker.recognition.candidates import LineLattices
 from worker.recognition.casing import settle_case
 from worker.recognition.combs import comb_lattice
 from worker.recognition.confidence import load_calibration
+from worker.recognition.lattices import InkQuality, LineLattices
 from worker.recognition.lines import read_line
 from worker.recognition.numerals import devanagari_reading
 
@@ -31,8 +30,12 @@ def lattice(*parts, script="latin"):
     return Lattice(np.log(probs), np.arange(len(frames), dtype=float), alphabet, script)
 
 
+def read_seen(field, seen):
+    return read_line(field, seen, InkQuality())
+
+
 def read(field, *parts, cells=None):
-    return read_line(FieldInk(field, field.box), LineLattices([lattice(*parts)], None, cells))
+    return read_seen(field, LineLattices([lattice(*parts)], None, cells))
 
 
 def chance(line):
@@ -102,13 +105,13 @@ def test_a_comb_takes_each_character_from_where_it_is_clearer():
     field = make_field(cells=6)
     line = lattice("A", {"8": 0.7, "B": 0.3}, " ", {"7": 0.99, "T": 0.01}, {"": 0.9, "K": 0.1})
     cells = [lattice("A"), lattice("B"), None, lattice({"T": 0.6, "7": 0.4}), lattice("K"), None]
-    assert read_line(FieldInk(field, field.box), LineLattices([line], comb_lattice(cells), 4)).text == "AB 7K"
+    assert read_seen(field, LineLattices([line], comb_lattice(cells), 4)).text == "AB 7K"
 
 
 def read_comb(field, cells, *line):
     filled = sum(cell != " " for cell in cells)
     comb = comb_lattice([None if cell == " " else lattice(cell) for cell in cells])
-    return read_line(FieldInk(field, field.box), LineLattices([lattice(*line)], comb, filled)).text
+    return read_seen(field, LineLattices([lattice(*line)], comb, filled)).text
 
 
 def test_only_an_empty_cell_is_a_space_in_a_comb():
@@ -148,7 +151,7 @@ def test_a_close_rival_lowers_the_confidence_and_marks_its_character():
 def test_views_that_disagree_are_doubted():
     field = make_field("digits")
     views = [lattice("17"), lattice("1", {"7": 0.05, "1": 0.95})]
-    line = read_line(FieldInk(field, field.box), LineLattices(views))
+    line = read_seen(field, LineLattices(views))
     assert (line.text, line.alternatives, line.doubt) == ("17", ["11"], Flag.TWO_READINGS)
 
 

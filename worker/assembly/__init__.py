@@ -5,5 +5,6 @@ Out: a `FormResult` for each form, which is one row of an export. Every page is 
 """
 
 from worker.assembly.assemble import assemble_forms
+from worker.assembly.weighing import Knowledge, weigh_again
 
-__all__ = ["assemble_forms"]
+__all__ = ["Knowledge", "assemble_forms", "weigh_again"]

@@ -6,24 +6,31 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePosixPath
 
 from inkrow_core.flags import Flag, Reason, as_reasons
+from templates_forms.rosters import NO_PAGE
 from templates_forms.schema import Template
-from worker.assembly.checks import apply_checks
 from worker.assembly.grouping import Group, HeldPages, KeyedPages, PagesInOrder, Placed
-from worker.assembly.table_rows import after_checks, with_dittos
+from worker.assembly.weighing import NO_KNOWLEDGE, Knowledge, weigh_fields
 from worker.results import FieldResult, FormResult, PageResult, SourcePage, explained, flagged
 
 
-def assemble_forms(pages: Iterable[PageResult], templates: Mapping[str, Template]) -> Iterator[FormResult]:
-    """Every page comes out in exactly one form, and forms come in the order of their earliest pages."""
+def assemble_forms(
+    pages: Iterable[PageResult],
+    templates: Mapping[str, Template],
+    knowledge: Mapping[str, Knowledge] | None = None,
+) -> Iterator[FormResult]:
+    """Every page comes out in exactly one form, and forms come in the order of their earliest pages.
+
+    `templates` and `knowledge` are by the template's name.
+    """
     waiting = _Waiting()
     for index, (page, opens_stack) in enumerate(_with_stack_starts(pages)):
         template = (
             templates[page.template] if page.status in ("ok", "needs_review") and page.template else None
         )
         waiting.add(Placed(index, page), template, opens_stack)
-        yield from (_form(group, templates) for group in waiting.release())
+        yield from (_form(group, templates, knowledge or {}) for group in waiting.release())
     waiting.close()
-    yield from (_form(group, templates) for group in waiting.release())
+    yield from (_form(group, templates, knowledge or {}) for group in waiting.release())
 
 
 def _with_stack_starts(pages: Iterable[PageResult]) -> Iterator[tuple[PageResult, bool]]:
@@ -88,10 +95,10 @@ class _Waiting:
 
 def _needed_pages(template: Template) -> set[int]:
     """A page without fields, such as a sheet of instructions, need not be handed in."""
-    return {field.page for field in template.fields}
+    return {field.page for field in template.fields} - {NO_PAGE}
 
 
-def _form(group: Group, templates: Mapping[str, Template]) -> FormResult:
+def _form(group: Group, templates: Mapping[str, Template], knowledge: Mapping[str, Knowledge]) -> FormResult:
     pages = sorted((placed.result for placed in group.pages), key=lambda page: page.template_page)
     first = pages[0]
     sources = [SourcePage(file=page.file, page=page.page, template_page=page.template_page) for page in pages]
@@ -120,8 +127,7 @@ def _form(group: Group, templates: Mapping[str, Template]) -> FormResult:
         for page in pages:
             for name in list(page.fields)[:1]:
                 fields[name] = flagged(fields[name], group.doubt)
-    fields = with_dittos(template, fields)
-    form.fields = after_checks(template, fields, apply_checks(template, fields))
+    form.fields = weigh_fields(template, fields, knowledge.get(template.name, NO_KNOWLEDGE))
     own = as_reasons([*map(_missing, missing), group.doubt])
     sentences = [*own, *(page.reason for page in pages if page.reason)]
     codes = [*(reason.flag.code for reason in own), *(code for page in pages for code in page.reason_codes)]

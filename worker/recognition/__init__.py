@@ -7,12 +7,28 @@ Out: a `FieldResult` for each, with its text, clean value, alternatives, confide
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from worker.recognition.confidence import under_threshold
+from worker.recognition.confidence import threshold_of, under_threshold, without_threshold_flags
+from worker.recognition.judging import compare_texts, judge_again, read_as, rivals_of, without_second_reader
+from worker.recognition.memory import Memory
+from worker.recognition.priors import AmountInWords, Prior
 
 if TYPE_CHECKING:
     from worker.recognition.written_fields import read_written_fields
 
-__all__ = ["read_written_fields", "under_threshold"]
+__all__ = [
+    "AmountInWords",
+    "Memory",
+    "Prior",
+    "compare_texts",
+    "judge_again",
+    "read_as",
+    "read_written_fields",
+    "rivals_of",
+    "threshold_of",
+    "under_threshold",
+    "without_second_reader",
+    "without_threshold_flags",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,23 +1,10 @@
 """The images of a field that the recognizer is shown."""
 
-from typing import NamedTuple
-
 import cv2
 import numpy as np
 
+from worker.recognition.lattices import NO_INK, InkMeasures
 from worker.recognition.settings import SETTINGS
-
-
-class InkMeasures(NamedTuple):
-    shapes: int = 0
-    """How many separate shapes are as tall as a character."""
-    marks: int = 0
-    """How many are as low as a point or a dash."""
-    length: float = 0.0
-    """The inked width, in units of the tallest shape's height."""
-
-
-NO_INK = InkMeasures()
 
 
 def augmented(line: np.ndarray) -> np.ndarray:

@@ -1,20 +1,23 @@
 """Weighs the possible readings of one line against the image and the field's expectations."""
 
 import time
-from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from model.language import LanguageModel, load_language_model
-from model.lattice import Lattice, Reading
+from model.grammar import search
+from model.lattice import Reading
+from model.words import language_score, near_words, respellings
 from templates_forms.schema import Field
 from templates_forms.values import SLOW_PATTERN, Cleaned, clean_value
 from templates_forms.values.writing import comparable, fold, tidy
 from worker.recognition import expectations
-from worker.recognition.augmentation import NO_INK, InkMeasures
 from worker.recognition.combs import comb_proposals, spaced_as
+from worker.recognition.grammars import grammar_of, look_alikes_of
+from worker.recognition.lattices import LineLattices
+from worker.recognition.priors import Prior
 from worker.recognition.settings import SETTINGS
 
 
@@ -24,12 +27,16 @@ class Candidate:
     cleaned: Cleaned
     views: np.ndarray
     """log P(text | image) in each view, without regard to case and spaces."""
+    second: float
+    """The same by the second reader; 0 where it was not asked."""
     language: float
-    """What the language model adds to that, against the first reading."""
+    """What the language model and the word list add to that, against the first reading."""
     shape: float
-    """The bonus for having the field's alphabet and length."""
+    """The bonus for being written as the field's type is, and for having the comb's length."""
     valid: float
     """The bonus for being a valid value."""
+    prior: float
+    """What the field's memory adds, against the first reading."""
 
     @cached_property
     def likelihood(self) -> float:
@@ -38,11 +45,11 @@ class Candidate:
     @property
     def seen(self) -> float:
         """The weight of the image and the language alone."""
-        return self.likelihood + self.language
+        return self.likelihood + SETTINGS.second_weight * self.second + self.language
 
     @property
     def score(self) -> float:
-        return self.seen + self.shape + self.valid
+        return self.seen + self.shape + self.valid + self.prior
 
     @cached_property
     def meaning(self) -> str:
@@ -50,68 +57,108 @@ class Candidate:
         return comparable(self.cleaned.value)
 
 
-@dataclass(frozen=True)
-class LineLattices:
-    """What the networks gave for one line."""
+class LineScorer:
+    """Scores any text against one line's lattices. Look-alikes count toward what the field expects."""
 
-    views: list[Lattice]
-    """Of the line itself, and then of its augmented copy."""
-    comb: Lattice | None = None
-    cell_count: int | None = None
-    """How many of a comb's cells are filled."""
-    ink: InkMeasures = NO_INK
+    def __init__(self, field: Field, seen: LineLattices, has_memory: bool = False) -> None:
+        lattices = [lattice and lattice.unstruck for lattice in (seen.comb, seen.second, *seen.views)]
+        if look_alikes := look_alikes_of(field, has_memory):
+            lattices = [lattice and lattice.with_look_alikes(look_alikes) for lattice in lattices]
+        self.comb, self.second, *views = lattices
+        self.views = list(filter(None, views))
+
+    def by_view(self, texts: Sequence[str]) -> np.ndarray:
+        """(texts, views)"""
+        rows = [view.log_likelihoods(texts, fold=True) for view in self.views]
+        if self.comb:
+            # The cells weigh as much as all the views of the line.
+            rows += [self.comb.log_likelihoods(texts, fold=True)] * len(self.views)
+        return np.array(rows).T.clip(SETTINGS.impossible, 0)
+
+    def by_second(self, texts: Sequence[str]) -> np.ndarray:
+        if not self.second:
+            return np.zeros(len(texts))
+        return self.second.log_likelihoods(texts, fold=True).clip(SETTINGS.impossible, 0)
+
+    def __call__(self, texts: Sequence[str]) -> np.ndarray:
+        """By all readers together."""
+        return self.by_view(texts).mean(axis=1) + SETTINGS.second_weight * self.by_second(texts)
 
 
-def rank_candidates(field: Field, seen: LineLattices) -> tuple[list[Candidate], list[Reading]]:
+def rank_candidates(
+    field: Field, seen: LineLattices, priors: Sequence[Prior] = ()
+) -> tuple[list[Candidate], list[Reading]]:
     """The candidates, best first, and the beam's own readings."""
-    line = seen.views[0]
-    language = expectations.language_of(field)
-    readings = [line.read(language)]
-    alphabet = expectations.alphabet_of(field)
-    if alphabet and not set(readings[0].text) <= set(alphabet + " "):
-        readings.append(line.read(None, alphabet))
-    texts = [reading.text for reading in readings]
-    texts += [text for reading in readings for text, _ in reading.alternatives]
-    texts += [view.best_path() for view in seen.views]
-    if seen.comb:
-        texts = [spaced_as(seen.comb, text) for text in texts] + comb_proposals(field, seen.comb, line)
-    texts = list(dict.fromkeys(texts + expectations.proposals(field, texts)))
-    by_view = [view.log_likelihoods(texts, fold=True) for view in seen.views]
-    if seen.comb:
-        # The cells weigh as much as all the views of the line.
-        by_view += [seen.comb.log_likelihoods(texts, fold=True)] * len(seen.views)
-    likelihoods = np.array(by_view).T.clip(SETTINGS.impossible, 0)
-    gains = _language_gains(load_language_model(line.script, language), texts) if language else {}
+    scorer, clean = LineScorer(field, seen, bool(priors)), _Cleaner(field)
+    texts, readings = _found_texts(field, seen, scorer)
+    texts = list(dict.fromkeys(texts + _known_texts(field, texts, scorer, priors)))
+    languages = [_language_score(field, text) for text in texts]
+    first_bonus = sum(prior.bonus(texts[0]) for prior in priors)
 
-    clean = _Cleaner(field)
     best: dict[str, Candidate] = {}
-    sources: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
-    for text, views in zip(texts, likelihoods, strict=True):
+    scored = zip(texts, scorer.by_view(texts), scorer.by_second(texts).tolist(), languages, strict=True)
+    for text, views, second, language in scored:
         for spelling in _spellings(field, tidy(text), clean):
             cleaned = clean(spelling)
-            shape = expectations.shape_bonus(field, spelling) if spelling else 0.0
-            shape += SETTINGS.fits_the_comb * (len(fold(spelling)) == seen.cell_count)
             valid = expectations.valid_bonus(field, spelling) if spelling and not cleaned.problem else 0.0
             # Among spellings that differ in case and spaces, the first stands unless a later one is valid.
-            key = fold(spelling)
-            if key not in best or valid > best[key].valid:
-                best[key] = Candidate(spelling, cleaned, views, gains.get(text, 0.0), shape, valid)
-            # Readings that are twins of one text, as 1O and 10 are, speak for it together.
-            sources[key][fold(text)] = views
-    for key, twins in sources.items():
-        if len(twins) > 1:
-            best[key] = replace(best[key], views=np.logaddexp.reduce(list(twins.values())))
+            twin = best.get(key := fold(spelling))
+            if twin is None or valid > twin.valid:
+                shape = expectations.shape_bonus(field, spelling) if spelling else 0.0
+                shape += SETTINGS.fits_the_comb * (len(key) == seen.cell_count)
+                bonus = sum(prior.bonus(spelling) for prior in priors) - first_bonus
+                best[key] = Candidate(
+                    spelling, cleaned, views, second, language - languages[0], shape, valid, bonus
+                )
+            if twin:
+                # Readings that are twins of one text, as 1O and 10 are, give it the likelihood of the better.
+                best[key] = replace(
+                    best[key], views=np.maximum(views, twin.views), second=max(second, twin.second)
+                )
     return sorted(best.values(), key=lambda candidate: -candidate.score), readings
 
 
-def _language_gains(model: LanguageModel, texts: list[str]) -> dict[str, float]:
-    gains = [
-        sum(model.bonus(text[:at], letter) for at, letter in enumerate(text)) + model.end_bonus(text)
-        for text in texts
-    ]
-    return {
-        text: SETTINGS.language_weight * (gain - gains[0]) for text, gain in zip(texts, gains, strict=True)
-    }
+def _found_texts(field: Field, seen: LineLattices, scorer: LineScorer) -> tuple[list[str], list[Reading]]:
+    """By a free search, by one through the field's grammar, and by a comb's cells."""
+    language, line = expectations.language_of(field), seen.views[0].unstruck
+    readings = [lattice.read(language, words=False) for lattice in (line, seen.second) if lattice]
+    texts = [reading.text for reading in readings]
+    texts += [text for reading in readings for text, _ in reading.alternatives]
+    texts += [view.unstruck.best_path() for view in seen.views]
+    if grammar := grammar_of(field):
+        texts += [text for each in (scorer.views[0], scorer.second) if each for text in search(each, grammar)]
+    if seen.comb:
+        comb = seen.comb.unstruck
+        texts = [spaced_as(comb, text) for text in texts] + comb_proposals(field, comb, line)
+    return list(dict.fromkeys(texts + expectations.proposals(field, texts))), readings[:1]
+
+
+def _known_texts(field: Field, found: list[str], scorer: LineScorer, priors: Sequence[Prior]) -> list[str]:
+    """Texts near the best one found that the word list or a prior knows."""
+    language = expectations.language_of(field)
+    if not language and not priors:
+        return []
+
+    def prior(text: str) -> float:
+        return _language_score(field, text) + sum(each.bonus(text) for each in priors)
+
+    def near(word: str) -> list[str]:
+        listed = near_words(field.script, language, word) if language else []
+        return list(dict.fromkeys([*listed, *(known for each in priors for known in each.near(word))]))
+
+    start = found[int(np.argmax(scorer(found) + [prior(text) for text in found]))]
+    texts = respellings(start, near, scorer, prior)
+    return texts + [text for each in priors for text in each.offers(start, scorer)]
+
+
+def _language_score(field: Field, text: str) -> float:
+    if not (language := expectations.language_of(field)):
+        return 0.0
+    if field.script == "devanagari":
+        weight = SETTINGS.devanagari_language_weight
+    else:
+        weight = 1.0 if field.content else SETTINGS.undeclared_language_weight
+    return weight * language_score(field.script, language, text)
 
 
 class _Cleaner:

@@ -9,15 +9,20 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from inkrow_core.flags import Flag
 from inkrow_core.scripts import Script
+from model.errors import ModelError
+from model.second_reader_files import calibration_beside, second_reader_path
 from model.tuned import TunedModel, models_in_use
 from templates_forms.schema import WRITTEN_TYPES, Field, Template
-from worker.results import FieldResult, flagged
+from worker.recognition.settings import SETTINGS
+from worker.results import FieldResult, flagged, unflagged
 
 SHIPPED = Path(__file__).parent / "calibration"
+DEFAULT_TARGET = 0.01
+"""Wrong values among those that pass, where a template names no `target_error`."""
 
 
 class Calibration(BaseModel):
@@ -37,7 +42,39 @@ class Calibration(BaseModel):
         return self.bias + sum(weight * evidence[name] for name, weight in self.weights.items())
 
     def probability(self, evidence: Mapping[str, float]) -> float:
-        return 1 / (1 + math.exp(-max(self.odds(evidence), -30)))
+        return _probability(self.odds(evidence))
+
+    def threshold_for(self, target: float) -> float:
+        """The default is fitted for 1 wrong value in 100. The odds against are scaled for another target."""
+        scale = target / DEFAULT_TARGET
+        return self.threshold / (self.threshold + scale * (1 - self.threshold))
+
+
+def _probability(odds: float) -> float:
+    return 1 / (1 + math.exp(-max(odds, -30)))
+
+
+def line_confidence(script: Script, evidence: Mapping[str, float]) -> float:
+    calibration = load_calibration(script)
+    if not evidence["second_asked"]:
+        return calibration.probability(evidence)
+    network = second_reader_path()
+    if (
+        own := network and _second_calibration(calibration_beside(network))
+    ) and own.model == calibration.model:
+        return own.probability(evidence)
+    opinion = min(max(evidence["second_share"], -SETTINGS.most_second_odds), SETTINGS.most_second_odds)
+    return _probability(calibration.odds(evidence) + SETTINGS.second_trust * opinion)
+
+
+@lru_cache(maxsize=2)
+def _second_calibration(path: Path) -> Calibration | None:
+    try:
+        return Calibration.model_validate_json(path.read_bytes())
+    except FileNotFoundError:
+        return None
+    except (OSError, ValidationError):
+        raise ModelError(f"The second reader's calibration {path} is damaged. Delete it.") from None
 
 
 def load_calibration(script: Script) -> Calibration:
@@ -56,18 +93,34 @@ def shipped_calibration(script: Script) -> Calibration:
     return Calibration.model_validate_json((SHIPPED / f"{script}.json").read_bytes())
 
 
-def under_threshold(result: FieldResult, field: Field, template: Template) -> FieldResult:
-    """The result, flagged if its confidence is too low for it to pass unseen."""
+def threshold_of(field: Field, template: Template, learned: float | None = None) -> float:
+    """For writing. `learned` is the one that reviews have shown to keep to the target error."""
+    stated = template.threshold if field.threshold is None else field.threshold
+    if stated is not None:
+        return stated
+    return learned or load_calibration(field.script).threshold_for(template.target_error)
+
+
+def under_threshold(
+    result: FieldResult, field: Field, template: Template, learned: float | None = None, listed: bool = False
+) -> FieldResult:
+    """The result, flagged if its confidence is too low for it to pass unseen.
+
+    `listed` says that a roster holds it.
+    """
     if result.needs_review:
         return result
     is_writing = field.type in WRITTEN_TYPES and bool(result.text)
     # No real Devanagari words were there to calibrate on, so only a list or the field's author can vouch.
-    unproven = (
-        field.script == "devanagari" and field.type == "text" and not (field.choices or field.choices_list)
-    )
-    if is_writing and unproven and field.threshold is None:
+    is_vouched = listed or field.choices or field.choices_list or field.threshold is not None
+    if is_writing and field.script == "devanagari" and field.type == "text" and not is_vouched:
         return flagged(result, Flag.UNCONFIRMED_DEVANAGARI)
-    threshold = template.threshold if field.threshold is None else field.threshold
-    if threshold is None:
-        threshold = load_calibration(field.script).threshold if is_writing else 0
-    return flagged(result, Flag.LOW_CONFIDENCE) if result.confidence < threshold else result
+    if not is_writing and field.threshold is None and template.threshold is None:
+        return result
+    is_low = result.confidence < threshold_of(field, template, learned)
+    return flagged(result, Flag.LOW_CONFIDENCE) if is_low else result
+
+
+def without_threshold_flags(result: FieldResult) -> FieldResult:
+    flags = (Flag.LOW_CONFIDENCE, Flag.UNCONFIRMED_DEVANAGARI)
+    return unflagged(result, [(flag.code, flag.value) for flag in flags])

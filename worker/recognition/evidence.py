@@ -5,12 +5,14 @@ from statistics import fmean
 
 import numpy as np
 
-from model.language import load_language_model
+from model.words import WORD, character_costs, unlisted_words
 from templates_forms.schema import NUMERIC_TYPES, Field
-from templates_forms.values.writing import fold
-from worker.extraction.ink import FieldInk
+from templates_forms.values.writing import comparable, fold
 from worker.recognition import expectations
-from worker.recognition.candidates import Candidate, LineLattices
+from worker.recognition.candidates import Candidate
+from worker.recognition.grammars import form_cost
+from worker.recognition.lattices import InkQuality, LineLattices
+from worker.recognition.memory import Column, Recall
 
 _SMALL_PARTS = dict.fromkeys(".,-_'ij", 1) | dict.fromkeys(':;="äöü', 2)
 
@@ -20,16 +22,26 @@ def _log_odds(probability: float) -> float:
     return math.log(probability / (1 - probability))
 
 
+def _share(weights: np.ndarray, chosen: np.ndarray | list[bool]) -> float:
+    return _log_odds(float(weights[chosen].sum() / weights.sum()))
+
+
 def gather_evidence(
-    ink: FieldInk, candidates: list[Candidate], characters: list[float], seen: LineLattices
+    field: Field,
+    ink: InkQuality,
+    candidates: list[Candidate],
+    characters: list[float],
+    seen: LineLattices,
+    column: Column | None,
 ) -> dict[str, float]:
-    field, best = ink.field, candidates[0]
+    best = candidates[0]
     same = np.array([candidate.meaning == best.meaning for candidate in candidates])
     scores = np.array([candidate.score for candidate in candidates])
     views = np.array([candidate.views for candidate in candidates])
     weights = np.exp(scores - best.score)
     # In each view alone: the reading's probability, less what the candidates leave unexplained.
-    expected = np.exp(views + (scores - views.mean(axis=1))[:, None])
+    bonuses = np.array([each.language + each.shape + each.valid + each.prior for each in candidates])
+    expected = np.exp(views + bonuses.clip(max=100)[:, None])
     unexplained = (1 - np.exp(views).sum(axis=0)).clip(1e-6)
     probabilities = expected[same].sum(axis=0) / (
         expected.sum(axis=0) + unexplained * math.exp(best.shape / 2)
@@ -41,7 +53,7 @@ def gather_evidence(
     in_image = _log_odds(float(np.exp(views.mean(axis=1))[same].sum()))
     spelling = _spelling(field, best.text)
     return {
-        "share": _log_odds(float(weights[same].sum() / weights.sum())),
+        "share": _share(weights, same),
         "mean_view": _log_odds(float(probabilities.mean())),
         "weakest_view": _log_odds(float(probabilities.min())),
         "weakest_character": _log_odds(min(letters, default=0.0)) * (not listed),
@@ -71,11 +83,58 @@ def gather_evidence(
         "small": max(0.0, math.log(24 / max(ink.height, 6))) if ink.height else 0.0,
         "faint": max(0.0, 0.5 - ink.contrast),
         "on_print": ink.on_print,
+        **_knowledge(field, best.text),
+        "spelled_so": _share(
+            weights, [comparable(each.text) == comparable(best.text) for each in candidates]
+        ),
+        **_second_opinion(candidates, same, seen),
+        **_memory(column, candidates, weights, same),
     }
 
 
 def _spelling(field: Field, text: str) -> dict[str, float]:
     """A misreading is seldom a common word. The last character has no neighbour after it to bear it out."""
     language = expectations.language_of(field)
-    costs = load_language_model(field.script, language).character_costs(text) if language and text else [0.0]
+    costs = character_costs(field.script, language, text) if language and text else [0.0]
     return {"odd_spelling": fmean(costs), "odd_ending": sum(costs[-2:])}
+
+
+def _knowledge(field: Field, text: str) -> dict[str, float]:
+    language = expectations.language_of(field)
+    unlisted = unlisted_words(field.script, language, text) if language else []
+    return {
+        "unlisted_words": float(min(len(unlisted), 3)),
+        "all_words_listed": float(bool(language and WORD.search(text) and not unlisted)),
+        # Points and commas among words are as often specks, and as often missed.
+        "signs_in_text": float(bool(language) and min(sum(not (c.isalnum() or c == " ") for c in text), 3)),
+        "odd_form": max(form_cost(field, text) or 0.0, 0.0),
+        # A slash, an edge of the box or half of another digit is read as a 1.
+        "lone_one": float(text == "1"),
+    }
+
+
+def _second_opinion(candidates: list[Candidate], same: np.ndarray, seen: LineLattices) -> dict[str, float]:
+    """All 0 where the second reader was not asked."""
+    if not seen.second:
+        return {"second_asked": 0.0, "second_share": 0.0, "second_fit": 0.0}
+    scores = np.array([each.second + each.language + each.shape + each.valid for each in candidates])
+    return {
+        "second_asked": 1.0,
+        "second_share": _share(np.exp(scores - scores.max()), same),
+        "second_fit": max(candidates[0].second, -10.0),
+    }
+
+
+def _memory(
+    column: Column | None, candidates: list[Candidate], weights: np.ndarray, same: np.ndarray
+) -> dict[str, float]:
+    """All 0 where nothing has been confirmed for the field."""
+    if not column:
+        return {**Recall()._asdict(), "usual_rival": 0.0, "memory_pull": 0.0}
+    frequencies = np.array([column.frequency(each.cleaned.value) for each in candidates])
+    unaided = [each.score - each.prior for each in candidates]
+    return {
+        **column.recall(candidates[0].cleaned.value)._asdict(),
+        "usual_rival": max(_share(weights, same) - _share(weights * frequencies, same), 0.0),
+        "memory_pull": min(max(unaided) - unaided[0], 6.0),
+    }

@@ -14,12 +14,13 @@ from templates_forms.values.choices import choice_list
 from templates_forms.values.dates import MONTHS
 from templates_forms.values.writing import fold
 from worker.recognition.casing import SAME_IN_BOTH_CASES
+from worker.recognition.grammars import form_cost
 from worker.recognition.settings import SETTINGS
 
 _DIGITS = string.digits + "०१२३४५६७८९"
 _ALPHABETS = {
     "digits": _DIGITS,
-    "number": _DIGITS + ".,-+%",
+    "number": _DIGITS + ".,-+%½¼¾",
     "phone": _DIGITS + "+-()",
     "date": _DIGITS + "/-.,",
     "email": string.ascii_letters + string.digits + "@._-+",
@@ -28,6 +29,8 @@ _ALPHABETS = {
 _TWINS = ("0Oo", "1Il|")
 _AS_DIGITS = str.maketrans({letter: group[0] for group in _TWINS for letter in group[1:]})
 _MAIL_HOSTS = ("gmail.com", "yahoo.com", "hotmail.com", "outlook.com", "icloud.com")
+# A slash that closes a cell, a dash, ditto marks or an arrow: people write these in fields of every type.
+_STANDS_FOR_NO_VALUE = regex.compile('[/"→-]')
 _WORD = regex.compile(r"[\p{L}\p{M}]{2,}")
 
 
@@ -58,15 +61,17 @@ def shape_bonus(field: Field, text: str) -> float:
             if is_free_text(field) and not language_of(field)
             else 0.0
         )
-    bonus = 0.0
     if field.type == "date" and (
         months := [w for w in _WORD.findall(text) if w.lower() in MONTHS[field.calendar]]
     ):
-        text = regex.sub(r"(?i)(?<=\d ?)(st|nd|rd|th)\b|गते|साल", "", text.replace(months[0], "", 1))
-        bonus = SETTINGS.known_word
-    if field.type == "email" and fold(text).partition("@")[2] in _MAIL_HOSTS:
-        bonus = SETTINGS.known_word
-    return bonus + SETTINGS.in_alphabet if set(text) <= set(alphabet + " ") else 0.0
+        rest = regex.sub(r"(?i)(?<=\d ?)(st|nd|rd|th)\b|गते|साल", "", text.replace(months[0], "", 1))
+        return SETTINGS.known_word + SETTINGS.in_alphabet if set(rest) <= set(alphabet + " ") else 0.0
+    if _STANDS_FOR_NO_VALUE.fullmatch(text):
+        return SETTINGS.in_alphabet
+    if (cost := form_cost(field, text)) is None:
+        return SETTINGS.in_alphabet - SETTINGS.formless if set(text) <= set(alphabet + " ") else 0.0
+    known = field.type == "email" and fold(text).partition("@")[2] in _MAIL_HOSTS
+    return SETTINGS.in_alphabet - cost + SETTINGS.known_word * known
 
 
 def _changes_of_kind(text: str) -> int:

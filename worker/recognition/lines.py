@@ -1,6 +1,7 @@
 """Settles on one line's reading, its alternatives and its doubts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,15 @@ from rapidfuzz.distance import Levenshtein
 
 from inkrow_core.flags import Flag
 from model.lattice import Reading
-from worker.extraction.ink import FieldInk
+from model.scripts import ARROW, STRUCK_OUT
+from templates_forms.schema import Field
 from worker.recognition import expectations
-from worker.recognition.candidates import Candidate, LineLattices, rank_candidates
+from worker.recognition.candidates import Candidate, rank_candidates
 from worker.recognition.casing import settle_case
 from worker.recognition.evidence import gather_evidence
+from worker.recognition.lattices import InkQuality, LineLattices
+from worker.recognition.memory import Column
+from worker.recognition.priors import Prior
 from worker.recognition.settings import SETTINGS
 
 
@@ -24,21 +29,38 @@ class LineReading:
     evidence: dict[str, float]
     """The inputs of the confidence model."""
     doubt: Flag | None
+    rivals: list[tuple[str, float]]
+    """The best valid readings of other meanings, each with how far it is behind, in nats."""
 
 
-def read_line(ink: FieldInk, seen: LineLattices) -> LineReading:
-    candidates, readings = rank_candidates(ink.field, seen)
+def read_line(field: Field, seen: LineLattices, ink: InkQuality, priors: Sequence[Prior] = ()) -> LineReading:
+    candidates, readings = rank_candidates(field, seen, priors)
+    unaided = max(candidates, key=lambda candidate: candidate.score - candidate.prior)
+    if unaided.likelihood > SETTINGS.clear_writing:
+        candidates = [unaided, *(candidate for candidate in candidates if candidate is not unaided)]
     best = candidates[0]
     rivals = [candidate for candidate in candidates if candidate.meaning != best.meaning]
     characters = _character_confidences(best, rivals, readings)
     overruled = _overruled(best, rivals)
+    column = next((prior for prior in priors if isinstance(prior, Column)), None)
+    valid = {rival.meaning: rival for rival in reversed(rivals) if rival.text and not rival.cleaned.problem}
+    leads = sorted((round(best.score - rival.score, 2), rival.text) for rival in valid.values())
     return LineReading(
-        text=settle_case(best.text, seen.views[0]) if expectations.language_of(ink.field) else best.text,
+        text=settle_case(best.text, seen.views[0].unstruck) if expectations.language_of(field) else best.text,
         alternatives=_alternatives(best, rivals, overruled),
         character_confidences=characters,
-        evidence=gather_evidence(ink, candidates, characters, seen),
-        doubt=_doubt(best, rivals, overruled, len(seen.views)),
+        evidence=gather_evidence(field, ink, candidates, characters, seen, column),
+        doubt=_mark(seen)
+        or _doubt(best, rivals, overruled, len(seen.views))
+        or (column.doubt(best.cleaned.value) if column and not best.cleaned.problem else None),
+        rivals=[(text, lead) for lead, text in leads[: SETTINGS.rivals_kept]],
     )
+
+
+def _mark(seen: LineLattices) -> Flag | None:
+    """A strike or an arrow. It is looked for in the frames, since a grammar or a list would drop it."""
+    marks = {STRUCK_OUT: Flag.STRUCK_OUT, ARROW: Flag.ARROW}
+    return next((flag for mark, flag in marks.items() if seen.views[0].peak(mark) > SETTINGS.mark_seen), None)
 
 
 def _doubt(best: Candidate, rivals: list[Candidate], overruled: Candidate | None, views: int) -> Flag | None:

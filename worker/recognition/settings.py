@@ -25,6 +25,8 @@ class Settings:
     # Expectations
     in_alphabet: float = 5.0
     """The bonus for keeping to the alphabet of the field's type."""
+    formless: float = 3.5
+    """Taken off that where the characters are the type's, but no value is written so."""
     known_word: float = 3.0
     """The bonus for a month's name in a date, or a common host in an e-mail address."""
     change_of_kind: float = 1.0
@@ -57,8 +59,12 @@ class Settings:
     # Candidates
     fits_the_comb: float = 3.0
     """The bonus for having one character to each filled cell."""
-    language_weight: float = 0.7
-    """Of the weight that a language model has in running text. Fields hold more names and codes."""
+    undeclared_language_weight: float = 0.8
+    """Of the language model's weight, in a field with no `content`: it often holds names and codes."""
+    devanagari_language_weight: float = 0.7
+    """Of the weight that its language model has in running text. No word list stands by it for names."""
+    second_weight: float = 0.7
+    """Of the second reader's log likelihood, beside the mean of our own views."""
     impossible: float = -200.0
     """The log likelihood of a text that cannot fit; finite, so that means can be taken."""
     cleaning_seconds: float = 1.0
@@ -89,10 +95,24 @@ class Settings:
     """The lead that an unlisted reading may have on the image before a person has to choose."""
     tolerant_bonus: int = 3
     """The bonus for validity above which that tolerance holds; only a list gives so much."""
+    mark_seen: float = 0.3
+    """The probability in any one frame from which a line is taken to hold a strike or an arrow."""
+    clear_writing: float = math.log(0.98)
+    """The log likelihood from which no memory may put another reading in a text's place."""
+    rivals_kept: int = 6
+    """How many other readings a check across fields can choose from."""
     unread_character: float = 0.5
     """The probability shown for a character that the recognizer did not itself read."""
     doubted_confidence: float = 0.5
     """The most probability that a field can have when its ink is in doubt, which the model never saw."""
+
+    # The second reader
+    beyond_doubt: float = 0.995
+    """The confidence from which it is not asked."""
+    second_trust: float = 1 / 3
+    """Until it has a calibration of its own: the share of its log odds that is added to ours."""
+    most_second_odds: float = 4.0
+    """The most log odds that it is believed to have, for a reading or against."""
 
 
 SETTINGS = Settings()

@@ -1,16 +1,18 @@
 """Reads the written fields of a page: lifted ink in, text, value and confidence out."""
 
-import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from inkrow_core.flags import Flag
 from inkrow_core.scripts import Script
 from model.recognizer import Device
+from model.second_reader import load_second_reader
 from templates_forms.schema import Template
 from templates_forms.values import clean_value
 from worker.extraction.ink import FieldInk
 from worker.recognition.confidence import load_calibration, under_threshold
-from worker.recognition.lines import LineReading, read_line
+from worker.recognition.judging import judge_field, read_lines
+from worker.recognition.lattices import FieldLattices, InkQuality
 from worker.recognition.numerals import devanagari_reading, may_hold_devanagari
 from worker.recognition.passes import model_is_missing, run_first_lines, run_networks
 from worker.recognition.settings import SETTINGS
@@ -31,8 +33,8 @@ def read_written_fields(
                     FieldResult(text="", value="", confidence=0, needs_review=True, box=ink.box), reason
                 )
             continue
-        for ink, lines in zip(batch, read_lines(batch, script, device), strict=True):
-            results[ink.field.name] = _result(ink, lines, template)
+        for ink, seen in zip(batch, field_lattices(batch, script, device), strict=True):
+            results[ink.field.name] = under_threshold(_result(ink, seen, device), ink.field, template)
     numbers = [ink for ink in written if may_hold_devanagari(ink.field, template)]
     if numbers and not model_is_missing("devanagari", device):
         lattices = run_first_lines(numbers, "devanagari", device)
@@ -47,11 +49,22 @@ def read_written_fields(
     return results
 
 
-def read_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list[list[LineReading]]:
+def field_lattices(inks: Sequence[FieldInk], script: Script, device: Device) -> list[FieldLattices]:
     return [
-        [read_line(ink, seen) for seen in lines]
+        FieldLattices(ink.field, lines, InkQuality(ink.height, ink.contrast, ink.on_print))
         for ink, lines in zip(inks, run_networks(inks, script, device), strict=True)
     ]
+
+
+def with_second_reader(ink: FieldInk, seen: FieldLattices, device: Device) -> FieldLattices | None:
+    """None where there is no second reader, or it cannot read this field."""
+    reader = load_second_reader(device) if ink.field.script == "latin" else None
+    # It would take a comb's dividers for writing, and lines that are read as one have no plain crop.
+    if not reader or ink.cells or len(ink.crops) != len(seen.lines):
+        return None
+    lattices = reader.run([crop[..., 1] for crop in ink.crops])
+    lines = [replace(line, second=second) for line, second in zip(seen.lines, lattices, strict=True)]
+    return replace(seen, lines=lines)
 
 
 def _unread(ink: FieldInk) -> FieldResult:
@@ -68,36 +81,10 @@ def _unread(ink: FieldInk) -> FieldResult:
     return flagged(result, *ink.doubts, problem or (Flag.ONLY_A_DASH if text else None))
 
 
-def _result(ink: FieldInk, lines: list[LineReading], template: Template) -> FieldResult:
-    field = ink.field
-    calibration = load_calibration(field.script)
-    confidence = math.prod(calibration.probability(line.evidence) for line in lines)
-    doubts = [*ink.doubts, *(line.doubt for line in lines if line.doubt)]
-    if not all(line.text for line in lines):
-        doubts.append(Flag.UNREAD_INK)
-        confidence = min(confidence, SETTINGS.doubted_confidence)
-    if any(line.evidence["comb_differs"] for line in lines):
-        doubts.append(Flag.COMB_MISMATCH)
-    lines = [line for line in lines if line.text]
-    text = " ".join(line.text for line in lines)
-    value, problem = clean_value(field, text)
-    result = FieldResult(
-        text=text,
-        value=value,
-        confidence=round(min(confidence, SETTINGS.doubted_confidence) if ink.doubts else confidence, 4),
-        needs_review=False,
-        alternatives=_alternatives(lines),
-        character_confidences=[each for line in lines for each in (1.0, *line.character_confidences)][1:],
-        box=ink.box,
-    )
-    return under_threshold(flagged(result, *doubts, problem), field, template)
-
-
-def _alternatives(lines: list[LineReading]) -> list[str]:
-    """Other readings of the whole field, which differ in its weakest line."""
-    if not lines:
-        return []
-    weakest = min(lines, key=lambda line: line.evidence["share"])
-    return [
-        " ".join(text if line is weakest else line.text for line in lines) for text in weakest.alternatives
-    ]
+def _result(ink: FieldInk, seen: FieldLattices, device: Device) -> FieldResult:
+    result = judge_field(seen, read_lines(seen))
+    doubtful = result.needs_review or result.confidence < SETTINGS.beyond_doubt
+    if doubtful and (both := with_second_reader(ink, seen, device)):
+        result = judge_field(both, read_lines(both))
+    confidence = min(result.confidence, SETTINGS.doubted_confidence) if ink.doubts else result.confidence
+    return flagged(result.model_copy(update={"confidence": confidence, "box": ink.box}), *ink.doubts)

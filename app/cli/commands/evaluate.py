@@ -39,6 +39,13 @@ def evaluate(
         typer.Option(envvar="INKROW_DEVICE", help="Where the recognizer runs."),
     ] = "auto",
     model: Models = None,
+    in_order: Annotated[
+        bool,
+        typer.Option(
+            "--in-order",
+            help="Read each form with the truth of those before it as field memory, and compare the helps.",
+        ),
+    ] = False,
     script: Annotated[
         Literal["auto", "latin", "devanagari"],
         typer.Option(help="The recognizer; auto goes by the labels.", rich_help_panel=LINES),
@@ -95,15 +102,19 @@ def evaluate(
             if not path.exists():
                 raise EvaluationError(f"There is no form folder or line set at {path}.")
             if not (path / TRUTH).is_file() and not (path / DEFINITION).is_file():
+                if in_order:
+                    raise EvaluationError(f"--in-order is for form folders, and {path} is none.")
                 evaluations.append(evaluate_lines(path, rules, device, html is not None))
             elif rules != LineRules():
                 raise EvaluationError(
                     f"{path} is a form folder: its template, not an option, says how it is read."
                 )
             else:
-                from app.evaluation.form_sets import evaluate_forms
+                from app.evaluation.form_sets import evaluate_forms, read_folder
+                from app.evaluation.in_order import evaluate_in_order
 
-                evaluations.append(evaluate_forms(path, device, html is not None))
+                folder = read_folder(path, device, html is not None)
+                evaluations.append(evaluate_in_order(folder) if in_order else evaluate_forms(folder))
         shown = _as_json(evaluations) if as_json else _as_text(evaluations)
         print(shown.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding))
         if html:
@@ -121,23 +132,33 @@ def _as_json(evaluations: list["Evaluation"]) -> str:
             "model": each.model,
             **summarize(each.items).model_dump(),
             "refused": each.refused,
+            **_helps([each]),
             "items": [item.model_dump() for item in each.items],
         }
         for each in evaluations
     ]
     total = summarize([item for each in evaluations for item in each.items])
-    return json.dumps({"format": 1, **total.model_dump(), "sets": sets})
+    return json.dumps({"format": 1, **total.model_dump(), **_helps(evaluations), "sets": sets})
+
+
+def _helps(evaluations: list["Evaluation"]) -> dict[str, object]:
+    from app.evaluation.scoring import pooled, summarize
+
+    helps = {name: summarize(items).model_dump() for name, items in pooled(evaluations).items()}
+    return {"helps": helps} if helps else {}
 
 
 def _as_text(evaluations: list["Evaluation"]) -> str:
-    from app.evaluation.scoring import figures
+    from app.evaluation.scoring import Evaluation, comparison, figures, pooled
     from app.terminal import printable
 
-    blocks = [(f"{each.name}  {each.model}".strip(), each.items, each.refused) for each in evaluations]
     if len(evaluations) > 1:
-        blocks.append(("All together", [item for each in evaluations for item in each.items], []))
+        items = [item for each in evaluations for item in each.items]
+        evaluations = [*evaluations, Evaluation("All together", "", items, [], [], pooled(evaluations))]
     lines = []
-    for title, items, refused in blocks:
-        lines += ["", title, *(f"  {label:<27}{figure}" for label, figure in figures(items))]
-        lines += [f"  Counted as all wrong: {page}" for page in refused]
+    for each in evaluations:
+        lines += ["", f"{each.name}  {each.model}".strip()]
+        lines += [f"  {label:<27}{figure}" for label, figure in figures(each.items)]
+        lines += [f"  Counted as all wrong: {page}" for page in each.refused]
+        lines += [f"  {line}" for line in (each.note, *comparison(each.by_help)) if line]
     return "\n".join(map(printable, lines[1:]))
