@@ -2,27 +2,37 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from app.training.calibration.samples import Sample
+from app.training.calibration.samples import SYNTHETIC, Sample
 from inkrow_core.errors import InkrowError
-from worker.recognition.confidence import Calibration
+from worker.recognition.confidence import DEFAULT_TARGET, Calibration
 
-TARGET = 0.01
-"""Wrong values among the unflagged."""
-
-_POOR_INK = ("small", "faint", "on_print", "spare_shapes", "spare_width", "spare_marks", "gap_in_number")
+# Each of these can look helpful by accident in a sample, and must never raise the confidence.
+_NEVER_FOR = """small faint on_print spare_shapes spare_width spare_marks gap_in_number pull odd_form lone_one
+    signs_in_text unheard_of odd_shape usual_rival memory_pull""".split()
 _RIDGE = 2.0
 _FOLDS = 5
 _FEWEST = 10
+_SYNTHETIC_WEIGHT = 0.3
+"""Beside real fields. Synthetic ones are there for the types and keys that real forms lack."""
+_MEMORY_WEIGHT = 0.5
+"""A field that is read again with memory is the same writing."""
 
 
 class CalibrationError(InkrowError):
     code = "calibration_failed"
 
 
-def fit_calibration(samples: Sequence[Sample], model: str) -> Calibration:
+class Fit(NamedTuple):
+    calibration: Calibration
+    judged: list[tuple[Sample, float]]
+    """Each written field with its confidence by a fit that saw nothing of its family, or of its fold."""
+
+
+def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
     written = [sample for sample in samples if sample.evidence is not None]
     evidence = [sample.evidence for sample in samples if sample.evidence is not None]
     right = np.array([sample.right for sample in written], float)
@@ -30,68 +40,80 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Calibration:
         raise CalibrationError(
             f"A fit needs {_FEWEST} right and {_FEWEST} wrong readings. Ask for more --fields."
         )
-    names = list(evidence[0])
-    inputs = np.array([[1.0, *(row[name] for name in names)] for row in evidence])
-    # Poor ink can look helpful by chance company in a sample. It must never raise the confidence.
-    poor_ink = np.isin(["bias", *names], _POOR_INK)
-    while (raising := poor_ink & (_logistic(inputs, right) > 0)).any():
-        inputs[:, raising] = 0
-        poor_ink &= ~raising
-    bias, *weights = _logistic(inputs, right).round(4).tolist()
+    families = np.array([sample.family for sample in written])
+    is_real = families != SYNTHETIC
+    names = [name for name in evidence[0] if any(row[name] for row in evidence)]
+    # The last input lets synthetic fields be easier or harder as a whole, and is then left out.
+    inputs = np.array([[1.0, *(row[name] for name in names), 0.0] for row in evidence])
+    weights = np.array([sample.weight * (_MEMORY_WEIGHT if sample.with_memory else 1) for sample in written])
+    if is_real.any():
+        inputs[~is_real, -1], weights[~is_real] = 1, _SYNTHETIC_WEIGHT
+    never_for = np.isin(["bias", *names, SYNTHETIC], _NEVER_FOR)
+    bias, *coefficients, _ = _logistic(inputs, right, weights, never_for).round(4).tolist()
 
-    # The threshold and the figures come from fields that their fit did not see. Folds keep pages together.
-    chances = np.zeros(len(right))
-    for fold in np.array_split(np.arange(len(right)), _FOLDS):
-        chances[fold] = sigmoid(inputs[fold] @ _logistic(np.delete(inputs, fold, 0), np.delete(right, fold)))
-    may_pass = np.array([sample.may_pass for sample in written])
-    threshold = _threshold(chances[may_pass], right[may_pass])
-    passed = may_pass & (chances >= threshold)
+    # The threshold and the figures come from fields that their fit did not see: real ones, where there are
+    # any. Folds keep pages together.
+    judging = np.flatnonzero(is_real) if is_real.any() else np.arange(len(right))
+    folds = [np.flatnonzero(families == family) for family in np.unique(families[is_real])]
+    confidences = np.zeros(len(right))
+    for fold in folds if len(folds) > 1 else np.array_split(judging, _FOLDS):
+        rest = np.delete(np.arange(len(right)), fold)
+        confidences[fold] = sigmoid(inputs[fold] @ _logistic(inputs[rest], right[rest], weights[rest], never_for))
+    counted = np.array([at for at in judging if not written[at].with_memory])
+    may_pass = counted[[written[at].may_pass for at in counted]]
+    threshold = _threshold(confidences[may_pass], right[may_pass])
+    passed = may_pass[confidences[may_pass] >= threshold]
     empties = [sample.right for sample in samples if sample.evidence is None]
-    return Calibration(
+    calibration = Calibration(
         model=model,
         bias=bias,
-        weights=dict(zip(names, weights, strict=True)),
+        weights=dict(zip(names, coefficients, strict=True)),
         threshold=threshold,
         empty=round((sum(empties) + 1) / (len(empties) + 2), 4),
         fitted_on={
-            "fields": len(right),
-            "right": int(right.sum()),
-            "passed": int(passed.sum()),
+            "real_families": len(folds),
+            "synthetic_fields": int((~is_real).sum()),
+            "fields": len(counted),
+            "right": int(right[counted].sum()),
+            "passed": len(passed),
             "passed_wrong": int((1 - right[passed]).sum()),
-            "calibration_error": round(_calibration_error(chances, right), 4),
+            "calibration_error": round(_calibration_error(confidences[counted], right[counted]), 4),
         },
     )
+    return Fit(calibration, [(written[at], float(confidences[at])) for at in judging])
 
 
 def sigmoid(odds: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.exp(-odds.clip(-30, 30)))
 
 
-def _logistic(inputs: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Ridge regression by Newton's method. A dozen weights do not earn a dependency."""
-    weights = np.zeros(inputs.shape[1])
-    ridge = np.diag([1e-3] + [_RIDGE] * (len(weights) - 1))
-    for _ in range(25):
-        chances = sigmoid(inputs @ weights)
-        curvature = (inputs.T * chances * (1 - chances)) @ inputs + ridge
-        weights += np.linalg.solve(curvature, inputs.T @ (right - chances) - ridge @ weights)
-    return weights
+def _logistic(inputs: np.ndarray, right: np.ndarray, weights: np.ndarray, never_for: np.ndarray) -> np.ndarray:
+    """Ridge regression by Newton's method. A few dozen weights do not earn a dependency."""
+    found = np.zeros(inputs.shape[1])
+    ridge = np.diag([1e-3] + [_RIDGE] * (len(found) - 1))
+    for _ in range(15):
+        confidences = sigmoid(inputs @ found)
+        curvature = (inputs.T * (weights * confidences * (1 - confidences))) @ inputs + ridge
+        found += np.linalg.solve(curvature, inputs.T @ (weights * (right - confidences)) - ridge @ found)
+    if (raising := never_for & (found > 0)).any():
+        return _logistic(inputs * ~raising, right, weights, never_for & ~raising)
+    return found
 
 
-def _threshold(chances: np.ndarray, right: np.ndarray) -> float:
+def _threshold(confidences: np.ndarray, right: np.ndarray) -> float:
     """The lowest at which the errors expected among the passed meet the target, and the count bears that out.
 
     The count is a handful, with the labels' own errors in it, so it may lie one standard error above.
     Without that, one more error could leave no threshold at all.
     """
-    order = np.argsort(-chances)
-    allowed = TARGET * np.arange(1, len(order) + 1)
-    meets = np.cumsum(1 - chances[order]) <= allowed
+    order = np.argsort(-confidences)
+    allowed = DEFAULT_TARGET * np.arange(1, len(order) + 1)
+    meets = np.cumsum(1 - confidences[order]) <= allowed
     meets &= np.cumsum(1 - right[order]) <= allowed + np.sqrt(allowed)
-    return math.ceil(chances[order][meets][-1] * 1000) / 1000 if meets.any() else 1.0
+    return math.ceil(confidences[order][meets][-1] * 1000) / 1000 if meets.any() else 1.0
 
 
-def _calibration_error(chances: np.ndarray, right: np.ndarray) -> float:
+def _calibration_error(confidences: np.ndarray, right: np.ndarray) -> float:
     """The mean gap between confidence and the share that was right, over ten bins of equal size."""
-    bins = np.array_split(np.argsort(chances), 10)
-    return float(np.mean([abs(chances[members].mean() - right[members].mean()) for members in bins]))
+    bins = [members for members in np.array_split(np.argsort(confidences), 10) if len(members)]
+    return float(np.mean([abs(confidences[members].mean() - right[members].mean()) for members in bins]))

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.training.calibration.fit import TARGET, sigmoid
+from app.training.calibration.fit import sigmoid
 from app.training.calibration.samples import Sample
-from worker.recognition.confidence import Calibration
+from worker.recognition.confidence import DEFAULT_TARGET, Calibration
 
 # How firmly the bias and the slope are held at the shipped values: standard deviations of 1 and 0.25.
 _FIRMNESS = np.diag([1.0, 16.0])
@@ -58,7 +58,7 @@ def _line(odds: np.ndarray, right: np.ndarray) -> tuple[float, float]:
 
 def _too_many_wrong(right: np.ndarray) -> bool:
     """More than bad luck would explain, if the target were met."""
-    wrong, expected = int(len(right) - right.sum()), TARGET * len(right)
+    wrong, expected = int(len(right) - right.sum()), DEFAULT_TARGET * len(right)
     fewer, term = 0.0, math.exp(-expected)
     for count in range(wrong):
         fewer += term
