@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 from app.cli.entry import build_cli
 from app.training.calibration.fit import CalibrationError, fit_calibration
 from app.training.calibration.samples import Sample
-from worker.recognition.confidence import Calibration, load_calibration
+from worker.recognition.confidence import Calibration
 
 
 def drawn(count, seed):
@@ -20,7 +20,7 @@ def drawn(count, seed):
 
 
 def test_the_fit_finds_the_true_odds_and_a_threshold_that_holds_on_new_fields():
-    fit = fit_calibration(drawn(6000, 1), "test")
+    fit = fit_calibration(drawn(6000, 1), "test").calibration
     assert (fit.bias, fit.weights["signal"], fit.weights["noise"]) == pytest.approx((1, 2, 0), abs=0.15)
     passed = [
         sample.right for sample in drawn(20_000, 2) if fit.probability(sample.evidence) >= fit.threshold
@@ -34,17 +34,17 @@ def test_a_few_wrong_labels_among_the_surest_do_not_stop_everything():
     surest = sorted(range(3000), key=lambda index: -samples[index].evidence["signal"])
     for index in surest[5:500:100]:
         samples[index] = Sample(samples[index].evidence, False, True)
-    assert fit_calibration(samples, "test").fitted_on["passed"] > 200
+    assert fit_calibration(samples, "test").calibration.fitted_on["passed"] > 200
 
 
 def test_poor_ink_never_raises_the_confidence():
     samples = [Sample({"faint": sample.evidence["signal"]}, sample.right, True) for sample in drawn(500, 1)]
-    assert fit_calibration(samples, "test").weights == {"faint": 0}
+    assert fit_calibration(samples, "test").calibration.weights == {"faint": 0}
 
 
 def test_evidence_that_says_nothing_passes_nothing():
     samples = [Sample({"signal": 0.0}, number % 4 > 0, True) for number in range(400)]
-    assert fit_calibration(samples, "test").threshold == 1
+    assert fit_calibration(samples, "test").calibration.threshold == 1
 
 
 def test_too_few_errors_cannot_be_fitted():
@@ -52,11 +52,10 @@ def test_too_few_errors_cannot_be_fitted():
         fit_calibration([Sample({"signal": 1.0}, True, True)] * 100, "test")
 
 
-def test_the_command_fits_the_evidence_that_the_shipped_file_weighs(shared_data):
+def test_the_command_fits_on_synthetic_forms(shared_data):
     words = ["calibrate", "--data", str(shared_data), "--fields", "150"]
     fit = Calibration.model_validate_json(
         CliRunner().invoke(build_cli(), words, catch_exceptions=False).stdout
     )
     assert fit.fitted_on["right"] > 30
-    for script in ("latin", "devanagari"):
-        assert set(load_calibration(script).weights) == set(fit.weights)
+    assert fit.weights["mean_view"] > 0

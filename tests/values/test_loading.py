@@ -186,6 +186,6 @@ def test_an_unclear_choice_list_is_refused(content, cause):
 
 
 def test_the_manual_names_every_key():
-    manual = (CHECKOUT / "docs" / "templates.md").read_text(encoding="utf-8")
+    manual = "".join((CHECKOUT / "docs" / name).read_text("utf-8") for name in ("templates.md", "checks.md"))
     keys = [key for part in (Template, Field, Anchor, Check, Table, Column) for key in part.model_fields]
     assert [key for key in keys if f"`{key}`" not in manual] == []

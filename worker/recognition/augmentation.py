@@ -13,10 +13,10 @@ def augmented(line: np.ndarray) -> np.ndarray:
     A right reading survives that more often than a wrong one. On synthetic forms a further copy gained
     nothing.
     """
-    height, width = line.shape
+    height, width = line.shape[:2]
     size = (int(width * SETTINGS.stretch + SETTINGS.slant * height) + 1, height)
     matrix = np.array([[SETTINGS.stretch, SETTINGS.slant, 0], [0, 1, 0]])
-    return cv2.warpAffine(line, matrix, size, borderValue=int(line.max()))
+    return cv2.warpAffine(line, matrix, size, borderValue=line.max(axis=(0, 1)).tolist())
 
 
 def measure_ink(line: np.ndarray) -> InkMeasures:
@@ -35,10 +35,11 @@ def measure_ink(line: np.ndarray) -> InkMeasures:
 def side_by_side(lines: list[np.ndarray]) -> np.ndarray:
     """Several lines as one, a word gap apart and level at the middle of their ink."""
     height = max(line.shape[0] for line in lines)
-    joined = np.full((2 * height, sum(line.shape[1] + height // 2 for line in lines)), 255, np.uint8)
+    width = sum(line.shape[1] + height // 2 for line in lines)
+    joined = np.full((2 * height, width, *lines[0].shape[2:]), 255, np.uint8)
     left = 0
     for line in lines:
-        ink = (255.0 - line).sum(axis=1) + 1e-6
+        ink = (255.0 - np.atleast_3d(line)[..., 0]).sum(axis=1) + 1e-6
         top = height - int(np.average(np.arange(len(ink)), weights=ink))
         joined[top : top + line.shape[0], left : left + line.shape[1]] = line
         left += line.shape[1] + height // 2

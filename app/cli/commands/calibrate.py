@@ -27,7 +27,9 @@ def calibrate(
     seed: Annotated[int, typer.Option(help="Chooses the synthetic forms.")] = 1,
     forms: Annotated[
         Path | None,
-        typer.Option(exists=True, file_okay=False, help="A labelled form folder, or a folder of them, to fit on."),
+        typer.Option(
+            exists=True, file_okay=False, help="A labelled form folder, or a folder of them, to fit on."
+        ),
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(dir_okay=False, help="Draw wrong values against the share passed, as SVG.")
@@ -82,7 +84,9 @@ def _real_samples(folder: Path, script: Literal["latin", "devanagari"]) -> list[
     return [sample for family in families for sample in folder_samples(family, script)]
 
 
-def _synthetic_samples(data: Path, script: Literal["latin", "devanagari"], count: int, seed: int) -> list["Sample"]:
+def _synthetic_samples(
+    data: Path, script: Literal["latin", "devanagari"], count: int, seed: int
+) -> list["Sample"]:
     from random import Random
 
     from app.terminal import progress

@@ -47,6 +47,12 @@ def read(
         list[str] | None,
         typer.Option(metavar="TEMPLATE", help="A further template, for a mixed stack. Repeatable."),
     ] = None,
+    confirmed: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="A CSV or XLSX file of confirmed rows, to use as field memory. Repeatable."
+        ),
+    ] = None,
     debug: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Draw each aligned page with its fields into this folder."),
@@ -63,6 +69,7 @@ def read(
 
     from app.exports import export_chunks
     from app.exports.sheets import check_table
+    from app.reading.confirmed import load_knowledge
     from app.reading.form_pages import read_pages, template_at
     from app.reading.output import choose_format, make_folder, open_output, write_chunks
     from app.reading.run import start_run
@@ -78,15 +85,16 @@ def read(
     if table is not None:
         check_table(table, columns)
     own_files = [Path(source, name) for source in sources for name in ("", "template.json")]
+    knowledge = load_knowledge(confirmed or [], templates)
 
     tally = Tally()
     with (
-        open_output(output, format, [*inputs, *own_files]) as stream,
+        open_output(output, format, [*inputs, *own_files, *(confirmed or [])]) as stream,
         start_run(inputs, output, jobs, device) as run,
     ):
         if debug is not None:
             make_folder(debug)
         results = read_pages(run, sources, debug)
-        forms = tally.count(assemble_forms(results, templates))
+        forms = tally.count(assemble_forms(results, templates, knowledge))
         write_chunks(stream, export_chunks(format, forms, columns, table=table))
     tally.finish(len(run.pages), output)

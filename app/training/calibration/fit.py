@@ -58,7 +58,9 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
     confidences = np.zeros(len(right))
     for fold in folds if len(folds) > 1 else np.array_split(judging, _FOLDS):
         rest = np.delete(np.arange(len(right)), fold)
-        confidences[fold] = sigmoid(inputs[fold] @ _logistic(inputs[rest], right[rest], weights[rest], never_for))
+        confidences[fold] = sigmoid(
+            inputs[fold] @ _logistic(inputs[rest], right[rest], weights[rest], never_for)
+        )
     counted = np.array([at for at in judging if not written[at].with_memory])
     may_pass = counted[[written[at].may_pass for at in counted]]
     threshold = _threshold(confidences[may_pass], right[may_pass])
@@ -87,7 +89,9 @@ def sigmoid(odds: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.exp(-odds.clip(-30, 30)))
 
 
-def _logistic(inputs: np.ndarray, right: np.ndarray, weights: np.ndarray, never_for: np.ndarray) -> np.ndarray:
+def _logistic(
+    inputs: np.ndarray, right: np.ndarray, weights: np.ndarray, never_for: np.ndarray
+) -> np.ndarray:
     """Ridge regression by Newton's method. A few dozen weights do not earn a dependency."""
     found = np.zeros(inputs.shape[1])
     ridge = np.diag([1e-3] + [_RIDGE] * (len(found) - 1))

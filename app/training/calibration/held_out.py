@@ -35,7 +35,10 @@ def table(fit: Fit) -> list[str]:
     for name, judged in rows.items():
         passed = _passed(judged, fit.calibration.threshold)
         right, wrong = sum(sample.right for sample, _ in judged), passed.count(False)
-        shares = f"{len(passed):,} ({len(passed) / len(judged):.0%})", f"{wrong} ({wrong / (len(passed) or 1):.1%})"
+        shares = (
+            f"{len(passed):,} ({len(passed) / len(judged):.0%})",
+            f"{wrong} ({wrong / (len(passed) or 1):.1%})",
+        )
         lines.append(f"{name:<26}{len(judged):>7,}{right:>7,}{shares[0]:>15}{shares[1]:>19}")
     return lines
 
@@ -65,9 +68,12 @@ def plot(fit: Fit) -> str:
         x, y = _LEFT + _WIDTH + 20, _TOP + 10 + 20 * row
         parts.append(f'<path d="M{x} {y}h20" {pen}/><text x="{x + 26}" y="{y + 4}">{escape(name)}</text>')
     return (
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 720 370" font-family="sans-serif" font-size="13">\n'
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 720 370" '
+        'font-family="sans-serif" font-size="13">\n'
         f'<clipPath id="frame"><path d="M{_LEFT} {_TOP}h{_WIDTH}v{_HEIGHT + 2}H{_LEFT}z"/></clipPath>\n'
         + "\n".join(parts)
-        + '\n<text x="290" y="360" text-anchor="middle">Share of the fields passed, most confident first</text>\n'
-        '<text transform="translate(18 170) rotate(-90)" text-anchor="middle">Wrong among those</text></svg>\n'
+        + '\n<text x="290" y="360" text-anchor="middle">'
+        "Share of the fields passed, most confident first</text>\n"
+        '<text transform="translate(18 170) rotate(-90)" text-anchor="middle">'
+        "Wrong among those</text></svg>\n"
     )
