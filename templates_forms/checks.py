@@ -82,7 +82,7 @@ def _holds(check: Check, filled: Filled) -> bool:
             )
         case "roster":
             keys = {check.fields.index(field.name): roster_key(field, value) for field, value in filled}
-            return check.roster is None or check.roster.holds(keys)
+            return check.roster is None or bool(check.roster.rows_with(keys))
 
 
 def _meanings(filled: Filled) -> list[Any]:

@@ -42,10 +42,10 @@ class Roster:
                 index[key].append(row)
         return indexes
 
-    def holds(self, keys: Mapping[int, str]) -> bool:
-        """Whether a row has these keys, by the number of their column. A cell left empty fits any."""
+    def rows_with(self, keys: Mapping[int, str]) -> list[int]:
+        """The rows that have these keys, by the number of their column. A cell left empty fits any."""
         rows = {row for column, key in keys.items() for row in self._rows_by_key[column].get(key, ())}
-        return any(all(self.keys[column][row] in (key, "") for column, key in keys.items()) for row in rows)
+        return sorted(row for row in rows if all(self.keys[at][row] in (key, "") for at, key in keys.items()))
 
 
 def with_rosters(template: Template, files: Mapping[str, bytes]) -> Template:

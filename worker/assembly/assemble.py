@@ -22,15 +22,23 @@ def assemble_forms(
 
     `templates` and `knowledge` are by the template's name.
     """
+    return (form_of(group, templates, knowledge or {}) for group in group_pages(pages, templates))
+
+
+def group_pages(
+    pages: Iterable[PageResult], templates: Mapping[str, Template], *, is_all: bool = True
+) -> Iterator[Group]:
+    """The pages of each form. Unless these are all pages, a form that a later one could join is held back."""
     waiting = _Waiting()
     for index, (page, opens_stack) in enumerate(_with_stack_starts(pages)):
         template = (
             templates[page.template] if page.status in ("ok", "needs_review") and page.template else None
         )
         waiting.add(Placed(index, page), template, opens_stack)
-        yield from (_form(group, templates, knowledge or {}) for group in waiting.release())
-    waiting.close()
-    yield from (_form(group, templates, knowledge or {}) for group in waiting.release())
+        yield from waiting.release()
+    if is_all:
+        waiting.close()
+        yield from waiting.release()
 
 
 def _with_stack_starts(pages: Iterable[PageResult]) -> Iterator[tuple[PageResult, bool]]:
@@ -98,7 +106,9 @@ def _needed_pages(template: Template) -> set[int]:
     return {field.page for field in template.fields} - {NO_PAGE}
 
 
-def _form(group: Group, templates: Mapping[str, Template], knowledge: Mapping[str, Knowledge]) -> FormResult:
+def form_of(
+    group: Group, templates: Mapping[str, Template], knowledge: Mapping[str, Knowledge]
+) -> FormResult:
     pages = sorted((placed.result for placed in group.pages), key=lambda page: page.template_page)
     first = pages[0]
     sources = [SourcePage(file=page.file, page=page.page, template_page=page.template_page) for page in pages]
