@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, Select, delete, or_, select
+from sqlalchemy import ColumnElement, Integer, Select, delete, or_, select, type_coerce
 from sqlalchemy.orm import Session
 
 from store import audit, backlog, batches, duplicates, garbage, identity, pages, queue
@@ -16,7 +16,8 @@ from store.people import fold
 from store.spelling import folded, search_key
 from store.tables import Batch, FieldValue, Form, Job, Page, TemplateVersion, now
 
-FIELDS_AT_A_TIME = 2000
+FIELDS_AT_A_TIME = 5000
+ROWS_AT_A_TIME = 200
 _SHOWN = (
     FieldValue.name,
     FieldValue.text,
@@ -48,14 +49,20 @@ class WholeForm:
     fields: list[dict[str, Any]]
 
 
-class Value(NamedTuple):
+@dataclass(slots=True)
+class Value:
     value: str
     needs_review: bool
 
 
 class FormValues(NamedTuple):
     form: Form
-    fields: dict[str, Value]
+    values: dict[str, str]
+    doubtful: set[str]
+
+    def fields(self) -> dict[str, Value]:
+        """Made only when the form's turn comes: many small objects at once keep the collector busy."""
+        return {name: Value(value, name in self.doubtful) for name, value in self.values.items()}
 
 
 Loaded = TypeVar("Loaded")
@@ -146,12 +153,18 @@ def with_parts(session: Session, forms: Sequence[Form], *, cells: bool = True) -
 
 def with_values(session: Session, forms: Sequence[Form], *, cells: bool = True) -> list[FormValues]:
     """Only what a spreadsheet shows, at a fraction of the cost of `with_parts`."""
-    values: dict[int | None, dict[str, Value]] = {form.id: {} for form in forms}
-    query = select(FieldValue.form_id, FieldValue.name, FieldValue.value, FieldValue.needs_review)
-    query = query.where(_values_of(list(values), cells)).order_by(FieldValue.position)
-    for form_id, name, value, needs_review in session.connection().execute(query).all():
-        values[form_id][name] = Value(value, needs_review)
-    return [FormValues(form, values[form.id]) for form in forms]
+    loaded: dict[int | None, FormValues] = {form.id: FormValues(form, {}, set()) for form in forms}
+    # As the driver gives it, 1 or True: converting it would be a step more for each row.
+    is_doubtful = type_coerce(FieldValue.needs_review, Integer)
+    query = select(FieldValue.form_id, FieldValue.name, FieldValue.value, is_doubtful)
+    query = query.where(_values_of(list(loaded), cells)).order_by(FieldValue.form_id, FieldValue.position)
+    for rows in session.connection().execute(query).partitions(ROWS_AT_A_TIME):
+        for form_id, name, value, needs_review in rows:
+            _, values, doubtful = loaded[form_id]
+            values[name] = value
+            if needs_review:
+                doubtful.add(name)
+    return list(loaded.values())
 
 
 def forms_a_step(fields_a_form: int) -> int:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.orm import Session
 
 from store import batches, duplicates, forms
@@ -24,7 +24,7 @@ from store.tables import FieldValue, Form
 
 MOST_WORDS = 8
 FEW_FORMS = 2000
-"""Up to so many are asked for by their ids, and more by the conditions that found them."""
+"""Up to so many are asked for by their ids, and more by their template."""
 
 _FORM_COLUMNS: dict[str, Any] = {"file": Form.file_name, "status": Form.status, "@updated": Form.updated_at}
 _CONDITION = re.compile(r"([^=<>~!]+)(<=|>=|!=|[=<>~])(.*)", re.DOTALL)
@@ -69,11 +69,11 @@ def find(session: Session, lineage: Lineage, view: View) -> Found:
         involved = {*originals, *originals.values()}
         ids = [form_id for form_id in ids if form_id in involved]
     for name, holds in conditions:
-        values = _column(session, lineage, scope, ids, name)
+        values = _column(session, lineage, ids, name)
         passing = {value for value in {*values.values(), ""} if holds(value)}
         ids = [form_id for form_id in ids if values.get(form_id, "") in passing]
     if view.sort:
-        values = _column(session, lineage, scope, ids, view.sort)
+        values = _column(session, lineage, ids, view.sort)
         ranks = {value: _rank(value) for value in set(values.values()) if value}
         filled = [form_id for form_id in ids if values.get(form_id)]
         filled.sort(key=lambda form_id: ranks[values[form_id]], reverse=view.descending)
@@ -87,14 +87,23 @@ def _search(session: Session, scope: Sequence[ColumnElement[bool]], view: View) 
         return Found(
             sorted(session.connection().scalars(select(Form.id).where(*scope)).all(), reverse=True), set()
         )
-    rows: Sequence[Any] = session.connection().execute(select(Form.id, Form.search_key).where(*scope)).all()
+    texts = _as_dict(session, select(Form.id, Form.search_key).where(*scope))
     near: set[int] = set()
     for word in sorted(words, key=len, reverse=True):
         is_near = near_finder(word)
-        forgiven = set() if view.exact else {key for key, text in rows if word not in text and is_near(text)}
-        rows = [(key, text) for key, text in rows if key in forgiven or word in text]
-        near |= forgiven
-    return Found(sorted((key for key, _ in rows), key=lambda key: (key in near, -key)), near)
+        missing = [key for key, text in texts.items() if word not in text]
+        for key in missing:
+            if not view.exact and is_near(texts[key]):
+                near.add(key)
+            else:
+                del texts[key]
+    return Found(sorted(texts.keys() - near, reverse=True) + sorted(texts.keys() & near, reverse=True), near)
+
+
+def _as_dict(session: Session, pairs: Select[Any, Any]) -> dict[int, Any]:
+    """A few rows at a time, since thousands of live row objects set off the garbage collector."""
+    result = session.connection().execute(pairs)
+    return {key: value for rows in result.partitions(forms.ROWS_AT_A_TIME) for key, value in rows}
 
 
 def _require_field(lineage: Lineage, name: str) -> None:
@@ -132,12 +141,11 @@ def _rank(value: Any) -> tuple[int, Any]:
     return 1, value.casefold()
 
 
-def _column(
-    session: Session, lineage: Lineage, scope: Sequence[ColumnElement[bool]], ids: Collection[int], name: str
-) -> dict[int, Any]:
-    among = [Form.id.in_(ids)] if len(ids) <= FEW_FORMS else scope
+def _column(session: Session, lineage: Lineage, ids: Collection[int], name: str) -> dict[int, Any]:
+    """The values of these forms, and perhaps of the template's others."""
+    among = [Form.id.in_(ids)] if len(ids) <= FEW_FORMS else [Form.template_version_id.in_(lineage.keys)]
     if name in _FORM_COLUMNS:
-        return dict(session.connection().execute(select(Form.id, _FORM_COLUMNS[name]).where(*among)).all())
+        return _as_dict(session, select(Form.id, _FORM_COLUMNS[name]).where(*among))
     versions = defaultdict(list)
     for version_id, its_name in lineage.everywhere(name).items():
         versions[its_name].append(version_id)
@@ -148,7 +156,7 @@ def _column(
         query = select(Form.id, value.scalar_subquery()).where(
             *among, Form.template_version_id.in_(version_ids)
         )
-        values.update(session.connection().execute(query).all())
+        values |= _as_dict(session, query)
     return values
 
 

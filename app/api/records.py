@@ -38,7 +38,7 @@ class SheetRow:
     @classmethod
     def of(cls, loaded: FormValues, *more: Any) -> Self:
         form = loaded.form
-        return cls(form.file_name, form.page_number, form.status, form.reason, loaded.fields, *more)
+        return cls(form.file_name, form.page_number, form.status, form.reason, loaded.fields(), *more)
 
 
 def _field(field: dict[str, Any]) -> FieldResult:

@@ -102,11 +102,12 @@ def list_register(store: StoreDep, _: Reader, name: str, view: View, paging: Pag
         ids = found.ids[paging.offset : paging.offset + paging.limit]
         shown = forms.with_values(session, register.in_order(session, ids), cells=False)
         originals = duplicates.originals(session, lineage, ids)
-        in_batches = select(Batch.id, Batch.name).where(Batch.id.in_({form.batch_id for form, _ in shown}))
+        in_batches = select(Batch.id, Batch.name).where(Batch.id.in_({each.form.batch_id for each in shown}))
         batch_names = dict(session.execute(in_batches).all())
     items = []
-    for form, stored in shown:
-        fields = _renamed(stored, headings[form.template_version_id or 0])
+    for loaded in shown:
+        form = loaded.form
+        fields = _renamed(loaded.fields(), headings[form.template_version_id or 0])
         items.append(
             RegisterRow(
                 id=form.id,
@@ -187,8 +188,9 @@ def export_register(
 
     def row(loaded: forms.FormValues) -> _RegisterSheetRow:
         form = loaded.form
-        fields = _renamed(loaded.fields, headings.get(form.template_version_id or 0, {}))
-        return _RegisterSheetRow.of(loaded._replace(fields=fields), form.id, name, *further(form).values())
+        shown = _RegisterSheetRow.of(loaded, form.id, name, *further(form).values())
+        shown.fields = _renamed(shown.fields, headings.get(form.template_version_id or 0, {}))
+        return shown
 
     records: Iterable[ExportedForm]
     if format == "jsonl":
