@@ -36,7 +36,7 @@ from tools.filling import fill_page
 from worker import pipeline
 from worker.assembly.assemble import assemble_forms
 from worker.extraction import fields as extraction
-from worker.pages import Limits, list_pages, load_page
+from worker.pages import Limits, list_pages, load_scan
 from worker.registration import register
 
 FORMS = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data")) / "forms"
@@ -45,7 +45,7 @@ WITH_TARGET = ("ku_bird_specimen", PHOTOS)
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS"), "1")
 STAGES = {
     (register, "identify"): "align",
-    (register, "holds_second_form"): "align",
+    (register, "_further_form"): "align",
     (register, "measure_page"): "validate",
     (register, "check_anchors"): "validate",
     (extraction, "lift_fields"): "lift",
@@ -85,7 +85,7 @@ def run_inkrow(folder: Path) -> None:
     prepared, limits = pipeline.prepare_template(load_template(folder)), Limits()
 
     def read(path: Path) -> dict[str, str]:
-        image = timed("decode", load_page)(path, list_pages(path, path.name, limits)[0], limits)
+        image = timed("decode", load_scan)(path, list_pages(path, path.name, limits)[0], limits)
         page = pipeline.read_page(image, [prepared], file=path.name, page=1, device="cpu").result
         (form,) = assemble_forms([page], {prepared.template.name: prepared.template})
         return {name: field.text for name, field in form.fields.items()}

@@ -3,29 +3,44 @@
 import dataclasses
 from collections.abc import Sequence
 
+import cv2
 import numpy as np
 
 from inkrow_core.flags import Flag, Reason
 from model.recognizer import Device, load_cell_reader, load_recognizer
-from worker.extraction import FieldInk, extract_fields, lift_writing
+from worker.extraction import Extracted, FieldInk, extract_fields, lift_writing
 from worker.imaging.filters import Pyramid
+from worker.imaging.geometry import Box
+from worker.imaging.warp import Warp, corners
+from worker.pages import Scan
 from worker.prepared import PreparedPage, PreparedTemplate, prepare_template
 from worker.recognition import read_written_fields
-from worker.registration import Blank, Refused, find_form, register_page
+from worker.registration import Blank, Refused, find_form, register_forms
 from worker.results import FieldResult, PageResult, explained, flagged
 
 __all__ = ["PageOutcome", "PreparedTemplate", "lift_page", "prepare_template", "read_page"]
+
+
+_OUTLINE_MARGIN = 0.02
+"""Of a form's long side: the paper round its print and fields that still counts as the form's."""
 
 
 @dataclasses.dataclass(frozen=True)
 class PageOutcome:
     result: PageResult
     aligned: np.ndarray | None = None
-    """The page in the blank's pixels, if it was asked for and the page is of a known form."""
+    """The page in the blank's pixels, if it was asked for and the page is of a known form.
+
+    It is in RGB where the page came as a `Scan` with colour, and else in grey.
+    """
+    outline: list[tuple[float, float]] | None = None
+    """The form's corners, in fractions of the picture's width and height."""
+    others: Sequence["PageOutcome"] = ()
+    """The further forms in the same picture, from the top and the left."""
 
 
 def read_page(
-    image: np.ndarray,
+    image: Scan | np.ndarray,
     templates: Sequence[PreparedTemplate],
     *,
     file: str,
@@ -33,24 +48,31 @@ def read_page(
     device: Device = "auto",
     keep_image: bool = False,
 ) -> PageOutcome:
-    """Reads a grey page as whichever of the templates it is.
+    """Reads each form in a picture as whichever of the templates it is. An array is a grey picture.
 
-    The image comes from `worker.pages`, and the result goes on to `worker.assembly`.
+    The picture comes from `worker.pages`, and the results go on to `worker.assembly`.
     """
-    picture, known = Pyramid(image), _by_blank(templates)
+    scan = image if isinstance(image, Scan) else Scan(image)
+    picture, known = Pyramid(scan.grey), _by_blank(templates)
+    colour = None if scan.colour is None else Pyramid(scan.colour)
     titles = [each.template.title or each.template.name for each in templates]
 
-    registered = register_page(picture, tuple(known), titles, device)
-    if isinstance(registered, Refused):
-        refusal = explained(registered.reason)
-        return PageOutcome(PageResult(file=file, page=page, status=registered.status, **refusal))
-    form = known[registered.blank]
-    extracted = extract_fields(registered.page, form.layout)
-    written = read_written_fields(extracted.writing, form.template, device)
+    outcomes = []
+    for registered in register_forms(picture, tuple(known), titles, device):
+        if isinstance(registered, Refused):
+            result = PageResult(
+                file=file, page=page, status=registered.status, **explained(registered.reason)
+            )
+            outcomes.append(PageOutcome(result, None, _in_fractions(registered.outline, picture)))
+            continue
+        form, warp = known[registered.blank], registered.page.warp
+        extracted = extract_fields(registered.page, form.layout, colour, scan.typed)
+        written = read_written_fields(extracted.writing, form.template, device)
 
-    result = _page_result(form, written | extracted.settled, registered.doubt, file, page, device)
-    aligned = registered.page.warp.whole_view(picture, 1, outside=128) if keep_image else None
-    return PageOutcome(result, aligned)
+        result = _page_result(form, extracted, written, registered.doubt, file, page, device)
+        aligned = warp.whole_view(colour or picture, 1, outside=128) if keep_image else None
+        outcomes.append(PageOutcome(result, aligned, _in_fractions(_outline(form, warp), picture)))
+    return dataclasses.replace(outcomes[0], others=outcomes[1:])
 
 
 def lift_page(image: np.ndarray, template: PreparedTemplate) -> list[FieldInk] | None:
@@ -66,15 +88,28 @@ def _by_blank(templates: Sequence[PreparedTemplate]) -> dict[Blank, PreparedPage
     return {page.blank: page for template in templates for page in template.pages}
 
 
+def _outline(form: PreparedPage, warp: Warp) -> np.ndarray:
+    boxes = [form.blank.printed_area, *(place.box for place in form.layout.places)]
+    area = Box(*cv2.boundingRect(np.concatenate([corners(box) for box in boxes])))
+    margin = _OUTLINE_MARGIN * max(warp.size)
+    return warp.to_page(corners(area.widened(margin, margin)))
+
+
+def _in_fractions(points: np.ndarray | None, picture: Pyramid) -> list[tuple[float, float]] | None:
+    return None if points is None else [(x / picture.width, y / picture.height) for x, y in points.tolist()]
+
+
 def _page_result(
     form: PreparedPage,
-    results: dict[str, FieldResult],
+    extracted: Extracted,
+    written: dict[str, FieldResult],
     doubt: Flag | Reason | None,
     file: str,
     page: int,
     device: Device,
 ) -> PageResult:
     """The fields in the template's order. A doubt about the page flags them all."""
+    results = written | extracted.settled
     fields = {field.name: flagged(results[field.name], doubt) for field in form.layout.fields}
     return PageResult(
         file=file,

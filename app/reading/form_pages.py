@@ -1,6 +1,7 @@
 """Reads a stack of pages against templates, in a pool of processes."""
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from app.reading.output import OutputError
 from app.reading.run import InputPage, Run
 from templates_forms.loading import LoadedTemplate, load_template
 from templates_forms.values.choices import choice_list
-from worker.pages import Limits, load_page
+from worker.pages import Limits, load_scan
 from worker.results import PageResult
 
 if TYPE_CHECKING:
@@ -37,27 +38,27 @@ class _Job:
 
 
 def read_pages(run: Run, templates: tuple[str, ...], debug_folder: Path | None) -> Iterator[PageResult]:
-    """One result for each page, in order."""
-    return run.read(
-        functools.partial(_read, _Job(templates, run.limits, run.device, debug_folder)), PageResult
-    )
+    """One result for each page, in order, or several where its picture holds several forms."""
+    work = functools.partial(_read, _Job(templates, run.limits, run.device, debug_folder))
+    return itertools.chain.from_iterable(run.read(work, lambda **failure: [PageResult(**failure)]))
 
 
-def _read(job: _Job, page: InputPage) -> PageResult:
+def _read(job: _Job, page: InputPage) -> list[PageResult]:
     from worker.pipeline import read_page  # OpenCV and the recognizers start only after the fork
 
-    image = load_page(page.path, page.ref, job.limits)
-    outcome = read_page(
-        image,
+    first = read_page(
+        load_scan(page.path, page.ref, job.limits),
         _prepared(job.templates),
         file=page.ref.file,
         page=page.ref.page,
         device=job.device,
         keep_image=job.debug_folder is not None,
     )
-    if job.debug_folder is not None and outcome.aligned is not None:
-        _draw(outcome, job.templates, job.debug_folder / _picture_name(page))
-    return outcome.result
+    outcomes = [first, *first.others]
+    for number, outcome in enumerate(outcomes, 1):
+        if job.debug_folder is not None and outcome.aligned is not None:
+            _draw(outcome, job.templates, job.debug_folder / _picture_name(page, number))
+    return [outcome.result for outcome in outcomes]
 
 
 @functools.cache
@@ -67,9 +68,9 @@ def _prepared(sources: tuple[str, ...]) -> "list[PreparedTemplate]":
     return [prepare_template(template_at(source)) for source in sources]
 
 
-def _picture_name(page: InputPage) -> str:
+def _picture_name(page: InputPage, form: int) -> str:
     name = re.sub(r'[\x00-\x20/\\:*?"<>|]', "_", page.ref.file)[-50:]
-    return f"{page.number:04}-{name}-p{page.ref.page}.png"
+    return f"{page.number:04}-{name}-p{page.ref.page}{f'-{form}' if form > 1 else ''}.png"
 
 
 def _draw(outcome: "PageOutcome", sources: tuple[str, ...], path: Path) -> None:

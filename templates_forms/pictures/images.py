@@ -1,4 +1,4 @@
-"""Decodes picture files to upright grey pages, through Pillow."""
+"""Decodes picture files to upright grey or RGB pages, through Pillow."""
 
 import itertools
 import math
@@ -28,6 +28,7 @@ _TURNS = {
     8: Image.Transpose.ROTATE_90,
 }
 _DEEP_MODES = ("I", "F", "I;16", "I;16B", "I;16L", "I;16N")
+_COLOUR_MODES = ("RGB", "RGBA", "RGBX", "P", "PA", "CMYK", "YCbCr")
 _STRIP_PIXELS = 16_000_000
 _DEEP_STRIP_PIXELS = 1_000_000
 """Smaller, since a strip of more than 8 bits is worked on in several copies of floats."""
@@ -58,27 +59,33 @@ def list_frames(stream: IO[bytes], *, pages: int, megapixels: float) -> list[int
         return frames or [0]
 
 
-def decode_frame(stream: IO[bytes], frame: int, *, megapixels: float, pixels: int | None) -> np.ndarray:
-    """One frame, shrunk by the largest whole factor that leaves `pixels`; with None, at its own size."""
+def decode_frame(
+    stream: IO[bytes], frame: int, *, megapixels: float, pixels: int | None, colour: bool = False
+) -> np.ndarray:
+    """One frame, shrunk by the largest whole factor that leaves `pixels`; with None, at its own size.
+
+    It is grey, unless `colour` is asked for and the file stores it: then it is RGB.
+    """
     with _open(stream) as image:
         if frame != image.tell():
             image.seek(frame)
         check_megapixels(*image.size, megapixels)
         shape = _pixel_shape(image)
         factor = _shrink_factor(image, pixels)
-        image.draft("L", (max(1, image.width // factor), max(1, image.height // factor)))
+        mode = "RGB" if colour and image.mode in _COLOUR_MODES else "L"
+        image.draft(mode, (max(1, image.width // factor), max(1, image.height // factor)))
         image.load()
         # After loading, since the TIFF and HEIF decoders turn the picture themselves and clear the tag.
         turn = _TURNS.get(_orientation(image))
-        grey = _shrunk_grey(image, _shrink_factor(image, pixels))
+        page = _shrunk(image, _shrink_factor(image, pixels), mode)
         if pixels is not None and shape != 1:
             size = (
-                (grey.width, round(grey.height * shape))
+                (page.width, round(page.height * shape))
                 if shape > 1
-                else (round(grey.width / shape), grey.height)
+                else (round(page.width / shape), page.height)
             )
-            grey = grey.resize(size, Image.Resampling.BICUBIC)
-        return np.array(grey if turn is None else grey.transpose(turn))
+            page = page.resize(size, Image.Resampling.BICUBIC)
+        return np.array(page if turn is None else page.transpose(turn))
 
 
 @contextmanager
@@ -128,14 +135,14 @@ def _shrink_factor(image: Image.Image, pixels: int | None) -> int:
     return max(1, math.isqrt(image.width * image.height // pixels)) if pixels else 1
 
 
-def _shrunk_grey(image: Image.Image, factor: int) -> Image.Image:
+def _shrunk(image: Image.Image, factor: int, mode: str) -> Image.Image:
     """Works in strips, so that a huge picture is never in memory twice."""
-    if image.mode == "L" and factor == 1 and not image.has_transparency_data:
+    if image.mode == mode and factor == 1 and not image.has_transparency_data:
         return image  # as most JPEGs come from their decoder
     white = _white_level(image) if image.mode in _DEEP_MODES else 255
-    result = Image.new("L", (math.ceil(image.width / factor), math.ceil(image.height / factor)))
+    result = Image.new(mode, (math.ceil(image.width / factor), math.ceil(image.height / factor)))
     for top, strip in _strips(image, factor):
-        result.paste(_grey(strip, white).reduce(factor), (0, top // factor))
+        result.paste(_converted(strip, white, mode).reduce(factor), (0, top // factor))
     return result
 
 
@@ -154,7 +161,7 @@ def _white_level(image: Image.Image) -> float:
     return next((level for level in (1, 255, 1023, 4095, 16383, 65535) if brightest <= level), brightest)
 
 
-def _grey(image: Image.Image, white: float) -> Image.Image:
+def _converted(image: Image.Image, white: float, mode: str) -> Image.Image:
     if image.mode in _DEEP_MODES:
         levels = np.nan_to_num(np.asarray(image, dtype=np.float32) * (255 / white))
         return Image.fromarray(levels.clip(0, 255).round().astype(np.uint8))
@@ -162,7 +169,7 @@ def _grey(image: Image.Image, white: float) -> Image.Image:
         return image.getchannel("L")
     if image.has_transparency_data:  # what is see-through is paper, whatever colour is stored there
         coloured = image.convert("RGBA")
-        paper = Image.new("L", image.size, 255)
-        paper.paste(coloured.convert("L"), mask=coloured.getchannel("A"))
+        paper = Image.new(mode, image.size, "white")
+        paper.paste(coloured.convert(mode), mask=coloured.getchannel("A"))
         return paper
-    return image.convert("L")
+    return image.convert(mode)

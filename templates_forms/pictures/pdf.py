@@ -1,4 +1,4 @@
-"""Renders PDF pages to grey, through PDFium."""
+"""Renders PDF pages to grey or RGB, through PDFium."""
 
 import io
 import math
@@ -38,7 +38,7 @@ def open_pdf(stream: IO[bytes]) -> Iterator[pdfium.PdfDocument]:
 
 
 def render_page(
-    document: pdfium.PdfDocument, index: int, *, megapixels: float, pixels: int | None
+    document: pdfium.PdfDocument, index: int, *, megapixels: float, pixels: int | None, colour: bool = False
 ) -> np.ndarray:
     """A page with its typed-in values, at 200 dpi.
 
@@ -63,7 +63,7 @@ def render_page(
         scale *= 1 - 1e-6
         # In colour, since PDFium draws in grey more slowly than Pillow converts.
         with closing(page.render(scale=scale, prefer_bgrx=True, rev_byteorder=True)) as bitmap:
-            return np.array(bitmap.to_pil().convert("L"))
+            return np.array(bitmap.to_pil().convert("RGB" if colour else "L"))
 
 
 def _check_whole(stream: IO[bytes]) -> None:

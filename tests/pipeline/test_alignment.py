@@ -173,9 +173,16 @@ def test_a_form_with_little_print_is_found():
         assert drawn.overlap(drawn.lift(capture, template)["boxed"].lines[0], ink) > 0.9
 
 
-def test_a_second_form_in_the_picture_is_not_lost_in_silence():
-    result = drawn.read(np.hstack([scan(filled(), 1), scan(drawn.blank_page(), 2)]))
-    assert (result.status, result.reason_codes) == ("needs_review", ["two_forms"])
+@pytest.mark.parametrize("layout", [["xo"], ["ox"], ["o", "x"], ["xo", "ox"]])
+def test_every_form_in_the_picture_gets_its_result(layout):
+    ticked = drawn.blank_page()
+    drawn.cross(ticked, "agree")
+    sheets = {"x": scan(ticked, 1), "o": scan(drawn.blank_page(), 2)}
+    picture = np.block([[sheets[sheet] for sheet in row] for row in layout])
+    first = read_page(picture, [drawn.library()], file="a", page=1)
+    read = [outcome.result.fields["agree"] for outcome in (first, *first.others)]
+    assert "".join("ox"[int(field.value)] for field in read) == "".join(layout)
+    assert not any(field.needs_review for field in read)
 
 
 def resized_template(scale):

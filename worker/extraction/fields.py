@@ -4,12 +4,14 @@ import dataclasses
 import functools
 from collections.abc import Sequence
 
+from templates_forms.pictures.records import Typed
 from templates_forms.schema import WRITTEN_TYPES, Field
 from worker.extraction.codes import read_barcode
 from worker.extraction.ink import FieldInk
 from worker.extraction.lift import FieldPlace, field_boxes, lift_fields
 from worker.extraction.marks import BoxPlace, read_marks
 from worker.extraction.pictures import read_photo, read_signature
+from worker.extraction.typed import read_typed
 from worker.imaging.filters import Pyramid
 from worker.registration import AlignedPage
 from worker.results import FieldResult
@@ -44,7 +46,9 @@ class Extracted:
     """The results of the fields that need none: marks, signatures, photos and codes."""
 
 
-def extract_fields(page: AlignedPage, layout: FieldLayout) -> Extracted:
+def extract_fields(
+    page: AlignedPage, layout: FieldLayout, colour: Pyramid | None = None, typed: Sequence[Typed] = ()
+) -> Extracted:
     inks = lift_writing(page, layout)
     settled = {ink.field.name: read_signature(ink) for ink in inks if ink.field.type == "signature"}
     settled |= read_marks(page, layout.boxes)
@@ -53,7 +57,8 @@ def extract_fields(page: AlignedPage, layout: FieldLayout) -> Extracted:
             settled[place.field.name] = read_photo(page, place.box, layout.blank)
         elif place.field.type == "barcode":
             settled[place.field.name] = read_barcode(page, place)
-    return Extracted([ink for ink in inks if ink.field.type != "signature"], settled)
+    settled |= read_typed(page, layout.fields, typed, settled)
+    return Extracted([ink for ink in inks if ink.field.name not in settled], settled)
 
 
 def lift_writing(page: AlignedPage, layout: FieldLayout) -> list[FieldInk]:

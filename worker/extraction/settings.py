@@ -106,6 +106,12 @@ class Settings:
     presence_confidence: float = 0.995
     """The probability given to a signature or photo that is plainly there, or plainly not."""
 
+    # Fillable PDFs
+    typed_overlap: float = 0.5
+    """Fraction of a PDF's field that must lie in the template's box for its value to be that field's."""
+    typed_confidence: float = 0.999
+    """The probability given to such a value, which is not read but copied."""
+
     # Barcodes
     largest_code_view: int = 1600
     """Pixels along a view's long side, which bounds the time of decoding."""

@@ -83,17 +83,24 @@ def above(image: np.ndarray, level: float) -> np.ndarray:
 
 
 class Pyramid:
-    """An image with its halvings, made when first needed, so that shrinking never skips thin strokes."""
+    """An image with its halvings, made when first needed, so that shrinking never skips thin strokes.
+
+    It may be in colour.
+    """
 
     def __init__(self, image: np.ndarray) -> None:
         self._levels = [image]
-        self.height, self.width = image.shape
-        self.long_side = max(image.shape)
+        self.height, self.width = image.shape[:2]
+        self.long_side = max(self.height, self.width)
+
+    @property
+    def full(self) -> np.ndarray:
+        return self._levels[0]
 
     def level_for(self, step: float) -> tuple[np.ndarray, int]:
         """The level to sample every `step` pixels of the full image, and how many times smaller it is."""
         index = 0
-        while step / 2**index > 1.7 and min(self._levels[index].shape) >= 4:
+        while step / 2**index > 1.7 and min(self._levels[index].shape[:2]) >= 4:
             index += 1
             if index == len(self._levels):
                 self._levels.append(halve(self._levels[-1]))
@@ -102,6 +109,6 @@ class Pyramid:
     def scaled(self, scale: float) -> np.ndarray:
         """The whole image, where a point at (x, y) from the corner moves to (x, y) times `scale`."""
         level, factor = self.level_for(1 / scale)
-        if min(level.shape) * scale * factor < 1:
+        if min(level.shape[:2]) * scale * factor < 1:
             return level[:1, :1]
         return cv2.resize(level, None, fx=scale * factor, fy=scale * factor, interpolation=cv2.INTER_LINEAR)

@@ -47,6 +47,12 @@ class Box(NamedTuple, Generic[Pixels]):
         """The index of its pixels in an image. The box must not start outside the image."""
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
+    def overlap(self, other: "Box[float]") -> float:
+        """The area that the two have in common."""
+        across = min(self.right, other.right) - max(self.left, other.left)
+        down = min(self.bottom, other.bottom) - max(self.top, other.top)
+        return max(across, 0) * max(down, 0)
+
     def widened(self, across: float, down: float) -> "Box[float]":  # type: ignore[misc]
         left, top, width, height = self
         return Box(left - across, top - down, width + 2 * across, height + 2 * down)

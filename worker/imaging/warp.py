@@ -87,7 +87,7 @@ class Warp:
         nodes = np.array([(x, y) for y in ys for x in xs]) / scale + region.origin
         places = (self.to_page(nodes) / factor - 0.5).astype(np.float32)
 
-        view = np.empty((height, width), np.uint8)
+        view = np.empty((height, width, *source.shape[2:]), np.uint8)
         for row, (top, bottom) in enumerate(itertools.pairwise(ys)):
             for column, (left, right) in enumerate(itertools.pairwise(xs)):
                 size, first = (right - left, bottom - top), row * len(xs) + column
@@ -97,7 +97,7 @@ class Warp:
                     cv2.getPerspectiveTransform(_pixel_corners(size), quad),
                     size,
                     flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
-                    borderValue=outside,
+                    borderValue=(outside,) * 3,
                 )
         return view
 

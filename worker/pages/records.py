@@ -30,6 +30,8 @@ class PageRef(BaseModel):
     """The entry's number in each ZIP on the way in. Numbers, since names can be doubled or undecodable."""
     frame: int = 0
     """The page's index in its picture or PDF."""
+    outline: list[tuple[float, float]] | None = None
+    """Where a picture holds several forms: the corners of this one, in fractions of its width and height."""
     error: str | None = None
     """Why there is no page here: the `reason` of the failed row."""
     error_code: str | None = None

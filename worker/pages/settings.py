@@ -19,5 +19,13 @@ class Settings:
     directory_bytes_an_entry: int = 1024
     """What a ZIP's list of entries may take for each allowed entry, since it is read whole."""
 
+    # Colour
+    colour_step: int = 8
+    """Every so many rows are looked at for colour. A tick in a small box is higher than that."""
+    least_chroma: int = 16
+    """The difference between two channels from which a pixel has colour, and not a JPEG's noise."""
+    fewest_coloured: int = 20
+    """Such pixels in those rows. A page with fewer is read and stored in grey."""
+
 
 SETTINGS = Settings()

@@ -3,12 +3,16 @@
 import functools
 from collections.abc import Sequence
 
+import cv2
+
 from templates_forms.schema import Anchor
-from worker.imaging.filters import Pyramid
+from worker.imaging.filters import Pyramid, above
+from worker.imaging.geometry import Box
 from worker.registration.anchors import AnchorPlace, anchor_places
 from worker.registration.dewarp import Patches, coarse_patches, fine_patches
 from worker.registration.features import Features
 from worker.registration.homography import blank_features
+from worker.registration.settings import SETTINGS
 
 
 class Blank:
@@ -18,6 +22,13 @@ class Blank:
         self.image = image
         self.size = (image.width, image.height)
         self._anchors = anchors
+
+    @functools.cached_property
+    def printed_area(self) -> Box[float]:
+        """The part without the bare margins, on which another form may lie."""
+        patches = self.coarse_patches
+        area = cv2.boundingRect(above(patches.strokes, SETTINGS.printed_area_darkness))
+        return Box(*(side / patches.scale for side in area))
 
     @functools.cached_property
     def features(self) -> Features:

@@ -48,6 +48,12 @@ def looks_at(page: Pyramid) -> Iterator[Look]:
         yield Look(_untilted_features(page, angle))
 
 
+def look_for_size(page: Pyramid, form_side: float) -> Look:
+    """The one view in which a form of this many pixels is about as large as its blank's features expect."""
+    across = min(max(page.long_side / form_side, 1), 2.5)
+    return Look(_upright_features(page, round(760 * across), count=round(800 * across**2), levels=3))
+
+
 def _upright_features(image: Pyramid, long_side: int, count: int, levels: int) -> Features:
     scale = long_side / image.long_side
     return find_features(image.scaled(scale), np.diag([1 / scale, 1 / scale, 1]), count, levels)

@@ -11,7 +11,7 @@ from worker.imaging.geometry import Box
 from worker.imaging.warp import Warp, corners
 from worker.registration.blank import Blank
 from worker.registration.dewarp import Fit, refine
-from worker.registration.homography import Look, looks_at, matched_guesses, outline_guesses
+from worker.registration.homography import Look, look_for_size, looks_at, matched_guesses, outline_guesses
 from worker.registration.settings import SETTINGS
 from worker.registration.shortlist import rank_blanks
 
@@ -44,21 +44,26 @@ def identify(page: Pyramid, blanks: tuple[Blank, ...]) -> list[Match]:
             : SETTINGS.tried_blanks
         ]:
             best = _best_fit(page, blank, outline_guesses(page, blank.size), best)
-    if best is None:
+    return _with_twins(page, best, ranking, look) if best else []
+
+
+def further_match(rest: Pyramid, blanks: tuple[Blank, ...], form_side: float) -> list[Match]:
+    """One more form in a picture whose known forms are painted out. They were `form_side` pixels long."""
+    look = look_for_size(rest, form_side)
+    if not len(look.features.points):
         return []
+    ranking = rank_blanks(blanks, look.features)
+    best = None
+    for blank, _ in ranking[: SETTINGS.tried_blanks]:
+        best = _best_fit(rest, blank, matched_guesses(blank.features, blank.size, look.features), best)
+        if best and best.fit.coverage >= SETTINGS.settled_coverage:
+            break
+    return _with_twins(rest, best, ranking, look) if best else []
+
+
+def _with_twins(page: Pyramid, best: Match, ranking: list[tuple[Blank, float]], look: Look) -> list[Match]:
     twins = [blank for blank, votes in ranking if votes >= SETTINGS.twin_votes and blank is not best.blank]
     return _rank_twins(page, best, twins, look) if twins else [best]
-
-
-def holds_second_form(page: Pyramid, blank: Blank, warp: Warp) -> bool:
-    """Whether another copy of the form lies beside the one that was found, and would be lost unread."""
-    outline = warp.to_page(corners(Box(0, 0, *blank.size))).astype(np.float32)
-    if cv2.contourArea(outline) > SETTINGS.lone_form_area * page.width * page.height:
-        return False
-    scale = min(1, 1600 / page.long_side)
-    rest = Pyramid(cv2.fillConvexPoly(page.scaled(scale).copy(), (outline * scale).astype(np.int32), 255))
-    guesses = matched_guesses(blank.features, blank.size, next(looks_at(rest)).features)
-    return _best_fit(rest, blank, guesses, None) is not None
 
 
 def _best_fit(page: Pyramid, blank: Blank, guesses: Iterable[Warp], best: Match | None) -> Match | None:

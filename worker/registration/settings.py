@@ -117,8 +117,14 @@ class Settings:
     """How many of the shortlist are fitted, which bounds the cost of many templates."""
     twin_votes: float = 0.6
     """Fraction of the leader's votes from which a blank may be its twin."""
-    lone_form_area: float = 0.55
-    """Fraction of the picture. A form that fills more leaves no room for a second."""
+    printed_area_darkness: int = 12
+    """Darkness of a much shrunken blank from which it counts as printed."""
+    lone_form_area: float = 0.7
+    """Fraction of the picture. A form whose print fills more leaves no room for a second."""
+    further_print: float = 0.15
+    """Fraction of a found form's strokes from which the rest of the picture is searched for another."""
+    most_forms: int = 16
+    """In one picture. More could not be read at any usual resolution."""
     same_guess: float = 0.02
     """Of the side. Guesses whose corners lie closer would be refined to the same fit."""
     same_layout: float = 0.95
