@@ -7,6 +7,7 @@ x-settings: &settings
   INKROW_STORAGE_URL: /files
   # Passed on from the shell or docker/.env. An empty one keeps its default.
   INKROW_RETENTION_DAYS: ${INKROW_RETENTION_DAYS:-}
+  INKROW_PUBLIC_URL: ${INKROW_PUBLIC_URL:-}
   INKROW_WORKERS: ${INKROW_WORKERS:-}
   INKROW_LOG_FORMAT: ${INKROW_LOG_FORMAT:-}
   INKROW_LOG_LEVEL: ${INKROW_LOG_LEVEL:-}

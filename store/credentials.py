@@ -21,6 +21,7 @@ from store.tables import Credential, Person, Role, SignInFailure, now
 
 ENVIRONMENT_ADMIN = Actor("admin token", "admin", "environment")
 LINK_LIFE = timedelta(days=1)
+PHONE_LINK_LIFE = timedelta(hours=2)
 FAILURE_WINDOW = timedelta(minutes=15)
 # A whole office may sit behind one address.
 ACCOUNTS_PER_ADDRESS = 5
@@ -106,6 +107,26 @@ def add_link(session: Session, actor: Actor, person: Person) -> tuple[Credential
     link, secret = _issue(session, "link", _person_actor(person), actor, LINK_LIFE)
     audit.record(session, actor, "person.link", f"person/{person.id}", name=person.name)
     return link, f"/#token={secret}"
+
+
+def add_phone_link(session: Session, actor: Actor, batch_id: str) -> tuple[Credential, str]:
+    """Hashed with the batch's id, it is found for no other batch. It ends with its maker's access."""
+    link, secret = _issue(session, "phone", actor, actor, PHONE_LINK_LIFE, batch_id)
+    audit.record(session, actor, "phone_link.add", f"batch/{batch_id}", link=link.id)
+    return link, secret
+
+
+def end_phone_link(session: Session, actor: Actor, link_id: int) -> None:
+    link = session.scalar(select(Credential).filter_by(kind="phone", id=link_id))
+    if link is None:
+        raise NotFound("There is no such link. It may have ended already.", code="link_not_found")
+    session.delete(link)
+    audit.record(session, actor, "phone_link.end", f"phone_link/{link_id}")
+
+
+def actor_of_phone_link(store: Store, secret: str, batch_id: str) -> Actor | None:
+    with store.db.read() as session:
+        return _holder(session, _find(session, "phone", secret, batch_id))
 
 
 def actor_of_token(store: Store, secret: str) -> Actor | None:

@@ -24,6 +24,11 @@ class Settings(BaseSettings):
     log_format: Literal["auto", "text", "json"] = "auto"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
+    watch: Path | None = None
+    watch_quiet_seconds: PositiveFloat = 10
+    watch_patience_seconds: PositiveFloat = 120
+    public_url: str | None = Field(None, pattern=r"^https?://[^/\s]+/?$")
+
     retention_days: PositiveFloat | None = None
     spot_check_share: float = Field(0.02, ge=0, le=1)
     session_hours: PositiveFloat = 12
@@ -44,10 +49,10 @@ class Settings(BaseSettings):
     max_failed_sign_ins: PositiveInt = 10
     min_free_mb: NonNegativeInt = 200
 
-    @field_validator("data")
+    @field_validator("data", "watch")
     @classmethod
-    def _absolute(cls, folder: Path) -> Path:
-        return folder.expanduser().resolve()
+    def _absolute(cls, folder: Path | None) -> Path | None:
+        return folder and folder.expanduser().resolve()
 
     @property
     def scratch(self) -> Path:

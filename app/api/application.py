@@ -1,21 +1,25 @@
 """Puts the API and the browser app together."""
 
+import functools
 import importlib
 import mimetypes
 import pkgutil
+from collections.abc import Callable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, HTMLResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from app.api import problems, routes
 from app.api.gate import PREFIX, Gate
+from app.api.parameters import check_parameters
 from app.api.reading_processes import ReadingProcesses
+from app.api.reference import reference_page
 from app.api.routes import monitoring
 from store.connect import Store
 from worker.jobs.supervisor import Supervisor
@@ -29,19 +33,26 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def create_app(store: Store, supervisor: Supervisor) -> FastAPI:
-    # The interactive documentation pages load scripts from other sites, so they are off.
+def create_app(
+    store: Store,
+    supervisor: Supervisor,
+    checks: Mapping[str, Callable[[], bool]] | None = None,
+    host: str = "127.0.0.1",
+) -> FastAPI:
+    """`checks` join those of /readyz, and `host` is the address that is listened on."""
+    # The framework's own documentation pages load scripts from other sites.
     app = FastAPI(
         title="Inkrow",
         version=version("inkrow"),
         docs_url=None,
         redoc_url=None,
         responses=PROBLEMS,
+        dependencies=[Depends(check_parameters)],
         # Or OTEL_* settings that were meant for another program could have requests reported to it.
         telemetry={"auto_configure": False, "tracing": False, "metrics": False, "logs": False},
     )
-    app.state.store, app.state.wake = store, supervisor.waker.wake
-    app.state.monitor = monitoring.Monitor(store, supervisor.workers_can_work)
+    app.state.store, app.state.wake, app.state.host = store, supervisor.waker.wake, host
+    app.state.monitor = monitoring.Monitor(store, {"workers": supervisor.workers_can_work, **(checks or {})})
     app.state.reading_processes = ReadingProcesses(store)
     app.add_middleware(Gate, store=store, observe=app.state.monitor.observe)
     app.add_exception_handler(HTTPException, problems.handle)
@@ -52,9 +63,10 @@ def create_app(store: Store, supervisor: Supervisor) -> FastAPI:
         if router := getattr(module, "router", None):
             app.include_router(router, prefix="" if module is monitoring else PREFIX)
 
-    @app.get("/", include_in_schema=False)
-    def browser_app() -> FileResponse:
-        return FileResponse(STATIC_FILES / "index.html")
+    # Plain routes, which ignore whatever a mail program or a scanner app adds to an address.
+    app.add_route("/", lambda _: FileResponse(STATIC_FILES / "index.html"), include_in_schema=False)
+    manual = functools.cache(lambda: reference_page(app.openapi()))
+    app.add_route("/docs", lambda _: HTMLResponse(manual()), include_in_schema=False)
 
     # Windows' registry may call scripts plain text, and browsers then refuse to run them.
     mimetypes.add_type("text/javascript", ".js")

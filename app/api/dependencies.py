@@ -19,8 +19,8 @@ HEAVY_WORK = threading.Semaphore(2)
 
 LARGEST_NUMBER = 2**31 - 1
 _RANKS: dict[Role, int] = {"read-only": 0, "clerk": 1, "admin": 2}
-# The gate has checked the token already. This only tells the OpenAPI description that one is needed.
-_bearer = Security(HTTPBearer(auto_error=False))
+# The gate has checked the token already. This only tells the OpenAPI description what is needed.
+_bearer = HTTPBearer(auto_error=False)
 
 
 async def _store(request: Request) -> Store:
@@ -32,7 +32,9 @@ async def _wake(request: Request) -> Callable[[], None]:
 
 
 def _at_least(role: Role) -> Callable[..., Awaitable[Actor]]:
-    async def actor_with_role(request: Request, _: Annotated[object, _bearer]) -> Actor:
+    async def actor_with_role(
+        request: Request, _: Annotated[object, Security(_bearer, scopes=[role])]
+    ) -> Actor:
         actor: Actor = request.state.actor
         if _RANKS[actor.role] < _RANKS[role]:
             raise Forbidden(f"This needs the role {role}, and yours is {actor.role}. Ask an admin.")

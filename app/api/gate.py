@@ -2,6 +2,7 @@
 
 import hmac
 import logging
+import re
 import time
 from collections.abc import Callable
 
@@ -23,15 +24,18 @@ log = logging.getLogger(__name__)
 
 PREFIX = "/api/v1"
 COOKIE = "inkrow_session"
-# The browser app's own files are the sign-in page, and hold no data.
+# The browser app's own files are the sign-in page. They and the API's manual hold no data.
 PUBLIC = {
     ("GET", "/healthz"),
     ("GET", "/readyz"),
     ("GET", "/"),
+    ("GET", "/docs"),
     ("POST", f"{PREFIX}/session"),
     ("GET", f"{PREFIX}/session/status"),
 }
 STATIC = "/static/"
+# All that the secret of a phone's link opens.
+PHOTOS = re.compile(rf"{PREFIX}/batches/([0-9a-f]{{32}})/photos")
 MAX_JSON_BYTES = 6 * MEGABYTE
 MAX_SIGN_IN_BYTES = 16 * 1024
 SAFE_HEADERS = {
@@ -54,6 +58,9 @@ def _is_public(request: Request) -> bool:
 def identify(store: Store, request: Request, throttle: TokenThrottle) -> Actor:
     if "authorization" in request.headers:
         scheme, _, secret = request.headers["authorization"].partition(" ")
+        photos = PHOTOS.fullmatch(request.scope["path"])
+        if photos and (actor := credentials.actor_of_phone_link(store, secret.strip(), photos[1])):
+            return actor
         actor = credentials.actor_of_token(store, secret.strip()) if scheme.lower() == "bearer" else None
         throttle.note(request.client.host if request.client else "unknown", secret, actor)
         if actor:
@@ -117,7 +124,7 @@ class Gate:
             if message["type"] == "http.response.start":
                 status = message["status"]
                 headers = MutableHeaders(scope=message)
-                headers.update(SAFE_HEADERS)
+                headers.update(SAFE_HEADERS | getattr(request.state, "headers", {}))
                 headers.setdefault("Cache-Control", "no-cache" if _is_public(request) else "no-store")
             await send(message)
 

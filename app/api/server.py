@@ -53,10 +53,21 @@ def stop_signals() -> Iterator[threading.Event]:
 def running(store: Store, listener: socket.socket) -> Iterator[Supervisor]:
     """The service, for as long as the block lasts. Requests wait at the socket until the API is up."""
     with Supervisor(store) as supervisor:
-        from app.api.application import create_app  # Slow, so the workers start meanwhile.
+        # These are slow to import, so the workers start meanwhile.
+        from app.api.application import create_app
+        from app.watching import watcher
+        from app.webhooks import sending
+
+        checks = {}
+        supervisor.repeat(sending.Sender(store.db).look, sending.LOOK_SECONDS)
+        if store.settings.watch:
+            watcher.check_folder(store.settings)
+            folder = watcher.Watcher(store, supervisor.waker.wake)
+            supervisor.repeat(folder.look, watcher.LOOK_SECONDS)
+            checks["watch"] = folder.is_working
 
         config = uvicorn.Config(
-            create_app(store, supervisor),
+            create_app(store, supervisor, checks, listener.getsockname()[0]),
             log_config=None,
             access_log=False,
             server_header=False,

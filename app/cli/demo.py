@@ -46,7 +46,7 @@ def _service() -> Iterator[httpx.Client]:
             data=folder, admin_token=token, workers=min(2, default_workers()), log_level="warning"
         )
         # Whatever the environment names, the samples must stay out of an office's real database.
-        own = {"database_url": None, "broker_url": None, "storage_url": None, "retention_days": None}
+        own = dict.fromkeys(("database_url", "broker_url", "storage_url", "retention_days", "watch"))
         settings = settings.model_copy(update=own | {"log_format": "text", "min_free_mb": 0})
         set_up_logs(settings)
         with (

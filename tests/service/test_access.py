@@ -68,7 +68,9 @@ def test_a_read_only_token_changes_nothing(service, routes):
 
 def test_a_clerk_does_not_manage_access_or_templates(service, routes):
     clerk = service.client_as("clerk")
-    managing = re.compile(r"\w+ /api/v1/(people|tokens|audit)|(POST|DELETE) /api/v1/(bundled-)?templates")
+    managing = re.compile(
+        r"\w+ /api/v1/(people|tokens|audit|webhooks)|(POST|DELETE) \S+/(bundled-)?templates"
+    )
     for route in filter(managing.match, routes):
         assert refusal(call(clerk, route)) == (403, "forbidden"), route
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from inkrow_core.children import Child, usable_cores
-from store import batches, credentials, garbage, queue, reserve
+from store import batches, credentials, garbage, queue, reserve, webhooks
 from store.connect import Store
 from worker.jobs import recovery
 from worker.jobs.broker import Waker, check_broker, drop_delivered
@@ -74,12 +74,9 @@ class Supervisor:
     def __enter__(self) -> Self:
         if self.store.settings.broker_url is None:
             check_broker(self.store.settings)
-        for chore, seconds in (
-            (self._watch, WATCH_SECONDS),
-            (self._sweep, SWEEP_SECONDS),
-            (self._tidy, TIDY_SECONDS),
-        ):
-            threading.Thread(target=self._repeat, args=(chore, seconds), daemon=True).start()
+        self.repeat(self._watch, WATCH_SECONDS)
+        self.repeat(self._sweep, SWEEP_SECONDS)
+        self.repeat(self._tidy, TIDY_SECONDS)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -92,6 +89,10 @@ class Supervisor:
         for process in running:
             if not process.wait(max(0, deadline - time.monotonic())):
                 process.kill()
+
+    def repeat(self, chore: Callable[[], None], seconds: float) -> None:
+        """Does a chore now and after each pause, in a thread of its own, until the supervisor stops."""
+        threading.Thread(target=self._repeat, args=(chore, seconds), daemon=True).start()
 
     def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
         while not self._stopping.is_set():
@@ -167,6 +168,7 @@ class Supervisor:
         reserve.fill_reserve(self.store.settings.data)
         with self.store.db.write() as session:
             credentials.forget_expired(session)
+            webhooks.forget_old(session)
         self.store.db.forget_deleted()
         drop_delivered(self.store.settings)
         # A folder that a live worker uses is touched, so that only those of killed processes grow old.

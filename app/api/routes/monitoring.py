@@ -3,7 +3,7 @@
 import shutil
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
@@ -44,8 +44,8 @@ class LimitsOut(BaseModel):
 
 
 class Monitor:
-    def __init__(self, store: Store, workers_can_work: Callable[[], bool]) -> None:
-        self._store, self._workers_can_work = store, workers_can_work
+    def __init__(self, store: Store, own_checks: Mapping[str, Callable[[], bool]]) -> None:
+        self._store, self._own_checks = store, own_checks
         self._checking, self._checked_at = threading.Lock(), -float("inf")
         self._failing: list[str] = []
         self.registry = CollectorRegistry()
@@ -72,8 +72,7 @@ class Monitor:
                         check(self._store)
                     except Exception:
                         self._failing.append(part)
-                if not self._workers_can_work():
-                    self._failing.append("workers")
+                self._failing += [part for part, works in self._own_checks.items() if not works()]
                 self._checked_at = time.monotonic()
             return list(self._failing)
 
@@ -104,7 +103,7 @@ async def alive() -> Health:
 
 @router.get("/readyz")
 def ready(request: Request) -> Health:
-    """503 while the database, the broker, the storage or the disk cannot be used, or no worker can work."""
+    """503 while the database, broker, storage, disk or watched folder is unusable, or no worker can work."""
     if failing := request.app.state.monitor.failing_parts():
         raise Unavailable(f"Not ready: {', '.join(failing)}.", code="not_ready", failing=failing)
     return Health()

@@ -2,6 +2,7 @@
 
 import ipaddress
 import threading
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -25,6 +26,10 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
     data: DataOption = None,
     workers: WorkersOption = None,
+    watch: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Read what a scanner saves in this folder. Default: INKROW_WATCH."),
+    ] = None,
 ) -> None:
     """Run the API, the web pages and workers, until Ctrl-C."""
     from app.api.server import address, listen, running, stop_signals
@@ -32,7 +37,7 @@ def serve(
     from store.credentials import first_access
     from store.settings import load_settings
 
-    settings = load_settings(data=data, workers=workers)
+    settings = load_settings(data=data, workers=workers, watch=watch)
     with stop_signals() as stop, listen(host, port) as listener:
         refuse_weak_token(settings, listener.getsockname()[0])
         store = _start(settings)
@@ -41,6 +46,8 @@ def serve(
             url = address(listener)
             say(f"Inkrow is at {url} with {counted(supervisor.workers, 'worker')}. Ctrl-C stops it.", "bold")
             say(f"Its data is in {settings.data}")
+            if settings.watch:
+                say(f"It reads what is saved in {settings.watch}")
             if link:
                 say(f"\nSign in with this link, which works once, and choose a password:\n  {url}{link}")
             if token:

@@ -1,4 +1,4 @@
-// The admin's page, with its four parts.
+// The admin's page, with its five parts.
 
 import { isAdmin } from "../api.js";
 import { h } from "../dom.js";
@@ -8,10 +8,12 @@ import { auditLog } from "./audit.js";
 import { learning } from "./learning.js";
 import { people } from "./people.js";
 import { tokens } from "./tokens.js";
+import { webhooks } from "./webhooks.js";
 
 const PARTS = {
   people: ["People", people],
   tokens: ["Tokens", tokens],
+  webhooks: ["Webhooks", webhooks],
   learning: ["Learning", learning],
   audit: ["Audit log", auditLog],
 };

@@ -71,7 +71,7 @@ export async function tokens() {
   return [
     h(
       "div.heading",
-      h("p.muted", "Programs use a token in place of a password."),
+      h("p.muted", "Programs use a token in place of a password. ", h("a", { href: "/docs" }, "About the API")),
       action("New token", add, "primary"),
     ),
     list.element,

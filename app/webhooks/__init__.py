@@ -1,0 +1,1 @@
+"""Tells other systems when a batch is read or reviewed."""
