@@ -8,6 +8,7 @@ import { confirmed, formDialog, openDialog } from "../ui/dialog.js";
 import { counted, number, STATUS_NAMES, when } from "../ui/format.js";
 import { notice } from "../ui/states.js";
 import { searchBox } from "../ui/table.js";
+import { addFromPhone } from "./phone.js";
 import { resultsList } from "./results.js";
 import { spotCheckCard } from "./spot-check.js";
 import { unreadPages } from "./unread.js";
@@ -204,7 +205,11 @@ export async function show(view, id) {
         .filter(Boolean)
         .join(" · "),
       actions: [
-        mayEdit() && [action("Delete", remove, "quiet danger"), action("Read again", readAgain, "quiet")],
+        mayEdit() && [
+          action("Delete", remove, "quiet danger"),
+          action("Read again", readAgain, "quiet"),
+          action("Add from a phone", () => addFromPhone(batch).then(refresh), "quiet"),
+        ],
         h("div.row", save("csv"), save("xlsx")),
         tables,
       ],

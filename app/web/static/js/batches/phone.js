@@ -34,8 +34,8 @@ export async function addFromPhone(batch) {
   await new Promise((resolve) => dialog.addEventListener("close", resolve));
 }
 
-export async function startFromPhone(template) {
-  const batch = await post("/empty-batches", { template: template || null });
+export async function startFromPhone(template, name) {
+  const batch = await post("/empty-batches", { template: template || null, name: name || null });
   await addFromPhone(batch);
   go(path`/batches/${batch.id}`);
 }

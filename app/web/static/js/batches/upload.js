@@ -3,10 +3,11 @@
 import { formData, get, getAll, isAdmin, path, upload } from "../api.js";
 import { fill, h, randomKey } from "../dom.js";
 import { go } from "../router.js";
-import { form, heading, labelled, select } from "../ui/controls.js";
+import { action, form, heading, labelled, select } from "../ui/controls.js";
 import { dropZone, pickButton } from "../ui/files.js";
 import { bytes, counted, number } from "../ui/format.js";
 import { notice } from "../ui/states.js";
+import { startFromPhone } from "./phone.js";
 
 const LISTED = 100;
 const totalSize = (files) => files.reduce((sum, { file }) => sum + file.size, 0);
@@ -112,6 +113,7 @@ export async function show(view) {
     pickButton("Choose files", add, { multiple: true }),
     pickButton("Choose a folder", add, { webkitdirectory: true }, "mouse-only"),
     pickButton("Take a photo", addPhoto, { accept: "image/*", capture: "environment" }, "touch-only"),
+    action("Use a phone", () => startFromPhone(template.value, name.value.trim()), "mouse-only"),
   );
   return h(
     "div.narrow",
