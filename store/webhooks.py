@@ -3,7 +3,7 @@
 import base64
 import json
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Literal
@@ -87,7 +87,7 @@ def deliveries(webhook: Webhook) -> Select[Delivery]:
     return select(Delivery).filter_by(webhook_id=webhook.id).order_by(Delivery.id.desc())
 
 
-def queue_message(session: Session, webhook: Webhook, event: str, data: dict[str, object]) -> Delivery:
+def queue_message(session: Session, webhook: Webhook, event: str, data: Mapping[str, object]) -> Delivery:
     delivery = Delivery(
         webhook_id=webhook.id,
         message_id=f"msg_{secrets.token_hex(16)}",

@@ -42,8 +42,9 @@ def reference_page(spec: Schema) -> str:
 def _route(spec: Schema, method: str, path: str, operation: Schema) -> str:
     roles = [role for needs in operation.get("security", ()) for role in needs["HTTPBearer"]]
     role = "no token" if not roles else next(one for one in ("admin", "clerk", "read-only") if one in roles)
-    media, content = next(iter(operation.get("requestBody", {}).get("content", {}).items()), ("", {}))
-    body = _resolved(spec, content.get("schema", {}))
+    contents: dict[str, Schema] = operation.get("requestBody", {}).get("content", {})
+    media = next(iter(contents), "")
+    body = _resolved(spec, contents.get(media, {}).get("schema", {}))
     inputs = [
         (one["name"], one["in"], one["schema"], one.get("required", False))
         for one in operation.get("parameters", ())

@@ -166,7 +166,11 @@ class Watcher:
         file_name = name.rpartition("/")[2]
         ref = only_page(target, file_name)
         upload = Upload(
-            file_name, target, arrival.version.size, digest.hexdigest(), ref and ref.model_dump_json()
+            file_name,
+            target,
+            arrival.version.size,
+            digest.hexdigest(),
+            ref.model_dump_json() if ref else None,
         )
         return _Copy(arrival, upload, hashlib.sha256(f"{upload.sha256}{name}".encode()).hexdigest())
 

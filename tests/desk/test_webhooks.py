@@ -45,7 +45,6 @@ def newest(api, hook):
 
 def test_a_batch_is_announced_when_read_and_when_reviewed(store, api, name, receiver, hook):
     def news():
-        receiver.requests.clear()
         send(store, hook)
         assert all(b"Namuna" not in body for _, _, body, _ in receiver.requests)
         return [(one["type"], one["data"]["id"]) for one in receiver.taken(hook["secret"])]

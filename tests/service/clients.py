@@ -33,7 +33,7 @@ class Receiver(ThreadingHTTPServer):
 
     def __init__(self, answer=lambda: 204):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.answer, self.requests = answer, []
+        self.answer, self.requests, self._given = answer, [], 0
         self.url = f"http://127.0.0.1:{self.server_port}/hook"
 
     def __enter__(self):
@@ -45,10 +45,12 @@ class Receiver(ThreadingHTTPServer):
         self.server_close()
 
     def taken(self, secret):
-        """The messages that were answered with success, each checked by the specification's own library."""
+        """The messages accepted since the last call, each checked by the specification's own library."""
+        new = self.requests[self._given :]
+        self._given += len(new)
         return [
             Webhook(secret).verify(body, headers) | {"id": headers["webhook-id"]}
-            for _, headers, body, status in self.requests
+            for _, headers, body, status in new
             if status < 300
         ]
 
