@@ -46,6 +46,14 @@ def find_frames(layers: Layers) -> list[Frame]:
     return [Frame(box, _content(layers, box)) for box in largest]
 
 
+def small_boxes(frames: list[Frame], unit: float) -> list[Rect]:
+    """The frames of a check box's size and shape."""
+    boxes = (frame.box for frame in frames)
+    return [
+        box for box in boxes if 0.7 * box.height < box.width <= min(1.8 * box.height, LARGEST_CHECKBOX * unit)
+    ]
+
+
 def _holes(walls: np.ndarray) -> list[np.ndarray]:
     contours, hierarchy = cv2.findContours(walls, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     return [contour for index, contour in enumerate(contours) if hierarchy[0, index, 3] >= 0]
@@ -124,13 +132,19 @@ def empty_spaces(layers: Layers, frames: list[Frame]) -> list[Space]:
         and not any(_nests(frame.box, other.box) for other in frames)
     ]
     spaces, singles = join_cells(cells, unit)
+    ticks = [box for box in singles if max(box.width, box.height) <= LARGEST_CHECKBOX * unit]
     for box in singles:
-        small = max(box.width, box.height) <= LARGEST_CHECKBOX * unit
+        # Of two boxes drawn alike, one may come out just over the size.
+        small = box in ticks or any(_is_twin(box, tick) for tick in ticks)
         if small and (box.width <= 1.5 * box.height or box.height < 1.3 * unit):
             spaces.append(Space("checkbox", box))
         elif box.height >= 1.2 * unit and box.width >= 1.2 * unit:
             spaces.append(Space("box", box, cells=count_cells(layers, box)))
     return spaces + _lettered_checkboxes(frames, unit)
+
+
+def _is_twin(box: Rect, other: Rect) -> bool:
+    return box.level_with(other) and box.width <= 1.25 * other.width and box.height <= 1.25 * other.height
 
 
 def _lettered_checkboxes(frames: list[Frame], unit: float) -> list[Space]:

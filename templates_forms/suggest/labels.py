@@ -14,7 +14,9 @@ def find_labels(spaces: list[Space], phrases: list[Phrase], unit: float) -> list
     page = _Page(spaces, phrases, unit)
     labels: list[str] = []
     for space in spaces:
-        if space.caption:
+        if space.caption and space.kind == "checkbox":
+            label = _within(page.row_label(space), space.caption)
+        elif space.caption:
             label = space.caption
         elif space.kind == "checkbox":
             label = page.checkbox_label(space)
@@ -48,7 +50,7 @@ class _Page:
         box, unit = space.box, self.unit
         left = self.left_of(box)
         if space.kind == "box" and self._is_in_grid(space, 0.6 * unit) and (heading := self._heading(space)):
-            return _within(self._row_label(space), heading)
+            return _within(self.row_label(space), heading)
         if left and box.x - left.box.right < 2.5 * unit:
             return left.text
         below = self._below(box)
@@ -64,7 +66,7 @@ class _Page:
         if own is None:
             left = self.left_of(space.box)
             heading = self._heading(space) if len(row) > 1 else ""
-            return _within(self._row_label(space), heading) if heading else left.text if left else ""
+            return _within(self.row_label(space), heading) if heading else left.text if left else ""
         captions = [self._own_caption(other, row) for other in row]
         questions = [
             phrase
@@ -138,7 +140,7 @@ class _Page:
             for other in self.spaces
         )
 
-    def _row_label(self, space: Space) -> str:
+    def row_label(self, space: Space) -> str:
         box = space.box
         row = [p for p in self.phrases if p.box.level_with(box) and p.box.centre_x < box.x]
         return max(row, key=lambda phrase: phrase.box.right).text if row else ""

@@ -7,6 +7,8 @@ import numpy as np
 
 from templates_forms.suggest.shapes import Rect
 
+LONGEST_SIDE = 2400
+"""A4 at 200 dpi. More pixels cost time and find nothing more."""
 FAINTEST_LINE = 28
 """Grey levels below the ground. Scanner noise and JPEG ringing stay under it."""
 FAINTEST_TEXT = 90

@@ -5,6 +5,7 @@ import unicodedata
 from typing import Any
 
 from templates_forms.schema import RESERVED_NAMES, WRITTEN_TYPES
+from templates_forms.suggest.glossary import has_devanagari, in_english
 from templates_forms.suggest.shapes import Space
 
 LONGEST_NAME = 40
@@ -12,23 +13,41 @@ FILLER = {"a", "an", "the", "please", "your", "you", "do", "is", "are", "in", "t
 
 # The first that matches wins, so "Phone no." is a phone and "Date of signature" a date.
 TYPE_WORDS = (
+    ("text", r"words|remarks?"),
     ("email", r"e ?mail"),
     ("phone", r"phone|telephone|mobile|tel|fax|contact (no|number)"),
-    ("date", r"date|dated|dob|born|birthday"),
+    ("date", r"date|dated|dob|born|birthday|^(bs|ad)$|dd mm|mm dd|d d m m|m m d d"),
     ("signature", r"signature|signed|sign here"),
     ("photo", r"photo(graph)?"),
     ("barcode", r"bar ?code|qr|sticker"),
-    ("number", r"c?gpa|marks|score|percent(age)?|amount|total|price|quantity|qty|fee|salary|income|out of"),
-    ("digits", r"rank|year|ward|zip|pin"),
+    (
+        "number",
+        r"c?gpa|marks|score|percent(age)?|amount|total|price|quantity|qty|fee|salary|income|out of"
+        r"|rate|balance|rs|rupees|theory|practical",
+    ),
+    ("digits", r"rank|year|ward|zip|pin|(roll|serial|s) ?no?|roll number"),
+)
+THINGS = (
+    "school|college|campus|university|institution|office|bank|course|subject|exam|examination|programme|item"
+)
+PLACE_LISTS = (
+    ("nepal_districts", r"district"),
+    ("nepal_provinces", r"province"),
+    ("nepal_local_levels", r"municipality|local level"),
+)
+NEPALI_SIGNS = re.compile(
+    r"\b(nepal\w*|devanagari|b\.s|ward|rural municipality|kathmandu|tole|vdc)\b", re.IGNORECASE
 )
 HINTS = (
-    ("text", r"devanagari|(in|name) (nepali|hindi)", {"script": "devanagari"}),
-    ("text", r"name|surname", {"content": "name"}),
+    ("text", r"devanagari|(in|name) (nepali|hindi)|nepali name", {"script": "devanagari"}),
+    ("text", r"name|surname|examiner|collector|payee|^pay$", {"content": "name"}),
+    ("text", rf"({THINGS}) .*name|name .*({THINGS})", {"content": "words"}),
     ("text", r"no|number|code|id", {"content": "code"}),
     ("text", r"(block|capital) letters|capitals", {"case": "upper"}),
-    ("date", r"bs|bikram", {"calendar": "bs"}),
-    ("date", r"dd mm|day month", {"date_order": "dmy"}),
-    ("date", r"mm dd|month day", {"date_order": "mdy"}),
+    ("date", r"bs|b s|bikram|nepali|miti", {"calendar": "bs"}),
+    ("date", r"ad|a d|english", {"calendar": "ad"}),
+    ("date", r"dd mm|d d m m|day month", {"date_order": "dmy"}),
+    ("date", r"mm dd|m m d d|month day", {"date_order": "mdy"}),
     ("date", r"yy(yy)? mm|year month", {"date_order": "ymd"}),
 )
 
@@ -52,7 +71,7 @@ def unique_name(label: str, fallback: str, taken: set[str]) -> str:
 
 
 def _words(label: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode().lower()
+    plain = unicodedata.normalize("NFKD", in_english(label)).encode("ascii", "ignore").decode().lower()
     # "A.D." and "don't" are one word each.
     return re.findall(r"[a-z0-9]+", re.sub(r"'|(?<=\b[a-z])\.(?=[a-z]\b)", "", plain))
 
@@ -63,6 +82,8 @@ def likely_options(space: Space, label: str, unit: float) -> dict[str, Any]:
         return {"type": "checkbox"}
     words = " ".join(_words(label))
     kind = next((kind for kind, pattern in TYPE_WORDS if re.search(rf"\b({pattern})\b", words)), "text")
+    if space.kind == "cell" and kind in ("photo", "barcode"):
+        kind = "text"
     if space.cells:
         # Two or four cells hold a part of a date, not a date.
         is_count = kind == "text" and (space.cells <= 4 or re.search(r"\b(no|number)\b", words))
@@ -70,12 +91,37 @@ def likely_options(space: Space, label: str, unit: float) -> dict[str, Any]:
             kind = "digits"
         kind = kind if kind in WRITTEN_TYPES else "text"
     options: dict[str, Any] = {"type": kind}
+    if has_devanagari(label) and not re.search("[a-z]{3}", label, re.IGNORECASE):
+        if kind == "date":
+            options["calendar"] = "bs"
+        if kind == "text" and "english" not in words:
+            options["script"] = "devanagari"
     for suited, pattern, hinted in HINTS:
         if kind == suited and re.search(rf"\b({pattern})\b", words):
             options |= hinted
+    if options.get("calendar") == "ad":
+        del options["calendar"]
     lines = space.lines if space.lines > 1 else int(space.box.height / (2.8 * unit))
     if space.cells:
         options["cells"] = min(space.cells, 200)
-    elif kind == "text" and lines > 1:
+    elif kind == "text" and lines > 1 and space.box.width > 2 * space.box.height:
         options["lines"] = min(lines, 50)
+    if kind == "number" and (most := re.search(r"\bout of (\d{1,4})\b", words)):
+        options |= {"min": 0, "max": int(most[1])}
     return options
+
+
+def is_of_nepal(texts: list[str]) -> bool:
+    """Other countries have districts and provinces too, so Nepal's lists need a sign on the form."""
+    whole = " ".join(texts)
+    asks_for_both = all(word in whole.lower() for word in ("district", "province"))
+    return asks_for_both or has_devanagari(whole) or NEPALI_SIGNS.search(whole) is not None
+
+
+def place_list(label: str, keys: dict[str, Any]) -> dict[str, str]:
+    words = " ".join(_words(label))
+    lists = [name for name, pattern in PLACE_LISTS if re.search(rf"\b({pattern})\b", words)]
+    is_place = (
+        keys["type"] == "text" and len(lists) == 1 and not re.search(r"\b(address|code|office)\b", words)
+    )
+    return {"choices_list": lists[0]} if is_place else {}

@@ -77,7 +77,7 @@ class Phrase(NamedTuple):
 class Space:
     """A place on the blank that is meant to be filled in."""
 
-    kind: Literal["box", "underline", "checkbox"]
+    kind: Literal["box", "underline", "checkbox", "cell"]
     box: Rect
     cells: int | None = None
     lines: int = 1
@@ -95,7 +95,7 @@ class Suggestion:
     """Where the file itself names the field."""
 
 
-Boxed = TypeVar("Boxed", Space, Suggestion)
+Boxed = TypeVar("Boxed", Space, Suggestion, Phrase)
 
 
 def reading_order(items: list[Boxed]) -> list[Boxed]:

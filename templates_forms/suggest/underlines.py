@@ -17,7 +17,7 @@ def find_lines(layers: Layers, frames: list[Frame]) -> list[Rect]:
     """Thin horizontal lines that are no edge of a frame."""
     unit = layers.unit
     solid = cv2.morphologyEx(layers.across, cv2.MORPH_CLOSE, np.ones((1, int(0.3 * unit) | 1), np.uint8))
-    dotted = _dotted_lines(layers)
+    dotted = dotted_lines(layers)
     reach = max(3, round(0.25 * unit))
     for frame in frames:
         for edge in frame.box.sides(reach)[:2]:
@@ -39,7 +39,7 @@ def _is_headline(layers: Layers, line: Rect) -> bool:
     return hanging.size > 0 and hanging.all(axis=0).mean() > 0.12
 
 
-def _dotted_lines(layers: Layers) -> np.ndarray:
+def dotted_lines(layers: Layers) -> np.ndarray:
     unit = layers.unit
     dots = small_parts(layers.ink, 1.4 * unit, 0.3 * unit)
     joined = cv2.morphologyEx(dots, cv2.MORPH_CLOSE, np.ones((1, int(0.8 * unit) | 1), np.uint8))

@@ -147,7 +147,7 @@ def test_the_fields_of_a_rotated_fillable_pdf_turn_with_it(tmp_path):
 
 
 def test_pages_in_several_files_get_page_numbers_and_distinct_names():
-    template, blanks = suggest_from_files({"front.pdf": club_form(), "back.pdf": club_form()})
+    template, blanks, _ = suggest_from_files({"front.pdf": club_form(), "back.pdf": club_form()})
     fields = by_name(template)
     assert (template["image"], len(blanks)) == (["front.pdf", "back.pdf"], 2)
     assert (fields["district"].get("page"), fields["district_2"]["page"]) == (None, 2)

@@ -1,0 +1,1 @@
+"""Helps an admin to a first template: a blank from filled copies, and what they teach about its fields."""
