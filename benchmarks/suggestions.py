@@ -1,10 +1,11 @@
 """How many of a template's fields the suggestions find on its blank.
 
-    python benchmarks/suggestions.py [TEMPLATE...]
+    python benchmarks/suggestions.py [--filled] [TEMPLATE...]
 
 A field is found where a suggestion overlaps it by 0.6 or more (intersection over union); a choice,
 where each of its boxes is. The templates mark only some of the places on their blanks, so a
-suggestion without a field is not always wrong. Exits with 1 if a blank with a target misses it.
+suggestion without a field is not always wrong. Exits with 1 if a target is missed.
+With --filled, the pages in each template's folder pages/ are given as examples.
 """
 
 import os
@@ -12,12 +13,16 @@ import sys
 import time
 from pathlib import Path
 
+from app.templating.captions import read_devanagari
+from app.templating.copies import load_copies
+from app.templating.examples import learn_from_copies
 from templates_forms.loading import bundled_names, load_template
 from templates_forms.schema import Template
-from templates_forms.suggest import suggest_template
+from templates_forms.suggest import suggest_from_files
 from templates_forms.suggest.shapes import Rect
+from worker.pages import Limits, find_files
 
-TARGET = 0.85
+TARGET, TYPE_TARGET = 0.9, 0.85
 LEAST_OVERLAP = 0.6
 FORMS = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data")) / "forms"
 
@@ -27,50 +32,66 @@ def overlap(first: Rect, second: Rect) -> float:
     return shared / (first.width * first.height + second.width * second.height - shared)
 
 
-def missed_fields(template: Template, suggested: dict) -> list[str]:
+def found_types(template: Template, suggested: dict) -> dict[str, str]:
+    """For each field that is found, the type suggested for it. One box of a choice counts as a check box."""
     places = [
-        (field.get("page", 1), Rect(*part["box"]))
-        for field in suggested["fields"]
-        for part in field.get("options", [field])
+        (field.page, Rect(*part.box), "checkbox" if field.options else field.type)
+        for field in Template.model_validate(suggested).expanded().fields
+        for part in field.options or [field]
     ]
 
-    def is_found(page: int, box: Rect) -> bool:
-        return any(number == page and overlap(box, place) >= LEAST_OVERLAP for number, place in places)
+    def type_at(page: int, box: Rect) -> str | None:
+        best = max((overlap(box, place) * (number == page), kind) for number, place, kind in places)
+        return best[1] if best[0] >= LEAST_OVERLAP else None
 
-    return [
-        field.name
+    types = {
+        field.name: [type_at(field.page, Rect(*part.box)) for part in field.options or [field]]
         for field in template.fields
-        if not all(is_found(field.page, Rect(*part.box)) for part in field.options or [field])
-    ]
+    }
+    return {name: kinds[0] for name, kinds in types.items() if kinds[0] and all(kinds)}
 
 
-def score(source: str | Path) -> float:
+def missed_fields(template: Template, suggested: dict) -> list[str]:
+    found = found_types(template, suggested)
+    return [field.name for field in template.fields if field.name not in found]
+
+
+def score(source: str | Path, filled: bool) -> tuple[int, int, int]:
+    """The fields, those that were found, and those of them with the right type."""
     loaded = load_template(source)
-    template, image = loaded.template, loaded.template.images[0]
-    started = time.perf_counter()
-    suggested = suggest_template(loaded.files[image], image)
-    seconds = time.perf_counter() - started
-    missed = missed_fields(template, suggested)
-    found, count = len(template.fields) - len(missed), len(template.fields)
+    template, files = loaded.template, {name: loaded.files[name] for name in loaded.template.images}
+    started = time.process_time()
+    suggested = suggest_from_files(files, read_devanagari).template
+    if filled:
+        copies, _ = load_copies(find_files([Path(source, "pages")]), Limits())
+        suggested = learn_from_copies(suggested, files, copies).template
+    seconds = time.process_time() - started
+    found = found_types(template, suggested)
+    wanted = {field.name: "checkbox" if field.options else field.type for field in template.fields}
+    wrong = [f"{name} ({kind})" for name, kind in found.items() if kind != wanted[name]]
     print(
-        f"{template.name:20} {found:3}/{count:<3} {found / count:4.0%}  {len(suggested['fields']):3} made"
-        f"  {seconds:4.1f} s  missed: {', '.join(missed[:8]) or 'none'}{', ...' if missed[8:] else ''}"
+        f"{template.name:22} found {len(found)} of {len(wanted)}, "
+        f"{len(found) - len(wrong)} with the right type, {seconds:.1f} s"
     )
-    return found / count
+    for title, names in (("missed", [name for name in wanted if name not in found]), ("other type", wrong)):
+        if names:
+            print(f"    {title}: {', '.join(names[:16])}{', ...' if names[16:] else ''}")
+    return len(wanted), len(found), len(found) - len(wrong)
 
 
 def main() -> int:
-    targets: list[str | Path] = [*(sys.argv[1:] or bundled_names())]
-    others: list[Path] = []
-    if not sys.argv[1:] and FORMS.is_dir():
-        targets += [FORMS / "ku_bird_specimen", FORMS / "quexf_survey"]
-        others = [FORMS / "c1_plano_photo", FORMS / "odk_checkbox"]
-    elif not sys.argv[1:]:
+    filled = "--filled" in sys.argv
+    sources: list[str | Path] = [argument for argument in sys.argv[1:] if argument != "--filled"]
+    if not sources and not FORMS.is_dir():
         print(f"Skipping the real forms: there is no {FORMS} (set INKROW_SHARED_DATA).")
-    shares = [score(source) for source in targets]
-    for source in others:
-        score(source)
-    return int(min(shares) < TARGET)
+    sources = sources or [*([] if filled else bundled_names()), *sorted(FORMS.glob("*/"))]
+    if not sources:
+        return 0
+    fields, found, right = map(sum, zip(*(score(source, filled) for source in sources), strict=True))
+    print(
+        f"In all: {found / fields:.1%} of {fields} found, {right / found:.1%} of those with the right type."
+    )
+    return int(found < TARGET * fields or (filled and right < TYPE_TARGET * found))
 
 
 if __name__ == "__main__":
