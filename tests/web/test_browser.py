@@ -117,7 +117,7 @@ def test_boxes_are_drawn_moved_resized_copied_deleted_and_undone(service, open_w
     drag((500, 500), (900, 580))
     assert box() == pytest.approx([500, 500, 400, 80], abs=3)
     drag((600, 540), (700, 590))
-    drag((1002, 632), (1100, 650))
+    drag((992, 622), (1092, 642))
     drawn = box()
     assert drawn == pytest.approx([600, 550, 500, 100], abs=4)
     for key in ("ArrowRight", "Shift+ArrowDown", "Alt+ArrowLeft", "Control+d"):
@@ -168,7 +168,7 @@ def test_the_designer_has_a_control_for_every_key_of_the_schema(open_window):
     keys = page.evaluate("import('/static/js/designer/settings.js').then(m => Object.keys(m.FIELD_SETTINGS))")
     types = page.evaluate("import('/static/js/ui/format.js').then(m => Object.keys(m.TYPE_NAMES))")
     with_own_controls = {"id", "name", "type", "box", "page", "options", "choices_file"}
-    assert set(keys) | with_own_controls == set(Field.model_fields)
+    assert set(keys) | with_own_controls == {*Field.model_fields, "ditto"}
     assert set(types) == set(Field.model_json_schema()["properties"]["type"]["enum"])
 
 

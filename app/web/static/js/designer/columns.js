@@ -6,7 +6,31 @@ import { counted, TYPE_NAMES } from "../ui/format.js";
 import { boxedItems } from "./draft.js";
 import { moveColumn, sortColumns } from "./edits.js";
 
-export function columnList(draft) {
+export const fieldButton = (draft, field) =>
+  h(
+    "button.column",
+    { onclick: () => draft.select(boxedItems(field)) },
+    h("span.cut", field.name),
+    h("small", draft.unused.has(field) ? "Nobody wrote here" : TYPE_NAMES[field.type]),
+  );
+
+function tableList(draft) {
+  const line = (table) =>
+    h(
+      "li",
+      h(
+        "button.column",
+        { onclick: () => draft.select([table]) },
+        h("span.cut", table.name),
+        h("small", `${counted(table.rows.length, "row")}, ${counted(table.columns.length, "column")}`),
+      ),
+    );
+  return draft.tables.length > 0 && [h("h2", counted(draft.tables.length, "table")), h("ul.columns", draft.tables.map(line))];
+}
+
+export const columnList = (draft) => [tableList(draft), fieldList(draft)];
+
+function fieldList(draft) {
   let dragged = null;
   const line = (field, place) => {
     const mover = (sign, word, to) =>
@@ -28,12 +52,7 @@ export function columnList(draft) {
     return h(
       "li",
       dragging,
-      h(
-        "button.column",
-        { onclick: () => draft.select(boxedItems(field)) },
-        h("span.cut", field.name),
-        h("small", TYPE_NAMES[field.type]),
-      ),
+      fieldButton(draft, field),
       mover("↑", "up", place - 1),
       mover("↓", "down", place + 1),
     );

@@ -6,11 +6,12 @@ import { go } from "../router.js";
 import { action, heading, kbd, select } from "../ui/controls.js";
 import { confirmed } from "../ui/dialog.js";
 import { pickButton } from "../ui/files.js";
-import { errorLine, toast } from "../ui/states.js";
+import { errorLine, loading, toast } from "../ui/states.js";
 import { designCanvas } from "./canvas.js";
 import { columnList } from "./columns.js";
 import { addAnchor, addField } from "./edits.js";
 import { inspector } from "./inspector.js";
+import { learnFrom } from "./lessons.js";
 import { rulesPanel } from "./rules.js";
 import { tryOn } from "./trial.js";
 
@@ -85,13 +86,26 @@ function toolbar(draft, canvas) {
     ]);
   draft.addEventListener("change", update);
   update();
+  const drawTable = () => {
+    canvas.drawTable();
+    canvas.element.focus();
+  };
+  const table = action("Add table", drawTable, "", { "aria-pressed": false });
+  const status = h("div.designer-status", { role: "status" });
+  canvas.element.addEventListener("tool", ({ detail }) => {
+    table.ariaPressed = String(detail);
+    fill(status, detail && "Drag around the table, or press Enter.");
+  });
+  draft.addEventListener("wait", () => fill(status, draft.waits.slice(-1).map(loading)));
   return h(
     "div.row.toolbar",
     action("Add field", add(addField)),
+    table,
     action("Add anchor", add(addAnchor)),
     undo,
     redo,
     draft.pages.length > 1 && pages,
+    status,
     h(
       "span.row.zooming",
       action("−", () => canvas.zoomBy(-1), "quiet", { "aria-label": "Zoom out" }),
@@ -101,8 +115,8 @@ function toolbar(draft, canvas) {
   );
 }
 
-/** `savedName` is the name under which the template is registered, if it is. */
-export function editor(view, draft, savedName, ...notes) {
+/** `savedName` is the name under which the template is registered, if it is. `copies` are filled pages. */
+export function editor(view, draft, savedName, { notes = [], copies = [] } = {}) {
   const canvas = designCanvas(draft);
   const problem = errorLine();
   const title = h("span");
@@ -112,6 +126,8 @@ export function editor(view, draft, savedName, ...notes) {
 
   async function save() {
     problem.textContent = "";
+    // What the server is still working out belongs in the saved template.
+    while (draft.waits.length) await new Promise((done) => draft.addEventListener("wait", () => setTimeout(done), { once: true }));
     const name = draft.definition.name?.trim();
     const isTaken = name !== savedName && (await getAll("/templates")).some((other) => other.name === name);
     const warning = "Saving makes this its next version. To keep both, change the name under “Template”.";
@@ -129,6 +145,12 @@ export function editor(view, draft, savedName, ...notes) {
       problem.textContent = error.message;
     }
   }
+
+  const learned = h("div.offer", { "aria-live": "polite" });
+  const learn = async (files) => fill(learned, await learnFrom(draft, files));
+  const learnPicked = (picked) => learn(picked.map(({ file }) => file));
+  if (copies.length && draft.fields.length + draft.tables.length)
+    learn(copies).catch((error) => (problem.textContent = error.message));
 
   let sample = null;
   const again = action("Try again", () => tryOn(draft, sample), "", { hidden: true });
@@ -151,9 +173,15 @@ export function editor(view, draft, savedName, ...notes) {
   return [
     heading(title, {
       back: ["#/templates", "Templates"],
-      actions: [again, pickButton("Try on a filled page", tryFile), action("Save template", save, "primary")],
+      actions: [
+        pickButton("Learn from filled pages", learnPicked, { multiple: true }),
+        again,
+        pickButton("Try on a filled page", tryFile),
+        action("Save template", save, "primary"),
+      ],
     }),
     notes,
+    learned,
     problem,
     h(
       "div.designer",

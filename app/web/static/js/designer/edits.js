@@ -1,6 +1,8 @@
 // The changes that can be made to a draft. Each is one step to undo.
 
-import { boxAround, boxedItems, pageOf } from "./draft.js";
+import { boxAround, boxedItems, boxOf, isAnchor, isColumn, pageOf } from "./draft.js";
+import { keepingRules } from "./references.js";
+import { setColumnBox, setTableBox, spreadOptions } from "./table-shape.js";
 
 const SMALLEST = 6;
 const clamp = (value, low, high) => Math.round(Math.max(low, Math.min(high, value)));
@@ -11,7 +13,7 @@ export function onPage([x, y, width, height], [pageWidth, pageHeight]) {
   return [clamp(x, 0, pageWidth - width), clamp(y, 0, pageHeight - height), width, height];
 }
 
-function unused(wanted, taken, joint = "_") {
+export function unused(wanted, taken, joint = "_") {
   const lowered = new Set(taken.map((name) => name.toLowerCase()));
   const stem = wanted.replace(/[_ ]\d+$/, "");
   let name = wanted;
@@ -24,7 +26,7 @@ const freeName = (draft, wanted) =>
     wanted,
     draft.fields.map(({ name }) => name),
   );
-const pageKey = (draft) => (draft.page > 1 ? { page: draft.page } : {});
+export const pageKey = (draft) => (draft.page > 1 ? { page: draft.page } : {});
 
 export function addField(draft, box) {
   draft.change(() => {
@@ -52,8 +54,12 @@ export function addAnchor(draft, box) {
 /** `reshape(box, item)` gives the new box of each selected item. */
 export function reshapeSelection(draft, reshape, options) {
   draft.change(() => {
-    for (const { item, field } of draft.selectedParts) {
-      item.box = onPage(reshape(item.box, item), draft.pageSize);
+    for (const part of draft.selectedParts) {
+      const { item, field, table } = part;
+      const box = onPage(reshape(boxOf(part), item), draft.pageSize);
+      if (!table) item.box = box;
+      else if (!field) setTableBox(table, box);
+      else if (!draft.selection.has(table)) setColumnBox(table, field, box);
       // Left out, the box of a choice follows its options.
       if (field?.type === "choice") delete field.box;
     }
@@ -62,7 +68,7 @@ export function reshapeSelection(draft, reshape, options) {
 
 export function duplicateSelection(draft) {
   const parts = draft.selectedParts;
-  if (!parts.length) return;
+  if (!parts.length || parts.some(({ table }) => table)) return;
   const drop = boxAround(parts.map(({ item }) => item.box))[3] + 4;
   const lowered = (item) => ({
     ...structuredClone(item),
@@ -74,7 +80,7 @@ export function duplicateSelection(draft) {
       field.type === "choice"
         ? { ...structuredClone(field), box: undefined, options: field.options.map(lowered) }
         : lowered(field);
-    draft.fields.splice(end++, 0, Object.assign(copy, { name: freeName(draft, field.name) }));
+    draft.fields.splice(end++, 0, Object.assign(copy, { name: freeName(draft, field.name), id: undefined }));
     return boxedItems(copy);
   };
   const append = (list, copy) => list[list.push(copy) - 1];
@@ -91,35 +97,28 @@ export function duplicateSelection(draft) {
       draft.selection = new Set([append(field.options, { ...lowered(item), value })]);
     } else {
       const anchors = parts
-        .filter(({ field }) => !field)
+        .filter(isAnchor)
         .map(({ item }) => append(draft.definition.anchors, lowered(item)));
       draft.selection = new Set([...draft.selectedFields.flatMap(copyField), ...anchors]);
     }
   });
 }
 
-/** A check that names a field which is gone would make the template invalid. */
-function dropStaleRules({ definition, fields }) {
-  const exists = (name) => fields.some((field) => field.name === name);
-  definition.checks = definition.checks?.filter(
-    (check) => check.fields.every(exists) && (!check.total || exists(check.total)),
-  );
-  if (!definition.page_key?.every(exists)) delete definition.page_key;
-}
-
 export function deleteSelection(draft) {
   if (!draft.selection.size) return;
-  draft.change(() => {
+  const edit = () => {
     const stays = (item) => !draft.selection.has(item);
     const { definition } = draft;
-    for (const field of draft.selectedFields.filter(({ type }) => type === "choice")) {
+    for (const field of draft.selectedFields.filter((each) => each.type === "choice" && !isColumn(each))) {
       Object.assign(field, { options: field.options.filter(stays), box: undefined });
     }
     definition.fields = draft.fields.filter((field) => boxedItems(field).some(stays));
+    for (const table of draft.tables) table.columns = table.columns.filter(stays);
+    definition.tables = draft.tables.filter((table) => stays(table) && table.columns.length);
     definition.anchors = definition.anchors.filter(stays);
     draft.selection = new Set();
-    dropStaleRules(draft);
-  });
+  };
+  draft.change(() => keepingRules(draft, edit));
 }
 
 export function groupAsChoice(draft) {
@@ -140,8 +139,9 @@ export function groupAsChoice(draft) {
       }
     }
     const place = draft.fields.indexOf(members[0]);
-    draft.definition.fields = draft.fields.filter((field) => !members.includes(field));
-    dropStaleRules(draft);
+    keepingRules(draft, () => {
+      draft.definition.fields = draft.fields.filter((field) => !members.includes(field));
+    });
     const words = members[0].name.split("_");
     const shared = words.findIndex((word, index) =>
       members.some(({ name }) => name.split("_")[index] !== word),
@@ -152,33 +152,33 @@ export function groupAsChoice(draft) {
   });
 }
 
-export function setType(draft, field, type) {
+function retype(draft, field, type) {
+  const box = isColumn(field) ? undefined : boxAround(boxedItems(field).map((item) => item.box));
+  const leavesBounds = (field.type === "date") !== (type === "date");
+  for (const [key, types] of Object.entries(draft.schema.key_types)) {
+    if (!types.includes(type) || (leavesBounds && ["min", "max"].includes(key))) delete field[key];
+  }
+  Object.assign(field, { type, box: type === "choice" ? undefined : box });
+  if (type !== "choice") return;
+  if (box) field.options = [{ value: "Option", box }];
+  else spreadOptions(field, ["1", "2"]);
+}
+
+export function setType(draft, fields, type) {
   draft.change(() => {
-    const box = boxAround(boxedItems(field).map((item) => item.box));
-    const leavesBounds = (field.type === "date") !== (type === "date");
-    for (const [key, types] of Object.entries(draft.schema.key_types)) {
-      if (!types.includes(type) || (leavesBounds && ["min", "max"].includes(key))) delete field[key];
-    }
-    Object.assign(
-      field,
-      type === "choice" ? { type, box: undefined, options: [{ value: "Option", box }] } : { type, box },
-    );
-    draft.selection = new Set(boxedItems(field));
+    for (const field of fields.filter((each) => each.type !== type)) retype(draft, field, type);
+    draft.selection = new Set(fields.flatMap(boxedItems));
   });
 }
 
-export function renameField(draft, field, name) {
-  const { definition } = draft;
-  const swap = (each) => (each === field.name ? name : each);
-  draft.change(
-    () => {
-      for (const check of definition.checks ?? [])
-        Object.assign(check, { fields: check.fields.map(swap), total: swap(check.total) });
-      definition.page_key = definition.page_key?.map(swap);
-      field.name = name;
-    },
-    { fromPanel: true },
-  );
+/** Of a field, a column or a table. */
+export function rename(draft, part, name) {
+  const edit = () => {
+    if (draft.savedNames.has(part.name)) part.id ??= part.name;
+    if (part.id === name) delete part.id;
+    part.name = name;
+  };
+  draft.change(() => keepingRules(draft, edit), { fromPanel: true });
 }
 
 export function moveColumn(draft, field, to) {

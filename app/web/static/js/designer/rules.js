@@ -1,51 +1,12 @@
 // The side panel for the template as a whole: its name, anchors and checks across fields.
 
 import { h } from "../dom.js";
-import { action, labelled, select } from "../ui/controls.js";
+import { action } from "../ui/controls.js";
+import { checkControls, nameSelect, nameSelects } from "./checks.js";
 import { pageOf } from "./draft.js";
 import { settingControls, TEMPLATE_SETTINGS } from "./settings.js";
 
-const CHECK_NAMES = {
-  same_date: "The dates are the same day",
-  within: "Each place lies in the next",
-  sum: "The fields add up to a total",
-  equal: "The fields are equal",
-  ordered: "The fields are in rising order",
-};
-
-function fieldSelect(draft, label, key, value, set, fields = draft.fields) {
-  const options = [["", "None"], ...fields.map(({ name }) => [name, name])];
-  const onchange = ({ target }) => draft.change(() => set(target.value || undefined));
-  return labelled(label, select(options, value ?? "", { "data-key": key, onchange }));
-}
-
-function checkControls(draft, check, number) {
-  const onchange = ({ target }) =>
-    draft.change(() => Object.assign(check, { type: target.value, total: undefined }));
-  const member = (name, index) =>
-    fieldSelect(draft, `Field ${index + 1}`, `check ${number} ${index}`, name, (next) =>
-      check.fields.splice(index, 1, ...(next ? [next] : [])),
-    );
-  return h(
-    "fieldset.stack.tight",
-    h("legend", `Check ${number + 1}`),
-    labelled(
-      "Rule",
-      select(Object.entries(CHECK_NAMES), check.type, { "data-key": `check ${number}`, onchange }),
-    ),
-    [...check.fields, ""].map(member),
-    check.type === "sum" &&
-      fieldSelect(draft, "Total", `total ${number}`, check.total, (name) => (check.total = name)),
-    h(
-      "div.row",
-      action(
-        "Remove check",
-        () => draft.change(() => draft.definition.checks.splice(number, 1)),
-        "quiet danger",
-      ),
-    ),
-  );
-}
+const namesOf = (fields) => fields.map(({ name }) => name);
 
 function pageKeyControls(draft) {
   const keys = draft.definition.page_key ?? [];
@@ -54,7 +15,7 @@ function pageKeyControls(draft) {
     const current = keys.find((key) => fields.some(({ name }) => name === key));
     const set = (name) =>
       (draft.definition.page_key = [...keys.filter((key) => key !== current), name].filter(Boolean));
-    return fieldSelect(draft, `On page ${index + 1}`, `key ${index}`, current, set, fields);
+    return nameSelect(draft, `On page ${index + 1}`, `key ${index}`, current, set, namesOf(fields));
   };
   return (
     draft.pages.length > 1 && [
@@ -89,6 +50,12 @@ export function rulesPanel(draft) {
     h("p.muted", "Where a check fails, its fields are flagged."),
     (definition.checks ?? []).map((check, number) => checkControls(draft, check, number)),
     h("div.row", action("Add a check", addCheck, "", { "data-key": "add check" })),
+    h(
+      "fieldset.stack.tight",
+      h("legend", "Noticing the same form twice"),
+      h("p.muted", "Name the fields that tell one form from every other, such as a roll number."),
+      nameSelects(draft, "unique", (definition.unique ??= []), namesOf(draft.fields)),
+    ),
     pageKeyControls(draft),
   ];
 }

@@ -8,13 +8,14 @@ import { badge, counted, sentence, shownValue } from "../ui/format.js";
 import { loading, notice } from "../ui/states.js";
 import { table } from "../ui/table.js";
 import { boxedItems } from "./draft.js";
+import { resolve } from "./references.js";
 
 function pageResult(draft, page, close) {
   const title = h("h3", `Page ${page.page}`);
   if (!page.fields.length)
     return [title, notice("warn", sentence(page.reason ?? "This page has no fields."))];
   const row = ({ name, crop, value, needs_review, reason }) => {
-    const field = draft.fields.find((each) => each.name === name);
+    const { field } = resolve(draft, name);
     const edit = () => {
       close();
       draft.select(boxedItems(field));
