@@ -150,6 +150,7 @@ def _table(
         indices = list(run)
         label = f"{groups[indices[0]]} {own[indices[0]]}".strip(" :,;_-*")
         for span, cells in _combs_joined([body.columns[index] for index in indices], body.rows[0]):
+            cells = cells or _comb_cells(layers, [row.cell(*span) for row in body.rows])
             columns.append(_column(layers, label, body.rows[0].cell(*span), rows[0], cells, checkboxes))
     tilt = math.degrees(math.atan(np.median([row.slope for row in body.rows])))
     covered = [row.cell(body.columns[0][0], body.columns[-1][1]) for row in body.rows]
@@ -165,6 +166,12 @@ def _combs_joined(spans: list[Span], row: Band) -> list[tuple[Span, int | None]]
     return [(span, None) for span in spans]
 
 
+def _comb_cells(layers: Layers, cells: list[Rect]) -> int | None:
+    """A column is a comb only if its first and last row agree: specks can look like a comb's ticks."""
+    count = count_cells(layers, cells[0])
+    return count if count and count == count_cells(layers, cells[-1]) else None
+
+
 def _column(
     layers: Layers, label: str, cell: Rect, row: Rect, cells: int | None, checkboxes: list[Rect]
 ) -> FoundColumn:
@@ -172,7 +179,7 @@ def _column(
     if boxes := sorted(box for box in checkboxes if _is_inside(box, cell)):
         boxes = [box._replace(y=box.y + level.y - cell.y) for box in boxes]
         return FoundColumn(label, level, {"type": "choice" if boxes[1:] else "checkbox"}, boxes)
-    keys = likely_options(Space("cell", cell, cells=cells or count_cells(layers, cell)), label, layers.unit)
+    keys = likely_options(Space("cell", cell, cells=cells), label, layers.unit)
     return FoundColumn(label, level, keys)
 
 

@@ -26,7 +26,7 @@ from templates_forms.loading import LoadedTemplate, parse_definition
 from templates_forms.schema import KEY_TYPES, WRITTEN_TYPES
 from worker.jobs.limits import page_limits
 from worker.jobs.models import follow_live_models
-from worker.pages import list_pages, load_page
+from worker.pages import list_pages, load_scan
 from worker.results import FieldResult, Status
 
 router = APIRouter(tags=["designer"])
@@ -81,6 +81,8 @@ class Trial(BaseModel):
 
 
 def _data_url(image: np.ndarray) -> str:
+    """`image` is grey or RGB."""
+    image = cv2.cvtColor(image, cv2.COLOR_RGB2BGR) if image.ndim == 3 else image
     jpeg = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 85])[1]
     return "data:image/jpeg;base64," + base64.b64encode(jpeg).decode()
 
@@ -163,7 +165,7 @@ def _read_first_form(loaded: LoadedTemplate, path: Path, settings: Settings) -> 
     from worker.pipeline import prepare_template, read_page
 
     limits, template, prepared = page_limits(settings), loaded.template, [prepare_template(loaded)]
-    images = (load_page(path, ref, limits) for ref in list_pages(path, "page", limits)[: len(loaded.blanks)])
+    images = (load_scan(path, ref, limits) for ref in list_pages(path, "page", limits)[: len(loaded.blanks)])
     outcomes = [
         read_page(image, prepared, file="page", page=number, device=settings.device, keep_image=True)
         for number, image in enumerate(images, 1)
