@@ -83,7 +83,8 @@ def main() -> int:
     families = [each for each in sorted(FORMS.glob("*/")) if len([*each.glob("pages/*")]) >= FEWEST_PAGES]
     with tempfile.TemporaryDirectory() as scratch:
         place = options.keep or Path(scratch)
-        return int(not all([meets_target(each, place / each.name) for each in options.folders or families]))
+        met = [meets_target(each, place / each.name) for each in options.folders or families]
+    return int(not all(met))
 
 
 if __name__ == "__main__":

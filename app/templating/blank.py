@@ -12,7 +12,7 @@ from app.templating.copies import Copy
 from app.templating.straighten import flat_sheet, on_sheet, sheet_outline, upright, with_margin
 from app.templating.wiping import without_writing
 from inkrow_core.errors import InkrowError
-from worker.imaging.filters import Pyramid, darkness, grow, level_at, paper_level, stretch
+from worker.imaging.filters import Pyramid, darkness, grow, kernel, level_at, paper_level, stretch
 from worker.imaging.geometry import Box
 from worker.imaging.warp import Warp
 from worker.registration import Blank
@@ -26,7 +26,14 @@ TRIED_BASES = 3
 SHARED_BY = 0.8
 """Print is what this share of the copies have. The rest allows for a stain or a pale copy."""
 FAINTEST_TINT = 40
-FAINTEST_PRINT, EVEN_DARKNESS = 14, 0.3
+FAINTEST_PRINT, CLEAR_INK, EVEN_DARKNESS = 14, 40, 0.3
+WHOLE = 0.93
+"""The share of a shape on one copy that the others must have too, for it to be nothing but print."""
+
+# In hundredths of the page's long side.
+SHORTEST_RULE, THICKEST_RULE, WIDEST_BREAK = 2.5, 0.45, 0.4
+SHORTEST_SIDE = 1.1
+"""Of a check box. Everybody may have ticked it, and it must stay all the same."""
 
 
 class BlankError(InkrowError):
@@ -162,23 +169,56 @@ def _lay(page: Pyramid, warp: Warp) -> _Laid:
 def _shared_print(laid: list[_Laid]) -> np.ndarray:
     """Black on white. The sharp median shows wherever nearly every copy has ink close by."""
     seen = np.stack([copy.seen for copy in laid])
-    palest, darkest = _quantiles([grow(copy.ink, 1) for copy in laid], seen, 1 - SHARED_BY, SHARED_BY + 0.1)
-    (usual,) = _quantiles([copy.ink for copy in laid], seen, 0.5)
-    # Where many people write, the palest copy is only noise beside the darkest. Print is about as dark on all.
+    inks, unit = [copy.ink for copy in laid], max(seen.shape) / 100
+    palest, darkest = _quantiles([grow(ink, 1) for ink in inks], seen, 1 - SHARED_BY, SHARED_BY + 0.1)
+    (usual,) = _quantiles(inks, seen, 0.5)
+    # Where many people write, the palest copy is only noise beside the darkest. Print is as dark on all.
     is_print = (
         (palest > FAINTEST_PRINT) & (palest > EVEN_DARKNESS * darkest) & (grow(usual, 1) > 0.55 * darkest)
     )
-    strokes = 255 - usual * grow(_without_specks(is_print, usual), 1)
+    rules, thin_rules = _rules(inks, seen, unit)
+    shared = usual * grow(is_print.view(np.uint8), 1)
+    strokes = np.maximum(_without_crossings(shared, inks, rules), np.where(thin_rules, usual, 0))
     (tint,) = _quantiles([copy.tint for copy in laid], seen, 1 - SHARED_BY)
-    return cv2.multiply(strokes, 255 - tint * (tint > FAINTEST_TINT), scale=1 / 255)
+    return cv2.multiply(255 - strokes, 255 - tint * (tint > FAINTEST_TINT), scale=1 / 255)
 
 
-def _without_specks(is_print: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    """Strokes of different copies cross here and there. A printed dot has clean paper around it."""
-    count, labels, stats, _ = cv2.connectedComponentsWithStats((usual > 2 * FAINTEST_PRINT).view(np.uint8))
-    shared = np.bincount(labels[is_print], minlength=count) / stats[:, cv2.CC_STAT_AREA].clip(1)
-    shared[0] = 1
-    return np.asarray(is_print & (shared > 0.6)[labels]).view(np.uint8)
+def _rules(inks: list[np.ndarray], seen: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:
+    """Where the copies share a straight line, solid or dotted, and of those the long, thin, level ones.
+
+    A hairline drops out here and there on every copy, so it would not pass for shared.
+    """
+    bridged = [cv2.dilate(ink, kernel(WIDEST_BREAK * unit, 3)) for ink in inks]
+    lines = (_quantiles(bridged, seen, 0.5)[0] > FAINTEST_PRINT).view(np.uint8)
+    words = cv2.morphologyEx(lines, cv2.MORPH_OPEN, kernel(1, THICKEST_RULE * unit))
+    thin = cv2.morphologyEx(lines - words, cv2.MORPH_OPEN, kernel(SHORTEST_RULE * unit, 1))
+    solid = (_quantiles(inks, seen, 1 - SHARED_BY)[0] > FAINTEST_PRINT).view(np.uint8)
+    across, down = (
+        cv2.morphologyEx(grow(solid, 1), cv2.MORPH_OPEN, kernel(*size))
+        for size in ((SHORTEST_SIDE * unit, 1), (1, SHORTEST_SIDE * unit))
+    )
+    return thin | across | down, thin
+
+
+def _without_crossings(shared: np.ndarray, inks: list[np.ndarray], rules: np.ndarray) -> np.ndarray:
+    """Different people's strokes cross here and there, and those bits are shared too.
+
+    On every copy, such a bit is part of a larger shape. A printed letter is whole on some.
+    """
+    off_rules, is_shared = 1 - rules, (shared > FAINTEST_PRINT).view(np.uint8)
+    near_shared = grow(is_shared, 1).view(bool)
+    whole_on = np.zeros_like(shared)
+    for ink in inks:
+        count, labels = cv2.connectedComponents((ink > CLEAR_INK).view(np.uint8) & off_rules)
+        sizes = np.bincount(labels[labels > 0], minlength=count)
+        is_whole = np.bincount(labels[near_shared], minlength=count) > WHOLE * sizes
+        is_whole[0] = False
+        whole_on += is_whole[labels]
+    count, labels = cv2.connectedComponents(is_shared & off_rules)
+    votes = np.bincount(labels[whole_on >= max(1, len(inks) // 4)], minlength=count)
+    is_kept = votes > 0.5 * np.bincount(labels[shared > CLEAR_INK], minlength=count)
+    is_kept[0] = False
+    return np.asarray(shared * (grow(is_kept[labels].view(np.uint8), 1) | rules))
 
 
 def _quantiles(images: list[np.ndarray], seen: np.ndarray, *shares: float) -> list[np.ndarray]:
