@@ -1,31 +1,33 @@
-"""Loads a real `inkrow serve` on the embedded set-up, and checks that it loses nothing and stays flat.
+"""Loads a real `inkrow serve` with the bundled form, and checks that it loses nothing and stays flat.
 
     python -m benchmarks.service_load pages 200 2000
-    python -m benchmarks.service_load export 10000 100000
+    python -m benchmarks.service_load export 2000 20000
 
-`pages` uploads the bundled synthetic samples, over and over, from four clients at once. `export` fills the
-database with made-up rows and downloads them. It exits with 1 if a target is missed.
+`pages` uploads the bundled synthetic samples, over and over, from four clients at once. It starts its own
+PostgreSQL and Redis, and runs with one worker and then with two, for which it needs two idle cores. `export`
+fills SQLite with made-up rows and downloads them. It exits with 1 if a target is missed.
 """
 
 import argparse
-import json
 import sys
 import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import cycle, islice
 from pathlib import Path
 
 import psutil
+import psycopg
 from sqlalchemy import insert
 
 from store.connect import connect
 from store.settings import MEGABYTE, Settings
 from store.tables import Batch, FieldValue, Form, Page, now
 from templates_forms.loading import BUNDLED, load_template
+from tests.service import servers
 from tests.service.harness import Service
 
 FORM = BUNDLED / "admission"
@@ -35,6 +37,12 @@ PAGES_A_BATCH = 125
 MAX_GROWTH = 1.2
 MAX_MEGABYTES = 1024
 MAX_EXPORT_GROWTH_MEGABYTES = 30
+POLL_SECONDS = 1
+MILLION = 10**6
+DATABASE_METERS = """
+    SELECT pg_database_size(datname) / 1024.0, pg_wal_lsn_diff(pg_current_wal_lsn(), '0/0') / 1024,
+        xact_commit + xact_rollback
+    FROM pg_stat_database WHERE datname = current_database()"""
 
 
 @contextmanager
@@ -58,7 +66,11 @@ def peak_memory(processes: list[psutil.Process]) -> Iterator[dict[int, float]]:
 
 def cpu_seconds(processes: list[psutil.Process]) -> float:
     """With that of the programs which they ran and waited for."""
-    return sum(sum(process.cpu_times()[:4]) for process in processes)
+    seconds = 0.0
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            seconds += sum(process.cpu_times()[:4])
+    return seconds
 
 
 def folder_bytes(folder: Path) -> int:
@@ -66,7 +78,7 @@ def folder_bytes(folder: Path) -> int:
 
 
 def send_and_collect(service: Service, client_number: int, pages: int) -> list[tuple[str, str, dict]]:
-    """Each page's name as sent, with the name and fields of the row in its place."""
+    """Each page's name as sent, with the name and values of the row in its place."""
     client, samples = service.client_with(service.token), islice(cycle(SAMPLES), pages)
     files = [(f"{client_number}/{index}/{path.name}", path) for index, path in enumerate(samples)]
     batch_ids = [
@@ -78,36 +90,79 @@ def send_and_collect(service: Service, client_number: int, pages: int) -> list[t
     records = []
     for batch_id in batch_ids:
         while client.batch(batch_id)["status"] != "done":
-            time.sleep(0.5)
+            time.sleep(POLL_SECONDS)
         records += client.records(batch_id)
-    return [(name, row["file"], row["fields"]) for (name, _), row in zip(files, records, strict=True)]
+    return [
+        (name, row["file"], {key: field["value"] for key, field in row["fields"].items()})
+        for (name, _), row in zip(files, records, strict=True)
+    ]
 
 
-def load(service: Service, sizes: list[int]) -> bool:
+def meters(service: Service, others: dict[str, psutil.Process]) -> dict[str, float]:
+    """Readings that only grow. Their rise, divided by the pages, is the cost of a page."""
+    found = {
+        "time, s": time.perf_counter(),
+        "CPU of the workers, s": cpu_seconds(service.workers()),
+        "CPU of the API, s": cpu_seconds([psutil.Process(service.process.pid)]),
+        **{f"CPU of {name}, s": cpu_seconds([one, *one.children()]) for name, one in others.items()},
+        "files stored, kB": folder_bytes(service.data / "files") / 1024,
+    }
+    if url := service.env.get("INKROW_DATABASE_URL"):
+        with psycopg.connect(url) as connection:
+            readings = map(float, connection.execute(DATABASE_METERS).fetchone())
+        found |= zip(("database, kB", "write-ahead log, kB", "transactions"), readings, strict=True)
+    return found
+
+
+def load(service: Service, sizes: list[int], others: dict[str, psutil.Process]) -> tuple[bool, float]:
+    """Gives whether the targets were met, and the time a page at the last size."""
     # Every worker loads its models now, outside the timing.
-    warm_up = send_and_collect(service, 0, len(SAMPLES) * len(service.workers()))
-    expected = {Path(name).name: fields for name, _, fields in warm_up}
+    warm_up = send_and_collect(service, 0, 2 * len(SAMPLES) * len(service.workers()))
+    expected = {Path(name).name: values for name, _, values in warm_up}
     api, workers = psutil.Process(service.process.pid), service.workers()
-    print("pages  right once  s/page  worker CPU s/page  API CPU s/page  API MB  worker MB  stored kB/page")
     times, passed = [], all(expected.values())
     for pages in sizes:
         shares = [len(range(number, pages, CLIENTS)) for number in range(CLIENTS)]
-        before = time.perf_counter(), cpu_seconds(workers), cpu_seconds([api]), folder_bytes(service.data)
+        before = meters(service, others)
         with peak_memory([api, *workers]) as peaks, ThreadPoolExecutor(CLIENTS) as clients:
             parts = list(clients.map(send_and_collect, [service] * CLIENTS, range(CLIENTS), shares))
-        after = time.perf_counter(), cpu_seconds(workers), cpu_seconds([api]), folder_bytes(service.data)
-        seconds, worker_cpu, api_cpu, stored = ((b - a) / pages for a, b in zip(before, after, strict=True))
+        costs = {name: (after - before[name]) / pages for name, after in meters(service, others).items()}
         rows = [row for part in parts for row in part]
-        right = sum(sent == got and fields == expected[Path(sent).name] for sent, got, fields in rows)
+        right = sum(sent == got and values == expected[Path(sent).name] for sent, got, values in rows)
+        print(f"\nWorkers: {len(workers)}. Of {pages} pages, {right} came back once, in order and the same.")
         largest_worker = max(peaks[worker.pid] for worker in workers)
-        print(
-            f"{pages:5}  {right:10}  {seconds:6.3f}  {worker_cpu:17.3f}  {api_cpu:14.3f}  "
-            f"{peaks[api.pid]:6.0f}  {largest_worker:9.0f}  {stored / 1024:14.0f}"
-        )
-        times.append(seconds)
+        print(f"Peak memory: {peaks[api.pid]:.0f} MB in the API, {largest_worker:.0f} MB in a worker.")
+        report(costs)
+        times.append(costs["time, s"])
         passed &= right == pages and max(peaks.values()) < MAX_MEGABYTES
     print(f"Time a page, last size over first: {times[-1] / times[0]:.2f} (target: {MAX_GROWTH} at most)")
-    return passed and times[-1] <= MAX_GROWTH * times[0]
+    return passed and times[-1] <= MAX_GROWTH * times[0], times[-1]
+
+
+def report(costs: dict[str, float]) -> None:
+    print(f"{'':24}{'a page':>10}  a million pages")
+    for name, cost in costs.items():
+        divisor, unit = {"s": (3600, "hours"), "kB": (2**20, "GB")}.get(name.rpartition(" ")[2], (1, ""))
+        print(f"{name:24}{cost:10.4f}  {cost * MILLION / divisor:,.1f} {unit}", flush=True)
+
+
+def load_each_way(folder: Path, options: argparse.Namespace) -> bool:
+    results = {}
+    for workers in options.workers:
+        with ExitStack() as stack:
+            env, others = {}, {}
+            if options.database == "postgresql":
+                postgres = stack.enter_context(servers.started(servers.Postgres(durable=True)))
+                redis = stack.enter_context(servers.started(servers.Redis(folder)))
+                env = {"INKROW_DATABASE_URL": postgres.new_database(), "INKROW_BROKER_URL": redis.url}
+                others = {type(one).__name__: psutil.Process(one.process.pid) for one in (postgres, redis)}
+            service = stack.enter_context(Service(folder / str(workers), workers, env))
+            service.client.add_template(FORM)
+            results[workers] = load(service, options.sizes, others)
+    print()
+    for workers, (_, seconds) in results.items():
+        print(f"Workers: {workers}. Pages a minute: {60 / seconds:.0f}.")
+    return all(passed for passed, _ in results.values())
 
 
 def fill(service: Service, batch_id: str, first_id: int, rows: int, names: list[str]) -> None:
@@ -138,8 +193,8 @@ def fill(service: Service, batch_id: str, first_id: int, rows: int, names: list[
             tables.execute(insert(FieldValue), fields)
 
 
-def export(service: Service, sizes: list[int], field_count: int | None) -> bool:
-    names = [field.name for field in load_template(FORM).template.fields][:field_count]
+def export(service: Service, sizes: list[int]) -> bool:
+    names = [field.name for field in load_template(FORM).template.fields]
     api, peaks_by_format, passed = psutil.Process(service.process.pid), {}, True
     print("format    rows  file MB  API CPU s  API MB")
     for number, rows in enumerate(sizes):
@@ -161,15 +216,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("what", choices=["pages", "export"])
     parser.add_argument("sizes", type=int, nargs="+")
-    parser.add_argument("--workers", type=int, default=2, help="for pages")
-    parser.add_argument("--fields", type=int, help="use only the form's first fields (default: all)")
+    parser.add_argument("--workers", type=int, nargs="+", default=[1, 2], help="for pages")
+    parser.add_argument(
+        "--database", choices=["postgresql", "sqlite"], default="postgresql", help="for pages"
+    )
     options = parser.parse_args()
-    reads = options.what == "pages"
-    with tempfile.TemporaryDirectory() as folder, Service(folder, options.workers if reads else 0) as service:
-        fields = json.loads((FORM / "template.json").read_bytes())["fields"][: options.fields]
-        # The checks across fields name some that may be gone.
-        service.client.add_template(FORM, **({"fields": fields, "checks": []} if options.fields else {}))
-        passed = load(service, options.sizes) if reads else export(service, options.sizes, options.fields)
+    with tempfile.TemporaryDirectory() as folder:
+        if options.what == "pages":
+            passed = load_each_way(Path(folder), options)
+        else:
+            with Service(folder, workers=0) as service:
+                service.client.add_template(FORM)
+                passed = export(service, options.sizes)
     print("Every target is met." if passed else "A target is MISSED.")
     sys.exit(0 if passed else 1)
 

@@ -15,6 +15,7 @@ from PIL import Image
 
 from inkrow_core import tesseract
 from inkrow_core.children import Child
+from model import recognizer
 from templates_forms.pictures.images import decode_frame
 from tests.conftest import CHECKOUT
 from tests.files.helpers import SAMPLES, inkrow, saved
@@ -76,6 +77,15 @@ def test_a_missing_visual_cpp_runtime_is_named(tmp_path):
     assert re.search(r"FAILED +models .*Visual C\+\+", doctor.stdout)
     read = inkrow("read", "admission", SAMPLES / "2-scan.png", cwd=tmp_path, PYTHONPATH=str(tmp_path))
     assert (read.returncode, "Visual C++" in read.stderr, "Traceback" in read.stderr) == (2, True, False)
+
+
+def test_the_cuda_libraries_are_loaded_before_a_gpu_is_asked_for(monkeypatch):
+    steps = []
+    monkeypatch.setattr(recognizer.onnxruntime, "get_available_providers", lambda: ["CUDAExecutionProvider"])
+    monkeypatch.setattr(recognizer.onnxruntime, "preload_dlls", lambda: steps.append("libraries"))
+    monkeypatch.setattr(recognizer.onnxruntime, "InferenceSession", lambda *given: steps.append(given[2][0]))
+    recognizer.open_session(b"", "latin", "auto")
+    assert steps == ["libraries", "CUDAExecutionProvider"]
 
 
 def test_a_16_bit_picture_is_not_copied_whole():

@@ -38,7 +38,8 @@ def _answers(connect):
 
 
 class Postgres:
-    def __init__(self):
+    def __init__(self, durable=False):
+        self._fsync = "on" if durable else "off"
         # PostgreSQL refuses to run as root, and its own user cannot enter pytest's folders.
         self.folder, self.port = Path(tempfile.mkdtemp(prefix="inkrow-postgres-")), free_port()
         self._options = {"cwd": self.folder, "env": environment(), "stdout": subprocess.DEVNULL}
@@ -54,7 +55,7 @@ class Postgres:
         return f"postgresql://inkrow:{PASSWORD}@127.0.0.1:{self.port}/{database}"
 
     def start(self):
-        arguments = f"-D data -h 127.0.0.1 -p {self.port} -c unix_socket_directories= -c fsync=off"
+        arguments = f"-D data -h 127.0.0.1 -p {self.port} -c unix_socket_directories= -c fsync={self._fsync}"
         self.process = subprocess.Popen(
             [_program("postgres", "postgresql"), *arguments.split()],
             stderr=subprocess.DEVNULL,

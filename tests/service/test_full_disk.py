@@ -4,8 +4,14 @@ import subprocess
 from contextlib import suppress
 
 import pytest
+from sqlalchemy import insert, select
 
-from tests.service import ballots
+from store import batches, erasing, reserve
+from store.connect import open_store
+from store.database import count
+from store.settings import Settings
+from store.tables import FieldValue
+from tests.service import ballots, seeding
 from tests.service.harness import Service, eventually, inkrow, refusal
 
 API = "/api/v1"
@@ -57,3 +63,25 @@ def test_people_can_sign_in_export_back_up_and_delete_on_a_full_disk(disk, ballo
         fill(disk)
         assert client.delete(f"{API}/batches/{batch_id}").status_code == 204
         assert client.get(f"{API}/batches").json()["total"] == 0
+
+
+def test_a_batch_that_is_larger_than_the_free_space_can_be_deleted(disk):
+    """In one transaction, the write-ahead log would need as much room again as the rows take."""
+    store = open_store(Settings(data=disk / "data", min_free_mb=0, database_url=None, storage_url=None))
+    seeding.add_template(store, "large", ["note"])
+    batch_id = seeding.add_batch(store, "large", [{"note": "1"}])
+    with store.db.write() as session:
+        first = dict(session.execute(select(FieldValue.__table__)).one()._mapping)
+        more = [first | {"id": row, "name": str(row), "text": "x" * 1000} for row in range(2, 25_000)]
+        session.connection().execute(insert(FieldValue), more)
+    store.db.forget_deleted()
+    reserve.fill_reserve(store.settings.data)
+    sizes = {path.name: path.stat().st_size for path in store.settings.data.iterdir()}
+    assert sizes["inkrow.db"] > sizes["reserve"]
+    fill(disk)
+    with store.db.write() as session:
+        erasing.begin(session, seeding.ADMIN, batches.get_batch(session, batch_id, lock=True))
+    erasing.finish(store, batch_id)
+    with store.db.read() as session:
+        assert count(session, select(FieldValue.id)) == 0
+    store.db.engine.dispose()
