@@ -1,33 +1,16 @@
 """The choice among readings, on lattices made by hand so that the network's doubts are known."""
 
-import numpy as np
 import pytest
 
 from inkrow_core.flags import Flag
-from model.lattice import Lattice
-from model.scripts import ALPHABETS
 from templates_forms.values import clean_value
-from tests.values.helpers import make_field
+from tests.values.helpers import lattice, make_field
 from worker.recognition.casing import settle_case
 from worker.recognition.combs import comb_lattice
 from worker.recognition.confidence import load_calibration
 from worker.recognition.lattices import InkQuality, LineLattices
 from worker.recognition.lines import read_line
 from worker.recognition.numerals import devanagari_reading
-
-
-def lattice(*parts, script="latin"):
-    """Each part is certain text, or one character's chances as a dict in which "" is no character."""
-    alphabet = ALPHABETS[script]
-    frames = [{"": 1}]
-    for part in parts:
-        for chances in [part] if isinstance(part, dict) else [{letter: 1} for letter in part]:
-            frames += [chances, {"": 1}]
-    probs = np.full((len(frames), len(alphabet) + 1), 1e-9)
-    for row, chances in zip(probs, frames, strict=True):
-        for letter, chance in chances.items():
-            row[alphabet.index(letter) + 1 if letter else 0] = chance
-    return Lattice(np.log(probs), np.arange(len(frames), dtype=float), alphabet, script)
 
 
 def read_seen(field, seen):
@@ -185,3 +168,34 @@ def test_an_uncommon_spelling_or_ending_speaks_against_a_reading_of_free_text():
     assert common["odd_spelling"] < odd["odd_spelling"]
     assert common["odd_ending"] < stray["odd_ending"]
     assert read(make_field("text", content="code"), "gqrdez").evidence["odd_spelling"] == 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "parts", "text"),
+    [
+        ("number", ["2,75", {"1": 0.8, ",": 0.2}, "000"], "2,75,000"),
+        ("number", ["1,25,000", {"1": 0.7, "/": 0.3}, {"": 0.6, "-": 0.4}], "1,25,000/-"),
+        ("date", [{"i": 0.9, "1": 0.1}, {"s": 0.9, "5": 0.1}, "/12/", {"z": 0.9, "2": 0.1}, "3"], "15/12/23"),
+        ("text", ["Machin", {"g": 0.7, "e": 0.3}, " le", {"s": 0.6, "a": 0.4}, "rning"], "Machine learning"),
+        ("text", ["Grüße aus Köln"], "Grüße aus Köln"),
+    ],
+)
+def test_grammars_and_words_settle_what_a_person_would(kind, parts, text):
+    assert read(make_field(kind), *parts).text == text
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "code"),
+    [
+        ("6½", "6.5", None),
+        ("1,25,000/-", "125000", None),
+        ("2/5", "2/5", "fraction"),
+        ("12kg", "12kg", "has_unit"),
+        ("1:05", "1:05", "time_or_ratio"),
+    ],
+)
+def test_what_people_write_in_a_number_field_is_read_or_flagged(text, value, code):
+    cleaned = clean_value(make_field("number"), text)
+    assert (cleaned.value, cleaned.problem and cleaned.problem.flag.code) == (value, code)
+    if text.isascii():
+        assert read(make_field("number"), text).text == text
