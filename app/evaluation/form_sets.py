@@ -16,7 +16,7 @@ from templates_forms.schema import WRITTEN_TYPES, Field, Template
 from templates_forms.values import clean_value
 from templates_forms.values.writing import comparable
 from worker.assembly.assemble import assemble_forms
-from worker.pages import Limits, UnreadableFile, find_files, list_pages, load_page
+from worker.pages import Limits, UnreadableFile, find_files, list_pages, load_scan
 from worker.pipeline import PreparedTemplate, prepare_template, read_page
 from worker.results import FormResult, PageResult
 
@@ -105,7 +105,7 @@ def _read_pages(
         for path, ref in refs:
             advance()
             try:
-                image = load_page(path, ref, limits)
+                image = load_scan(path, ref, limits)
             except UnreadableFile as error:
                 pages.append(PageResult(file=ref.file, page=ref.page, status="failed", reason=str(error)))
                 continue

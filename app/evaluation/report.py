@@ -24,6 +24,8 @@ svg { width: 30rem; max-width: 100%; font-size: 12px }
 
 
 def as_picture(image: np.ndarray) -> bytes:
+    """Of a grey or an RGB image."""
+    image = image[..., ::-1] if image.ndim == 3 else image
     return cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 80])[1].tobytes() if image.size else b""
 
 

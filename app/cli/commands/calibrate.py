@@ -74,6 +74,7 @@ def calibrate(
 
 
 def _real_samples(folder: Path, script: Literal["latin", "devanagari"]) -> list["Sample"]:
+    from app.evaluation.form_sets import read_folder
     from app.evaluation.truth import TRUTH
     from app.training.calibration.fit import CalibrationError
     from app.training.calibration.samples import folder_samples
@@ -81,7 +82,8 @@ def _real_samples(folder: Path, script: Literal["latin", "devanagari"]) -> list[
     families = [each for each in (folder, *sorted(folder.iterdir())) if (each / TRUTH).is_file()]
     if not families:
         raise CalibrationError(f"Neither {folder} nor a folder in it has a {TRUTH}.")
-    return [sample for family in families for sample in folder_samples(family, script)]
+    folders = (read_folder(family, "auto", with_crops=False) for family in families)
+    return [sample for each in folders for sample in folder_samples(each, script)]
 
 
 def _synthetic_samples(

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from random import Random
 
-from app.evaluation.form_sets import read_folder
+from app.evaluation.form_sets import FormFolder
 from app.evaluation.in_order import shows_one_sheet, with_memory_so_far
 from app.training.calibration.entries import Entry
 from app.training.calibration.synthetic_forms import filled_form
@@ -62,9 +61,8 @@ def page_samples(fields: list[tuple[FieldInk, str]], script: Script) -> list[Sam
     return samples
 
 
-def folder_samples(path: Path, script: Script) -> list[Sample]:
+def folder_samples(folder: FormFolder, script: Script) -> list[Sample]:
     """Of a folder of real forms. A reading is right where its text is, as in `inkrow evaluate`."""
-    folder = read_folder(path, "auto", with_crops=False)
     is_one_sheet = shows_one_sheet(folder)
     samples = []
     for form, memory in with_memory_so_far(folder):
