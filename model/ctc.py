@@ -13,7 +13,7 @@ from model.scripts import may_follow
 NEVER = -80.0
 """The log probability of what cannot be. Finite, so that sums and differences stay numbers."""
 
-_BEAM_WIDTH = 32
+_BEAM_WIDTH = 14
 _PLAIN_BEAM_WIDTH = 10
 """With no language model, what follows cannot lift a text that is far behind."""
 # Both are shares of the best text's weight.

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,3 +62,39 @@ def _frames(lattice: Lattice, characters: str | None) -> list[tuple[float, list[
         for labels, row in zip(order.tolist(), np.take_along_axis(probs, order, 1).tolist(), strict=True)
     ]
     return [(blanks[row], found) for row, found in enumerate(tried) if found or (row and tried[row - 1])]
+
+
+def best_words(lattice: Lattice, words: Sequence[str], steps: np.ndarray) -> list[str]:
+    """The likeliest run of these words, which are in small letters (Viterbi). Spaces do not count.
+
+    `steps` is (words + 1, words): the log weight of each word after each other, and in its last row at the
+    start. Unlike a beam, this never loses its way in a scrawl.
+    """
+    # Each letter has a state, and after it one for the blank.
+    labels = np.array([each for letter in "".join(words) for each in (lattice.alphabet.index(letter) + 1, 0)])
+    ends = 2 * np.cumsum([len(word) for word in words]) - 1
+    starts, states = np.append(0, ends[:-1] + 1), np.arange(len(labels))
+    came_from = np.stack([states, states - 1, states - 2])
+    barred = np.zeros(came_from.shape)
+    barred[1:, starts] = barred[2, labels == np.roll(labels, 2)] = -np.inf
+    scores, entered = np.full(len(labels), -np.inf), np.zeros(len(labels), int)
+    silence, history = 0.0, []
+    for frame, log_probs in enumerate(np.log(lattice.folded_probs + 1e-12)):
+        exits = ends - (scores[ends - 1] > scores[ends])
+        entries = np.append(scores[exits], silence)[:, None] + steps
+        history.append((entries.argmax(axis=0), entered[exits]))
+        best = (reached := scores[came_from] + barred).argmax(axis=0)
+        scores, entered = reached[best, states], entered[states - best]
+        entering = (entry := entries.max(axis=0)) > scores[starts]
+        scores[starts[entering]], entered[starts[entering]] = entry[entering], frame
+        scores += log_probs[labels]
+        silence += log_probs[0]
+    exits = ends - (scores[ends - 1] > scores[ends])
+    word, found = int(scores[exits].argmax()), []
+    frame = entered[exits[word]]
+    while word < len(words) and np.isfinite(scores[exits].max()):
+        found.append(words[word])
+        before, their_frames = history[frame]
+        word = int(before[word])
+        frame = their_frames[word % len(words)]
+    return found[::-1]

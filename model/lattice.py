@@ -71,6 +71,12 @@ class Lattice:
         characters = self.unstruck.characters(found[0].text)
         return Reading(found[0].text, float(shares[0]), characters, others[:_ALTERNATIVES])
 
+    def unsearched(self) -> Reading:
+        """The best path as a reading, with no alternatives."""
+        text = self.unstruck.best_path()
+        probability = float(np.exp(self.unstruck.log_probs.max(axis=1).sum()))
+        return Reading(text, probability, self.unstruck.characters(text), ())
+
     def _with_words(self, found: list[ctc.Hypothesis], language: Language) -> list[ctc.Hypothesis]:
         prior = partial(language_score, self.script, language)
         texts = [hypothesis.text for hypothesis in found[: _ALTERNATIVES + 1]]

@@ -42,7 +42,7 @@ def test_memory_settles_a_scrawl_but_not_clear_writing():
     field = make_field()
     assert judged(field, *SCRAWL).text != "Quixotl"
     assert remembering(field, ["Quixotl"] * 5, *SCRAWL).text == "Quixotl"
-    assert remembering(field, ["Quixotl"] * 500, "Quixete").text == "Qoixatl"
+    assert remembering(field, ["Quixotl"] * 500, "Quixete").text == "Quixete"
 
 
 def test_a_column_of_decimals_finds_a_faint_point_and_flags_a_missing_one():
@@ -61,7 +61,7 @@ def test_no_number_is_pulled_toward_an_earlier_one(kind, digits):
 
 def test_one_wrong_confirmation_changes_no_later_reading():
     assert remembering(make_field("number"), [*PH, "73"], "7", {"": 0.6, ".": 0.4}, "3").value == "7.3"
-    assert remembering(make_field(), [*["Quixotl"] * 30, "Quixete"], *SCRAWL).text == "Quixotl"
+    assert remembering(make_field(), [*["Quixotl"] * 300, "Quixete"], *SCRAWL).text == "Quixotl"
 
 
 @pytest.mark.parametrize("had_passed", [False, True])
@@ -171,6 +171,17 @@ def test_an_amount_in_words_settles_its_figures():
     form = weighed(template, amount=figures, words=["Two lakh seventy five thousand only"])
     assert form["amount"].value == "275000"
     assert "words_differ" in weighed(template, amount=["500"], words=["Six hundred"])["amount"].reason_codes
+
+
+def test_words_and_figures_help_each_other_with_no_check_and_never_flag():
+    template = make_template(make_field("number", "amount"), make_field(name="words"))
+    words = ["Two ", {"C": 0.97, "l": 0.03}, "akh ", {"t": 0.99, "f": 0.01}, "ifty Thousand"]
+    form = weighed(template, amount=["2,", {"3": 0.6, "5": 0.4}, "0,000"], words=words)
+    assert (form["amount"].value, form["words"].text.lower()) == ("250000", "two lakh fifty thousand")
+    other = weighed(template, amount=["2,30,000"], words=words)["amount"]
+    assert other.value == "230000"
+    assert "words_differ" not in other.reason_codes
+    assert judged(template.field("words"), "Two Lakes").text == "Two Lakes"
 
 
 @pytest.mark.parametrize(

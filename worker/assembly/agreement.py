@@ -8,6 +8,7 @@ from typing import NamedTuple
 from templates_forms.checks import Filled, fault_of, filled_fields
 from templates_forms.schema import Check, Field, Template
 from templates_forms.values import clean_value
+from worker.assembly.figures import spelling_share
 from worker.assembly.settings import SETTINGS
 from worker.recognition import read_as, rivals_of
 from worker.results import FieldResult
@@ -69,9 +70,10 @@ def confirm(
         confidence = (unaided + gain * alike) / total
         # A coincidence is seldom this very field's fault, so an agreement never costs it confidence.
         confidence = confidence if chosen or len(agreeing) > 1 else max(confidence, own[place].confidence)
-        changed[field.name] = read_as(
-            field, own[place], chosen.text if chosen else own[place].text, confidence
-        )
+        text, value = (chosen.text, chosen.value) if chosen else (own[place].text, own[place].value)
+        if (spelled := spelling_share(field, own[place], text, value)) < confidence:
+            confidence = spelled if chosen else max(spelled, min(confidence, own[place].confidence))
+        changed[field.name] = read_as(field, own[place], text, confidence)
     return changed
 
 

@@ -41,6 +41,18 @@ class Settings:
     tempering: float = 0.6
     """Of a lead between two readings: a network is surer than it should be."""
 
+    # Amounts in words
+    least_implied_amount: int = 100
+    """From which words and figures are paired with no check. Smaller numbers are often alike by chance."""
+    implied_gap: float = 14
+    """The gap up to which a number may be the words' amount."""
+    doubtful_figures: float = 0.8
+    """The confidence up to which figures are read again in the light of the words."""
+    same_amount: float = 9
+    """The bonus for the words' amount then."""
+    suggested_confidence: float = 0.5
+    """The most that figures have when only the words suggested them."""
+
     # Rosters
     roster_rows: int = 16
     """Rows that are weighed against the image for being near in all fields together."""

@@ -1,6 +1,5 @@
 """Weighs a form's fields with all that the office knows: memory, rosters and checks."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
@@ -10,10 +9,11 @@ from templates_forms.schema import Template
 from templates_forms.values.writing import fold
 from worker.assembly.agreement import confirm
 from worker.assembly.checks import apply_checks
+from worker.assembly.figures import implied_checks, read_by_words
 from worker.assembly.roster_rows import apply_roster
 from worker.assembly.settings import SETTINGS
 from worker.assembly.table_rows import after_checks, with_dittos
-from worker.recognition import AmountInWords, Memory, Prior, judge_again, threshold_of
+from worker.recognition import Memory, judge_again, threshold_of
 from worker.results import FieldResult, PageResult, flagged
 
 # Raised when pages are joined, and so in no page's own result.
@@ -54,12 +54,11 @@ def weigh_fields(
 
     `confirmed` fields keep their readings. With `only`, the time is spent on just those fields.
     """
-    priors = _priors(template, knowledge.memory)
     checks = [check for check in template.checks if only is None or any(name in only for name in check.names)]
     read = dict(results)
     for name in results.keys() if only is None else only:
-        if name not in confirmed:
-            read[name] = judge_again(template.field(name), read[name], priors.get(name, ()))
+        if name not in confirmed and knowledge.memory and (column := knowledge.memory.column(name)):
+            read[name] = judge_again(template.field(name), read[name], [column])
     weighed = with_dittos(template, read)
     settled = {*confirmed, *(name for name in read if weighed[name].value != read[name].value)}
     listed: set[str] = set()
@@ -71,22 +70,14 @@ def weigh_fields(
             changed, is_chosen = apply_roster(check, template, weighed, settled, threshold)
             weighed |= changed
             listed |= changed.keys() if is_chosen else set()
-    for check in checks:
-        weighed |= confirm(check, template, weighed, settled | listed)
+    for check in [*checks, *implied_checks(template, weighed)]:
+        weighed |= (agreed := confirm(check, template, weighed, settled | listed))
+        if check.type == "in_words" and not agreed and weighed.keys() >= set(check.fields):
+            suggested = read_by_words(check, template, weighed)
+            weighed |= {name: suggested[name] for name in suggested.keys() - settled - listed}
     # Again, since a check may have changed the value that ditto marks repeat.
     weighed = with_dittos(template, weighed)
     return after_checks(template, weighed, apply_checks(template, weighed, knowledge.threshold, listed))
-
-
-def _priors(template: Template, memory: Memory | None) -> dict[str, list[Prior]]:
-    priors: dict[str, list[Prior]] = defaultdict(list)
-    in_words = {name for check in template.checks if check.type == "in_words" for name in check.fields}
-    for field in template.fields:
-        if field.name in in_words and field.type == "text":
-            priors[field.name].append(AmountInWords())
-        elif memory and (column := memory.column(field.name)):
-            priors[field.name].append(column)
-    return priors
 
 
 def weigh_again(

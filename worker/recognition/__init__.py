@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Any
 from worker.recognition.confidence import threshold_of, under_threshold, without_threshold_flags
 from worker.recognition.judging import compare_texts, judge_again, read_as, rivals_of, without_second_reader
 from worker.recognition.memory import Memory
-from worker.recognition.priors import AmountInWords, Prior
+from worker.recognition.priors import Prior
 
 if TYPE_CHECKING:
     from worker.recognition.written_fields import read_written_fields
 
 __all__ = [
-    "AmountInWords",
     "Memory",
     "Prior",
     "compare_texts",

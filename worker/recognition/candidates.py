@@ -19,6 +19,7 @@ from worker.recognition.grammars import grammar_of, look_alikes_of
 from worker.recognition.lattices import LineLattices
 from worker.recognition.priors import Prior
 from worker.recognition.settings import SETTINGS
+from worker.recognition.spelled_amounts import amount_gain, spelled_amounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,12 @@ def rank_candidates(
     """The candidates, best first, and the beam's own readings."""
     scorer, clean = LineScorer(field, seen, bool(priors)), _Cleaner(field)
     texts, readings = _found_texts(field, seen, scorer)
+    if amounts := _spelled_amounts(field, texts[0], scorer):
+        texts += amounts
+        seen_best = int(np.argmax(scorer(texts) + [_language_score(field, text) for text in texts]))
+        if amount_gain(texts[seen_best]):
+            # An amount is a number, which no memory may pull toward an earlier one.
+            priors = ()
     texts = list(dict.fromkeys(texts + _known_texts(field, texts, scorer, priors)))
     languages = [_language_score(field, text) for text in texts]
     first_bonus = sum(prior.bonus(texts[0]) for prior in priors)
@@ -121,16 +128,29 @@ def rank_candidates(
 def _found_texts(field: Field, seen: LineLattices, scorer: LineScorer) -> tuple[list[str], list[Reading]]:
     """By a free search, by one through the field's grammar, and by a comb's cells."""
     language, line = expectations.language_of(field), seen.views[0].unstruck
-    readings = [lattice.read(language, words=False) for lattice in (line, seen.second) if lattice]
+    grammar = grammar_of(field)
+    # Where the best path fits the grammar, a free search would only add what the field cannot hold.
+    is_plain = grammar and grammar.allows(line.best_path().replace(" ", ""))
+    readings = [
+        lattice.unsearched() if is_plain else lattice.read(language, words=False)
+        for lattice in (line, seen.second)
+        if lattice
+    ]
     texts = [reading.text for reading in readings]
     texts += [text for reading in readings for text, _ in reading.alternatives]
     texts += [view.unstruck.best_path() for view in seen.views]
-    if grammar := grammar_of(field):
+    if grammar:
         texts += [text for each in (scorer.views[0], scorer.second) if each for text in search(each, grammar)]
     if seen.comb:
         comb = seen.comb.unstruck
         texts = [spaced_as(comb, text) for text in texts] + comb_proposals(field, comb, line)
     return list(dict.fromkeys(texts + expectations.proposals(field, texts))), readings[:1]
+
+
+def _spelled_amounts(field: Field, text: str, scorer: LineScorer) -> list[str]:
+    if field.script != "latin" or expectations.language_of(field) != "text":
+        return []
+    return spelled_amounts(text, list(filter(None, [scorer.views[0], scorer.second])), scorer)
 
 
 def _known_texts(field: Field, found: list[str], scorer: LineScorer, priors: Sequence[Prior]) -> list[str]:
@@ -158,7 +178,7 @@ def _language_score(field: Field, text: str) -> float:
         weight = SETTINGS.devanagari_language_weight
     else:
         weight = 1.0 if field.content else SETTINGS.undeclared_language_weight
-    return weight * language_score(field.script, language, text)
+    return weight * language_score(field.script, language, text) + amount_gain(text)
 
 
 class _Cleaner:

@@ -13,6 +13,7 @@ from worker.recognition.candidates import Candidate
 from worker.recognition.grammars import form_cost
 from worker.recognition.lattices import InkQuality, LineLattices
 from worker.recognition.memory import Column, Recall
+from worker.recognition.spelled_amounts import amount_gain
 
 _SMALL_PARTS = dict.fromkeys(".,-_'ij", 1) | dict.fromkeys(':;="äöü', 2)
 
@@ -107,6 +108,7 @@ def _knowledge(field: Field, text: str) -> dict[str, float]:
         "all_words_listed": float(bool(language and WORD.search(text) and not unlisted)),
         # Points and commas among words are as often specks, and as often missed.
         "signs_in_text": float(bool(language) and min(sum(not (c.isalnum() or c == " ") for c in text), 3)),
+        "spelled_amount": float(amount_gain(text) > 0),
         "odd_form": max(form_cost(field, text) or 0.0, 0.0),
         # A slash, an edge of the box or half of another digit is read as a 1.
         "lone_one": float(text == "1"),

@@ -69,14 +69,19 @@ def shape_bonus(field: Field, text: str) -> float:
     if _STANDS_FOR_NO_VALUE.fullmatch(text):
         return SETTINGS.in_alphabet
     if (cost := form_cost(field, text)) is None:
-        return SETTINGS.in_alphabet - SETTINGS.formless if set(text) <= set(alphabet + " ") else 0.0
+        if not (strays := sum(each not in alphabet + " " for each in text)):
+            return SETTINGS.in_alphabet - SETTINGS.formless
+        # People write a short word in a number's place, but seldom letters among its digits.
+        return -SETTINGS.stray_letter * max(strays - (1 if any(map(str.isdigit, text)) else 5), 0)
     known = field.type == "email" and fold(text).partition("@")[2] in _MAIL_HOSTS
     return SETTINGS.in_alphabet - cost + SETTINGS.known_word * known
 
 
 def _changes_of_kind(text: str) -> int:
     """Even in a code, letters mostly stand with letters and digits with digits."""
-    return max(0, len(regex.findall(r"[\p{L}\p{M}]+|\p{N}+|\S", text)) - len(text.split()))
+    # Digits after the opening letters are how most codes are made, and so count as no change.
+    runs = regex.findall(r"^[\p{L}\p{M}]+\p{N}*|[\p{L}\p{M}]+|\p{N}+|\S", text)
+    return max(0, len(runs) - len(text.split()))
 
 
 def kind_bonus(field: Field, previous: str, character: str) -> float:

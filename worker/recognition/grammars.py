@@ -27,6 +27,10 @@ _TO_DIGITS = (*_TWINS, *((seen, digit, _ALIKE) for digit, seen in _LETTERS_FOR_D
 _UPRIGHTS = (("/\\()", "1", _ALIKE), ("1Il|\\(", "/", _ALIKE))
 _TO_LETTERS = tuple((digit, letter, _ALIKE) for digit, letter in zip("25678(", "ZSGTBC", strict=True))
 _TO_CAPITALS = tuple((letter, letter.upper(), 1.0) for letter in SAME_IN_BOTH_CASES)
+_MOSTLY_CAPITALS = (
+    *((letter, letter, 0.2) for letter in string.ascii_lowercase if letter not in SAME_IN_BOTH_CASES),
+    ("5$", "S", _ALIKE),
+)
 
 
 class _Type(NamedTuple):
@@ -101,7 +105,7 @@ def look_alikes_of(field: Field, has_memory: bool) -> LookAlikes:
         return _described(kind).look_alikes
     if field.pattern or (has_memory and field.content == "code"):
         return (*_TO_DIGITS, *_TO_LETTERS, ("0", "O", 1.0), ("1", "I", 1.0), *_TO_CAPITALS)
-    return ()
+    return _MOSTLY_CAPITALS if field.content == "code" else ()
 
 
 def grammar_of(field: Field) -> Grammar | None:

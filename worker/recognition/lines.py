@@ -19,6 +19,7 @@ from worker.recognition.lattices import InkQuality, LineLattices
 from worker.recognition.memory import Column
 from worker.recognition.priors import Prior
 from worker.recognition.settings import SETTINGS
+from worker.recognition.spelled_amounts import amount_gain
 
 
 @dataclass
@@ -42,7 +43,8 @@ def read_line(field: Field, seen: LineLattices, ink: InkQuality, priors: Sequenc
     rivals = [candidate for candidate in candidates if candidate.meaning != best.meaning]
     characters = _character_confidences(best, rivals, readings)
     overruled = _overruled(best, rivals)
-    column = next((prior for prior in priors if isinstance(prior, Column)), None)
+    columns = [prior for prior in priors if isinstance(prior, Column)]
+    column = columns[0] if columns and not amount_gain(best.text) else None
     valid = {rival.meaning: rival for rival in reversed(rivals) if rival.text and not rival.cleaned.problem}
     leads = sorted((round(best.score - rival.score, 2), rival.text) for rival in valid.values())
     return LineReading(

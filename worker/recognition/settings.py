@@ -27,6 +27,8 @@ class Settings:
     """The bonus for keeping to the alphabet of the field's type."""
     formless: float = 3.5
     """Taken off that where the characters are the type's, but no value is written so."""
+    stray_letter: float = 2.0
+    """The cost of each further character that is not the type's, in a text that has digits too."""
     known_word: float = 3.0
     """The bonus for a month's name in a date, or a common host in an e-mail address."""
     change_of_kind: float = 1.0
