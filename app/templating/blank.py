@@ -10,7 +10,7 @@ import numpy as np
 
 from app.templating.copies import Copy
 from app.templating.straighten import flat_sheet, on_sheet, sheet_outline, upright, with_margin
-from app.templating.wiping import without_writing
+from app.templating.wiping import check_boxes, likely_writing, without
 from inkrow_core.errors import InkrowError
 from worker.imaging.filters import Pyramid, darkness, grow, kernel, level_at, paper_level, stretch
 from worker.imaging.geometry import Box
@@ -27,6 +27,8 @@ SHARED_BY = 0.8
 """Print is what this share of the copies have. The rest allows for a stain or a pale copy."""
 FAINTEST_TINT = 40
 FAINTEST_PRINT, CLEAR_INK, EVEN_DARKNESS = 14, 40, 0.3
+ALIKE = 0.6
+"""The overlap of two copies of one printed letter, as intersection over union."""
 WHOLE = 0.93
 """The share of a shape on one copy that the others must have too, for it to be nothing but print."""
 
@@ -77,18 +79,41 @@ def make_blank(copies: Sequence[Copy]) -> MadeBlank:
     fits = {index: _find(page, first, warps.get(index)) for index, page in enumerate(pages)}
     warps |= {index: fit.warp for index, fit in fits.items() if fit and fit.agreement >= GOOD_AGREEMENT}
     laid = [_lay(pages[index], warp) for index, warp in warps.items()]
-    image, wiped = without_writing(np.ascontiguousarray(_shared_print(laid)[_seen_by_most(laid)]))
+    image = _without_ticks(_shared_print(laid), laid)
     notes = [
         f"{copy.name} was left out, since it does not fit the other pages."
         for index, copy in enumerate(copies)
         if index not in warps
     ]
-    if wiped:
+    writing = likely_writing(image)
+    if _is_one_sheet(image, writing, laid):
+        image = without(image, writing)
         notes.append(
-            "Some writing is the same on all the copies, as on pictures of one sheet. "
-            "What was noticed of it has been wiped. Copies by different people give a cleaner blank."
+            "These seem to be pictures of one and the same sheet, so its writing was wiped by its look. "
+            "Copies that were filled in by different people give a cleaner blank."
         )
+    image = np.ascontiguousarray(image[_seen_by_most(laid)])
     return MadeBlank(image, [copies[index] for index in warps], notes)
+
+
+def _is_one_sheet(image: np.ndarray, writing: np.ndarray, laid: list[_Laid]) -> bool:
+    """Whether the copies have next to no ink of their own, and share some writing."""
+    is_dark = image < 255 - 2 * CLEAR_INK
+    paper = grow((image < 255 - FAINTEST_PRINT).view(np.uint8), 2) == 0
+    own = np.median([np.count_nonzero(copy.ink[paper] > 2 * CLEAR_INK) for copy in laid])
+    one_tick = max(image.shape) / 10
+    return bool(own < 2 * one_tick and np.count_nonzero(is_dark[writing > 0]) > 10 * one_tick)
+
+
+def _without_ticks(image: np.ndarray, laid: list[_Laid]) -> np.ndarray:
+    """Clears the boxes that everybody marked. A letter that is printed in a box is alike on most."""
+    for _, inside in check_boxes(image):
+        shared = inside.crop(image) < 255 - CLEAR_INK
+        own = [inside.crop(copy.ink) > CLEAR_INK for copy in laid if inside.crop(copy.seen).all()]
+        alike = [(ink & shared).sum() > ALIKE * (ink | shared).sum() for ink in own]
+        if sum(alike) <= len(own) / 2:
+            inside.crop(image)[:] = inside.crop(image).max(initial=0)
+    return image
 
 
 def _find(page: Pyramid, target: Blank, known: Warp | None = None) -> Fit | None:

@@ -6,14 +6,22 @@ import cv2
 import numpy as np
 
 from templates_forms.suggest.grids import PALEST_PRINT
-from templates_forms.suggest.layers import split_layers
-from templates_forms.suggest.printed import study_page
-from templates_forms.suggest.shapes import Rect
+from templates_forms.suggest.layers import blobs, split_layers
+from templates_forms.suggest.shapes import Rect, runs
 from templates_forms.suggest.underlines import dotted_lines
 from worker.imaging.filters import grow, kernel
 
 SHORTEST_RULE = 1.3
 """In units: the side of a comb's box. A pen stroke may be as long, but it ends inside the place wiped."""
+LONGER_THAN_A_LETTER, WITHIN_A_WORD, BETWEEN_WORDS = 2.4, 0.6, 1.0
+"""In units."""
+SMALLEST_BOX, LARGEST_BOX = 0.7, 3.2
+"""In units."""
+CLEAR_PRINT = 160
+TALLER_THAN_TYPE = 1.35
+"""A handwritten word's tallest letter, against the page's usual letter."""
+BOLDEST_WRITING = 0.2
+"""The width of a stroke, against the height of its letter."""
 
 
 def wipe(blank: np.ndarray, places: Sequence[Rect]) -> np.ndarray:
@@ -24,20 +32,91 @@ def wipe(blank: np.ndarray, places: Sequence[Rect]) -> np.ndarray:
     ink, length = (layers.darkness > PALEST_PRINT).view(np.uint8), SHORTEST_RULE * layers.unit
     across = cv2.morphologyEx(ink, cv2.MORPH_OPEN, kernel(length, 1)) | dotted_lines(layers)
     down = cv2.morphologyEx(ink, cv2.MORPH_OPEN, kernel(1, length))
-    kept = _leaving(across, area) | _leaving(down, area)
+    kept = _parts_touching(across, ~area) | _parts_touching(down, ~area)
     paper = cv2.dilate(layers.ground, kernel(layers.unit))
     return np.where(area & (grow(kept, 1) == 0), paper, blank)
 
 
-def _leaving(lines: np.ndarray, area: np.ndarray) -> np.ndarray:
-    """The lines that reach out of the area."""
+def _parts_touching(lines: np.ndarray, area: np.ndarray) -> np.ndarray:
     count, labels = cv2.connectedComponents(lines)
-    leaves = np.bincount(labels[~area], minlength=count) > 0
-    leaves[0] = False
-    return np.asarray(leaves[labels]).view(np.uint8)
+    touches = np.bincount(labels[area], minlength=count) > 0
+    touches[0] = False
+    return np.asarray(touches[labels]).view(np.uint8)
 
 
-def without_writing(blank: np.ndarray) -> tuple[np.ndarray, int]:
-    """The blank with the writing that is noticed on it wiped, and the number of such places."""
-    places = study_page(blank).writing
-    return (wipe(blank, places) if places else blank), len(places)
+def check_boxes(blank: np.ndarray) -> list[tuple[Rect, Rect]]:
+    """Each small box that stands free, ticked or not: around its outline, and inside it."""
+    ink, unit = (blank < CLEAR_PRINT).view(np.uint8), max(blank.shape) / 100
+    straight = cv2.morphologyEx(ink, cv2.MORPH_OPEN, kernel(SMALLEST_BOX * unit, 1))
+    straight |= cv2.morphologyEx(ink, cv2.MORPH_OPEN, kernel(1, SMALLEST_BOX * unit))
+    boxes = []
+    for box in blobs(straight):
+        if SMALLEST_BOX * unit <= min(box[2:]) and max(box[2:]) <= LARGEST_BOX * unit:
+            own = box.crop(straight)
+            top, bottom, left, right = map(_line_depth, (own, own[::-1], own.T, own.T[::-1]))
+            if top and bottom and left and right:
+                inside = Rect(box.x + left, box.y + top, box.width - left - right, box.height - top - bottom)
+                boxes.append((box, inside.grown(-1)))
+    return boxes
+
+
+def _line_depth(box: np.ndarray) -> int:
+    """How far from the top a line along it ends; 0 if there is none, or if it is no thin line."""
+    lines = runs(box.mean(axis=1) > 0.8)
+    return lines[0][1] if lines and lines[0][0] <= 2 and lines[0][1] < 0.3 * len(box) else 0
+
+
+def likely_writing(blank: np.ndarray) -> np.ndarray:
+    """A mask of the words that look handwritten: tall for their thin strokes, and not set on a baseline.
+
+    It takes in a logo or a large sign too, so it serves only where the blank is known to hold writing.
+    """
+    layers = split_layers(blank)
+    unit, ink = layers.unit, (layers.darkness > PALEST_PRINT).view(np.uint8)
+    rules = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(LONGER_THAN_A_LETTER * unit, 1))
+    uprights = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(1, SHORTEST_RULE * unit))
+    # A side of a box meets a rule at its foot or its head, and a figure 1 stands free.
+    rules |= _parts_touching(uprights, grow(rules, 1).view(bool))
+    for box, inside in check_boxes(blank):
+        box.crop(rules)[:] = 1
+        inside.crop(rules)[:] = 0
+    loose = ink & (1 - grow(rules, 1)) & (layers.ground > 0.7 * layers.paper)
+    letters = blobs(loose)
+    heights = [letter.height for letter in letters if letter.height > 0.3 * unit]
+    if not heights:
+        return loose
+    body_type = float(np.median(heights))
+    count, words = cv2.connectedComponents(cv2.dilate(loose, kernel(WITHIN_A_WORD * unit, 1)))
+    members: list[list[Rect]] = [[] for _ in range(count)]
+    for letter in letters:
+        row = letter._replace(height=1)
+        members[int((row.crop(words) * row.crop(loose)).max())].append(letter)
+    is_slender = np.array([_is_slender(word, layers.darkness, body_type) for word in members])
+    is_uneven = np.array([bool(word) and not _is_set_in_line(word) for word in members])
+    # A neat word goes with the uneven one beside it.
+    phrases = cv2.dilate(is_slender[words].view(np.uint8), kernel(BETWEEN_WORDS * unit, 1))
+    written = _parts_touching(phrases, (is_slender & is_uneven)[words])
+    return np.asarray(written & is_slender[words] & loose)
+
+
+def _is_slender(letters: list[Rect], darkness: np.ndarray, body_type: float) -> bool:
+    tallest = max(letters, key=lambda letter: letter.height, default=None)
+    if tallest is None or tallest.height < TALLER_THAN_TYPE * body_type:
+        return False
+    own = tallest.crop(darkness)
+    solid = np.pad(own > own.max() / 2, 1).view(np.uint8)
+    outline = sum(map(len, cv2.findContours(solid, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]))
+    return bool(2 * solid.sum() / outline <= BOLDEST_WRITING * tallest.height)
+
+
+def _is_set_in_line(letters: list[Rect]) -> bool:
+    tallest = max(letter.height for letter in letters)
+    whole = [letter for letter in letters if letter.height > tallest / 2]
+    feet, heads = np.array([(letter.bottom, letter.y) for letter in whole]).T
+    in_line = [np.mean(np.abs(ends - np.median(ends)) <= 0.03 * tallest) for ends in (feet, heads)]
+    return bool(len(whole) >= 3 and in_line[0] >= 0.75 and in_line[1] >= 0.5)
+
+
+def without(blank: np.ndarray, strokes: np.ndarray) -> np.ndarray:
+    layers = split_layers(blank)
+    return np.where(grow(strokes, 2), cv2.dilate(layers.ground, kernel(layers.unit)), blank)
