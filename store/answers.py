@@ -7,7 +7,7 @@ from typing import Literal
 
 from sqlalchemy.orm import Session
 
-from store import audit, forms, templates
+from store import audit, forms, reweighing, samples, templates
 from store.audit import Actor
 from store.errors import Conflict, StoreError
 from store.rechecking import recheck
@@ -95,6 +95,7 @@ class OpenForm:
         field.last_save = f"{actor.key}/{answer.desk} {answer.number}" if answer.desk else None
         field.claimed_by = field.claimed_until = None
         self.answered.append(field)
+        samples.note(self.session, template.name, field)
         if field.value != before:
             self.corrected.add(field.name)
         deed = answer.action if answer.action != "save" else "confirm" if value == before else "correct"
@@ -107,10 +108,11 @@ def opened(session: Session, form_id: int) -> Iterator[OpenForm]:
     _, form = forms.lock_form(session, form_id)
     open_form = OpenForm(session, form, forms.fields_of(session, form), [], set())
     yield open_form
-    if open_form.corrected:
-        recheck(open_form.template, open_form.fields, open_form.corrected)
     if open_form.answered:
+        template = open_form.template
+        recheck(template, open_form.fields, open_form.corrected)
         forms.refresh(session, form, open_form.fields)
+        reweighing.note_answers(session, template, open_form.fields, open_form.answered)
 
 
 def _value(template: Template, field: FieldValue, answer: Answer) -> str:

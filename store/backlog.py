@@ -72,6 +72,11 @@ def _move(session: Session, moves: Iterable[tuple[FieldValue, str | None]]) -> N
         elif change > 0:
             session.add(
                 Backlog(
-                    batch_id=batch_id, column_name=column, lane=lane, position=positions[column], open=change
+                    batch_id=batch_id,
+                    column_name=column,
+                    lane=lane,
+                    position=positions[column],
+                    open=change,
+                    confirmations=0,
                 )
             )

@@ -226,8 +226,8 @@ def read_again(session: Session, batch: Batch, pages: Select[Page]) -> int:
         reading = (Job.kind == "read", Job.page_id.in_(ids))
         garbage.discard_unsaved(session, select(Job).where(*reading))
         session.execute(delete(Job).where(*reading))
-        session.execute(delete(Job).filter_by(batch_id=batch.id, kind="assemble"))
-        session.execute(update(Page).where(Page.id.in_(ids)).values(status="waiting"))
+        session.execute(delete(Job).where(Job.batch_id == batch.id, Job.kind.in_(("join", "assemble"))))
+        session.execute(update(Page).where(Page.id.in_(ids)).values(status="waiting", unjoined=True))
         queue.enqueue(session, batch, "read", page_ids)
     return len(page_ids)
 

@@ -248,7 +248,7 @@ def delete_form(session: Session, actor: Actor, batch: Batch, form: Form) -> Non
     garbage.discard_unsaved(session, select(Job).where(Job.page_id.in_([page.id for page in its_pages])))
     session.execute(delete(Page).filter_by(form_id=form.id))
     session.delete(form)
-    session.execute(delete(Job).filter_by(batch_id=batch.id, kind="assemble"))
+    session.execute(delete(Job).where(Job.batch_id == batch.id, Job.kind.in_(("join", "assemble"))))
     pages.dissolve_files(session, batch, file_ids)
     queue.settle(session, batch)
     audit.record(session, actor, "form.delete", f"form/{form.id}", batch=batch.id)

@@ -39,6 +39,8 @@ class Lineage:
     """By version id, oldest first, and by the field's name there."""
     names: dict[int, dict[str, str]]
     """By version id and key."""
+    natures: dict[int, dict[str, Hashable]]
+    """By version id and name. What was confirmed for a field holds for another of the same key and nature."""
     newest: Template
     newest_id: int
 
@@ -81,6 +83,7 @@ def of_template(session: Session, name: str) -> Lineage:
 
 def _trace(session: Session, version_ids: Sequence[int]) -> Lineage:
     keys: dict[int, dict[str, str]] = {}
+    natures: dict[int, dict[str, Hashable]] = {}
     current: list[_Drawn] = []
     gone: list[_Drawn] = []
     for version_id in version_ids:
@@ -95,8 +98,17 @@ def _trace(session: Session, version_ids: Sequence[int]) -> Lineage:
         gone = [each for each in (*current, *gone) if each.key not in taken]
         current = [each._replace(key=found.get(each.key, each.key)) for each in drawn]
         keys[version_id] = {each.field.name: each.key for each in current}
+        # What a roster fills stands on no page, so only its name can tell it.
+        keys[version_id] |= {name: f"roster/{name}" for check in template.checks for name in check.fill}
+        natures[version_id] = dict.fromkeys(keys[version_id]) | {
+            each.name: _nature(each) for each in template.fields
+        }
     names = {version: {key: name for name, key in by_name.items()} for version, by_name in keys.items()}
-    return Lineage(keys, names, template, version_ids[-1])
+    return Lineage(keys, names, natures, template, version_ids[-1])
+
+
+def _nature(field: Field) -> Hashable:
+    return field.type, field.script, field.calendar, field.content
 
 
 def _kind(field: Field) -> str:

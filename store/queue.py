@@ -22,7 +22,7 @@ def enqueue(session: Session, batch: Batch, kind: JobKind, subjects: Sequence[in
     """
     if not subjects:
         return
-    first = max(batch.next_turn, session.scalar(select(func.min(Job.turn)).filter_by(lease=None)) or 0)
+    first = max(batch.next_turn, _head(session))
     column = "file_id" if kind == "list" else "page_id"
     session.execute(
         insert(Job),
@@ -34,6 +34,18 @@ def enqueue(session: Session, batch: Batch, kind: JobKind, subjects: Sequence[in
     batch.next_turn = first + len(subjects)
     if kind != "detach":
         batch.finished_at = None
+
+
+def enqueue_once(session: Session, batch_id: str, kind: JobKind, page_id: int | None = None) -> None:
+    """Adds a short job near the head of the queue, unless the same one waits. The batch must be locked."""
+    same = select(Job.id).filter_by(batch_id=batch_id, kind=kind, page_id=page_id, lease=None)
+    if session.scalar(same.limit(1)) is None:
+        # One turn behind the head, so that a job which keeps coming back leaves room for pages.
+        session.add(Job(kind=kind, batch_id=batch_id, page_id=page_id, turn=_head(session) + 1))
+
+
+def _head(session: Session) -> int:
+    return session.scalar(select(func.min(Job.turn)).filter_by(lease=None)) or 0
 
 
 def _waiting() -> Select[Job]:

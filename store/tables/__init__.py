@@ -5,7 +5,7 @@ import pkgutil
 
 from store.tables.base import Base, JobKind, Role, now
 from store.tables.batches import Batch, File, Page
-from store.tables.forms import Backlog, FieldValue, Form
+from store.tables.forms import Backlog, FieldValue, Form, Sample
 from store.tables.jobs import Garbage, Job
 from store.tables.models import Model, Tuning
 from store.tables.people import AuditEntry, Credential, Person, SignInFailure
@@ -27,6 +27,7 @@ __all__ = [
     "Page",
     "Person",
     "Role",
+    "Sample",
     "SignInFailure",
     "TemplateFile",
     "TemplateVersion",

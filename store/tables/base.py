@@ -15,7 +15,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import DeclarativeBase
 
-JobKind = Literal["list", "read", "assemble", "detach"]
+JobKind = Literal["list", "read", "join", "assemble", "detach", "weigh"]
 Role = Literal["admin", "clerk", "read-only"]
 
 # SQLite counts up only a column that is declared INTEGER, which has 64 bits there anyway.

@@ -8,6 +8,7 @@ from sqlalchemy import (
     ForeignKey,
     Index,
     UniqueConstraint,
+    false,
 )
 from sqlalchemy.orm import Mapped, mapped_column
 
@@ -37,6 +38,8 @@ class Batch(Base):
     trashed_by: Mapped[str | None]
     erasing_at: Mapped[datetime | None]
     """When its erasure last made a step."""
+    thresholds: Mapped[dict[str, float] | None] = mapped_column(JSON(none_as_null=True))
+    """By template version's id: the lowest threshold under which its writing has passed."""
 
 
 class File(Base):
@@ -60,6 +63,7 @@ class Page(Base):
     __table_args__ = (
         UniqueConstraint("batch_id", "position"),
         Index(None, "batch_id", "status"),
+        Index(None, "batch_id", "unjoined", "position"),
         NEVER_REUSE_IDS,
     )
 
@@ -76,10 +80,12 @@ class Page(Base):
     """Where it is inside its file: a PageRef as JSON. None if the file could not be listed."""
     duplicate: Mapped[bool] = mapped_column(default=False)
     status: Mapped[str] = mapped_column(default="waiting")
+    unjoined: Mapped[bool] = mapped_column(default=True, server_default=false())
+    """From when it is queued until its reading is part of a form."""
     template_version_id: Mapped[int | None] = mapped_column(Id, ForeignKey("template_versions.id"))
     template_page: Mapped[int] = mapped_column(default=1)
     result: Mapped[str | None] = mapped_column(deferred=True)
-    """The page read alone: a PageResult as JSON, from which forms of several pages are joined."""
+    """The page read alone: a PageResult as JSON, to join it with others and to weigh it again."""
     image_key: Mapped[str | None]
     image_width: Mapped[int | None]
     image_height: Mapped[int | None]

@@ -120,6 +120,10 @@ class FieldValue(Base):
     spot_check: Mapped[bool] = mapped_column(default=False)
     draw_probability: Mapped[float | None]
     """For writing that only its confidence decided on: how likely it was to come before a person."""
+    recognizer: Mapped[str | None]
+    """For the same: the version of the recognizer whose confidence that is."""
+    has_passed: Mapped[bool] = mapped_column(server_default=false())
+    """It has stood unflagged, so its value may not change by itself."""
     answer: Mapped[str | None]
     """What a person said in place of a value: "illegible", "ask" or "flag"."""
     note: Mapped[str | None]
@@ -162,3 +166,22 @@ class Backlog(Base):
     lane: Mapped[str] = mapped_column(primary_key=True)
     position: Mapped[int]
     open: Mapped[int]
+    confirmations: Mapped[int] = mapped_column(server_default="0")
+    """Of the column, since its doubtful fields were last weighed again."""
+    weighed_to: Mapped[int | None] = mapped_column(BigInteger)
+    """While they are being weighed again: the position of the last form that is done."""
+
+
+class Sample(Base):
+    """A checked field that counts towards its template's error rate. A new reading leaves it as it is."""
+
+    __tablename__ = "samples"
+    __table_args__ = (Index(None, "template", "field_id"),)
+
+    field_id: Mapped[int] = mapped_column(
+        Id, ForeignKey("field_values.id", ondelete="CASCADE"), primary_key=True, autoincrement=False
+    )
+    template: Mapped[str]
+    recognizer: Mapped[str]
+    confidence: Mapped[float]
+    wrong: Mapped[bool]

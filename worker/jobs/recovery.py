@@ -44,6 +44,8 @@ def count_failure(store: Store, job: Job, reason: str) -> None:
 def _give_up(session: Session, batch: Batch, job: Job, reason: str) -> None:
     session.delete(job)
     session.flush()
+    if job.kind in ("join", "weigh"):
+        return  # Nothing is lost: the pages are joined at the batch's end, and the fields stay as they are.
     if job.kind == "list":
         file = session.get_one(File, job.file_id)
         session.add(page := batches.new_page(file, 0, file.name, 1, None))

@@ -17,7 +17,9 @@ from store.errors import DiskFull, Unavailable, is_disk_full
 from store.tables import Job
 from worker.jobs import recovery
 from worker.jobs.models import follow_live_models
-from worker.jobs.steps import STEPS, Withdrawn, Work
+from worker.jobs.second_reader import follow_second_reader
+from worker.jobs.steps import STEPS
+from worker.jobs.work import Withdrawn, Work
 
 log = logging.getLogger(__name__)
 
@@ -89,6 +91,7 @@ class Runner:
         self._start_clock()
         try:
             follow_live_models(self.store)
+            follow_second_reader(self.store.settings)
             STEPS[job.kind](Work(self.store, job, self._downloads, self._start_clock))
             log.debug("Job done", extra=facts | {"seconds": round(time.perf_counter() - started, 3)})
         except Withdrawn:

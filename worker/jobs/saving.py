@@ -2,13 +2,50 @@
 
 import random
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
-from store import backlog, duplicates, forms, garbage, identity
+from inkrow_core.flags import Flag
+from store import backlog, duplicates, forms, garbage, identity, templates
 from store.tables import Batch, FieldValue, Form, Page
+from templates_forms.cells import cell_place, marked_names, used_rows
+from templates_forms.rosters import NO_PAGE
+from templates_forms.schema import Template
+from worker.jobs.learning import Standing, is_measured
+from worker.recognition.confidence import load_calibration
+from worker.recognition.stored import stored_json
 from worker.results import FieldResult, FormResult, PageResult
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """How spot checks are drawn from the fields of one form."""
+
+    share: float
+    """Of what the threshold has no say in, such as empty fields and check boxes."""
+    template: Template | None = None
+    standing: Standing | None = None
+
+    def draw(self, row: FieldValue, is_new: bool) -> None:
+        """A field gets one draw when it passes, and keeps that for as long as it does."""
+        field = self.template.field(row.name) if self.template else None
+        share = 0 if field and field.page == NO_PAGE else self.share
+        decided = bool(row.text) and set(row.reason_codes) <= {Flag.LOW_CONFIDENCE.code}
+        row.recognizer = None
+        if field and self.template and self.standing and decided and is_measured(field, self.template):
+            row.recognizer, share = load_calibration(field.script).model, self.standing.spot_check_share
+        if row.flagged:
+            row.spot_check, share = False, 1
+        elif is_new and not row.holds_work:
+            row.spot_check = random.random() < share
+        row.draw_probability = share if row.recognizer else None
+
+    def note_threshold(self, batch: Batch, version_id: int | None) -> None:
+        lowest = batch.thresholds or {}
+        if self.standing and self.standing.threshold < lowest.get(str(version_id), 1):
+            batch.thresholds = lowest | {str(version_id): self.standing.threshold}
 
 
 def printable(text: str) -> str:
@@ -26,7 +63,7 @@ def save_page(
     """`image` is the key, width and height of its stored picture."""
     garbage.discard(session, page.image_key)
     page.image_key, page.image_width, page.image_height = image or (None, None, None)
-    page.status, page.result = result.status, result.model_dump_json()
+    page.status, page.result = result.status, stored_json(result)
     page.template_version_id, page.template_page = version_id, result.template_page
 
 
@@ -38,7 +75,13 @@ def save_failure(session: Session, page: Page, reason: str) -> None:
     save_form(session, FormResult.model_validate(result.model_dump()), [page], spot_check_share=0)
 
 
-def save_form(session: Session, result: FormResult, pages: Sequence[Page], spot_check_share: float) -> None:
+def save_form(
+    session: Session,
+    result: FormResult,
+    pages: Sequence[Page],
+    spot_check_share: float,
+    standing: Standing | None = None,
+) -> None:
     """Makes these pages one form. A form keeps its id for as long as it starts with the same page."""
     first = min(pages, key=lambda page: page.position)
     source_key = duplicates.source_key(session, first)
@@ -59,17 +102,24 @@ def save_form(session: Session, result: FormResult, pages: Sequence[Page], spot_
 
     left_forms = {page.form_id for page in pages} - {None, form.id}
     for page in session.scalars(select(Page).filter_by(form_id=form.id)).all():
-        page.form_id = None
+        page.form_id, page.unjoined = None, True
     for page in pages:
-        page.form_id = form.id
-    forms.refresh(session, form, _save_fields(session, form, result, pages, spot_check_share))
+        page.form_id, page.unjoined = form.id, False
+    version_id = form.template_version_id
+    template = templates.load_version(session, version_id).template if version_id and result.fields else None
+    drawing = Drawing(spot_check_share, template, standing)
+    drawing.note_threshold(batch, version_id)
+    forms.refresh(session, form, _save_fields(session, form, result, pages, drawing))
     for form_id in left_forms:
-        if session.scalar(select(Page.id).filter_by(form_id=form_id).limit(1)) is None:
+        staying = session.scalars(select(Page).filter_by(form_id=form_id)).all()
+        for page in staying:
+            page.unjoined = True
+        if not staying:
             session.execute(delete(Form).filter_by(id=form_id))
 
 
 def _save_fields(
-    session: Session, form: Form, result: FormResult, pages: Sequence[Page], spot_check_share: float
+    session: Session, form: Form, result: FormResult, pages: Sequence[Page], drawing: Drawing
 ) -> list[FieldValue]:
     """A correction belongs to its page, and follows it into whichever form the page ends up in."""
     page_ids = [page.id for page in pages]
@@ -82,22 +132,20 @@ def _save_fields(
     session.flush()
     by_page_and_name = _under_new_names(session, form, old)
     page_of_field = _page_of_each_field(pages)
+    used = used_rows(result.fields, marked_names(drawing.template.fields if drawing.template else ()))
 
     rows = []
     for position, (name, field) in enumerate(result.fields.items()):
         # The fields of a missing page are kept with the first one.
         page_id = page_of_field.get(name, pages[0].id)
         kept = by_page_and_name.pop((page_id, name), None)
-        row = kept or FieldValue(
-            batch_id=form.batch_id,
-            page_id=page_id,
-            name=name,
-            revision=0,
-            spot_check=random.random() < spot_check_share,
-        )
+        row = kept or FieldValue(batch_id=form.batch_id, page_id=page_id, revision=0, spot_check=False)
         row.form_id, row.position, row.template_version_id = form.id, position, form.template_version_id
         row.name, row.column_name = name, identity.column_name(name)
-        _take_reading(row, field)
+        row.has_passed = False
+        take_reading(row, field, drawing)
+        if (place := cell_place(name)) and place.row not in used[place.table]:
+            row.spot_check = False
         rows.append(row)
     session.add_all(rows)
     for row in old:
@@ -131,14 +179,16 @@ def _page_of_each_field(pages: Sequence[Page]) -> dict[str, int]:
     }
 
 
-def _take_reading(row: FieldValue, field: FieldResult) -> None:
+def take_reading(row: FieldValue, field: FieldResult, drawing: Drawing) -> None:
+    had_its_draw = row.id is not None and not row.flagged
     row.text, row.machine_value = printable(field.text), printable(field.value)
     row.confidence, row.flagged = field.confidence, field.needs_review
     row.reason = field.reason and printable(field.reason)
     row.reason_codes = field.reason_codes
     row.alternatives, row.character_confidences = field.alternatives, field.character_confidences
     row.box = list(field.box) if field.box else None
-    row.spot_check = row.spot_check and not row.flagged
+    row.has_passed |= not row.flagged
+    drawing.draw(row, is_new=not had_its_draw)
     if row.reviewed_at is None and row.typed is None and row.value != row.machine_value:
         row.value, row.last_save = row.machine_value, None
         row.revision += 1

@@ -1,72 +1,31 @@
-"""The four kinds of job. Each does its slow work outside any transaction, then saves under its lease."""
+"""The jobs for files and pages. Each does its slow work outside a transaction, then saves under its lease."""
 
 import hashlib
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from itertools import islice
-from pathlib import Path
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import cv2
 import numpy as np
-from sqlalchemy import delete, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from store import batches, pages, queue, templates
-from store.connect import Store
-from store.storage import require_space
-from store.tables import Batch, File, Form, Job, JobKind, Page
+from store.tables import Batch, File, Form, JobKind, Page
 from templates_forms.loading import LoadedTemplate
 from worker.assembly.assemble import assemble_forms
-from worker.jobs import saving
+from worker.jobs import joining, saving, weighing
+from worker.jobs.learning import Standing, learned_about
 from worker.jobs.limits import page_limits
-from worker.pages import PageRef, UnreadableFile, list_pages, load_page
-from worker.pipeline import prepare_template, read_page
+from worker.jobs.work import Withdrawn, Work
+from worker.pages import PageRef, Scan, UnreadableFile, list_pages, load_scan
+from worker.pipeline import PageOutcome, prepare_template, read_page
 from worker.prepared import PreparedTemplate
-from worker.results import PageResult
+from worker.results import FormResult
 
 JPEG_QUALITY = 88
 LONGEST_SIDE_OF_A_REFUSED_PAGE = 2000
-FORMS_A_TRANSACTION = 20
 
 _prepared: dict[str, PreparedTemplate] = {}
-
-
-class Withdrawn(Exception):
-    """The job was deleted, or another worker has it now."""
-
-
-@dataclass(frozen=True)
-class Work:
-    store: Store
-    job: Job
-    downloads: Path
-    still_alive: Callable[[], None]
-    """Starts the time limit afresh, for a job that shows progress."""
-
-    @contextmanager
-    def holding(self) -> Iterator[tuple[Session, Batch]]:
-        with self.store.db.write() as session:
-            held = queue.still_held(session, self.job)
-            if held is None:
-                raise Withdrawn
-            yield session, held[0]
-
-    @contextmanager
-    def finishing(self) -> Iterator[tuple[Session, Batch]]:
-        with self.holding() as (session, batch):
-            session.execute(delete(Job).filter_by(id=self.job.id))
-            yield session, batch
-            queue.settle(session, batch, assembled=self.job.kind == "assemble")
-
-    def path(self, file: File) -> Path:
-        return self.store.files.local_path(file.key, self.downloads)
-
-    def put_output(self, content: bytes) -> str:
-        require_space(self.store.settings.data, self.store.settings)
-        self.store.files.put_bytes(self.job.output_key, content)
-        return self.job.output_key
 
 
 def _subject(work: Work) -> tuple[Batch, Page, File | None]:
@@ -77,10 +36,10 @@ def _subject(work: Work) -> tuple[Batch, Page, File | None]:
         return batch, page, session.get(File, page.file_id) if page.file_id else None
 
 
-def _load(work: Work, page: Page, file: File | None) -> np.ndarray:
+def _load(work: Work, page: Page, file: File | None) -> Scan:
     if file is None or page.ref is None:
         raise UnreadableFile("This page could not be read, and its file is no longer kept. Replace the page.")
-    return load_page(work.path(file), PageRef.model_validate_json(page.ref), page_limits(work.store.settings))
+    return load_scan(work.path(file), PageRef.model_validate_json(page.ref), page_limits(work.store.settings))
 
 
 def _add_pages(session: Session, batch: Batch, file: File, refs: list[PageRef]) -> None:
@@ -127,13 +86,27 @@ def _list_again(work: Work, page: Page, file: File) -> None:
             _add_pages(session, batch, file, refs)
 
 
-def _put_picture(work: Work, image: np.ndarray, aligned: np.ndarray | None) -> tuple[str, int, int]:
+def _picture_of(scan: Scan) -> np.ndarray:
+    return scan.grey if scan.colour is None else scan.colour
+
+
+def _encoded(image: np.ndarray, suffix: str, *options: int) -> bytes:
+    """`image` is grey or RGB."""
+    planes = cv2.cvtColor(image, cv2.COLOR_RGB2BGR) if image.ndim == 3 else image
+    return cv2.imencode(suffix, planes, options)[1].tobytes()
+
+
+def _picture(scan: Scan, aligned: np.ndarray | None) -> tuple[bytes, int, int]:
     if aligned is None:
+        image = _picture_of(scan)
         scale = min(1, LONGEST_SIDE_OF_A_REFUSED_PAGE / max(image.shape))
         size = max(1, round(image.shape[1] * scale)), max(1, round(image.shape[0] * scale))
         aligned = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
-    encoded = cv2.imencode(".jpg", aligned, [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY])[1]
-    return work.put_output(encoded.tobytes()), aligned.shape[1], aligned.shape[0]
+    return (
+        _encoded(aligned, ".jpg", cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY),
+        aligned.shape[1],
+        aligned.shape[0],
+    )
 
 
 def _prepare(work: Work, loaded: LoadedTemplate) -> PreparedTemplate:
@@ -151,7 +124,7 @@ def read(work: Work) -> None:
         _list_again(work, page, file)
         return
     try:
-        image = _load(work, page, file)
+        scan = _load(work, page, file)
     except UnreadableFile as error:
         with work.finishing() as (session, _):
             saving.save_failure(session, session.get_one(Page, page.id), str(error))
@@ -159,57 +132,90 @@ def read(work: Work) -> None:
     with work.store.db.read() as session:
         loaded = templates.load_versions(session, batch.template_version_ids)
     outcome = read_page(
-        image,
+        scan,
         [_prepare(work, template) for template in loaded.values()],
         file=page.file_name,
         page=page.number,
         device=work.store.settings.device,
         keep_image=True,
     )
-    result = outcome.result
-    version_id = next((key for key, one in loaded.items() if one.template.name == result.template), None)
-    picture = _put_picture(work, image, outcome.aligned)
-    stands_alone = version_id is None or len(loaded[version_id].blanks) == 1 or not result.fields
-    by_name = {one.template.name: one.template for one in loaded.values()}
-    forms = list(assemble_forms([result], by_name)) if stands_alone else []
-    with work.finishing() as (session, _):
+    alone = _weighed(work, outcome, loaded)
+    content, width, height = _picture(scan, outcome.aligned)
+    picture = work.put_output(content), width, height
+    with work.finishing() as (session, batch):
         page = session.get_one(Page, page.id)
-        saving.save_page(session, page, result, version_id, picture)
-        for form in forms:
-            saving.save_form(session, form, [page], work.store.settings.spot_check_share)
+        saving.save_page(session, page, outcome.result, alone.version_id, picture)
+        if alone.form:
+            saving.save_form(
+                session, alone.form, [page], work.store.settings.spot_check_share, alone.standing
+            )
+        if outcome.others:
+            _add_neighbours(session, batch, page, outcome)
+        if queue.joins_pages(session, batch):
+            queue.enqueue_once(session, batch.id, "join")
 
 
-def assemble(work: Work) -> None:
-    """Joins the pages of a batch that is all read, exactly as `inkrow read` does."""
-    with work.store.db.read() as session:
-        in_batch = select(Page).filter_by(batch_id=work.job.batch_id)
-        used = session.scalars(in_batch.with_only_columns(Page.template_version_id).distinct())
-        loaded = templates.load_versions(session, sorted(filter(None, used)))
-        page_ids = session.scalars(in_batch.with_only_columns(Page.id).order_by(Page.position)).all()
-    # Two uploads may have the same name. Their pages then come back in the order in which they went in.
-    unplaced: dict[tuple[str, int, str | None, int], deque[int]] = defaultdict(deque)
+class _Alone(NamedTuple):
+    version_id: int | None
+    form: FormResult | None = None
+    """None for a page that may be part of a longer form."""
+    standing: Standing | None = None
 
-    def results() -> Iterator[PageResult]:
-        for page_id in page_ids:
-            with work.store.db.read() as session:
-                stored = session.scalar(select(Page.result).filter_by(id=page_id))
-            if stored is None:
-                raise Withdrawn
-            result = PageResult.model_validate_json(stored)
-            unplaced[result.file, result.page, result.template, result.template_page].append(page_id)
-            work.still_alive()
-            yield result
 
-    forms = assemble_forms(results(), {one.template.name: one.template for one in loaded.values()})
-    while some := list(islice(forms, FORMS_A_TRANSACTION)):
-        with work.holding() as (session, _):
-            for form in some:
-                keys = [(page.file, page.page, form.template, page.template_page) for page in form.pages]
-                its_pages = [session.get_one(Page, unplaced[key].popleft()) for key in keys]
-                saving.save_form(session, form, its_pages, work.store.settings.spot_check_share)
-        work.still_alive()
-    with work.finishing():
-        pass
+def _weighed(work: Work, outcome: PageOutcome, loaded: Mapping[int, LoadedTemplate]) -> _Alone:
+    result = outcome.result
+    by_name = {one.template.name: one.template for one in loaded.values()}
+    version_id = next((key for key, one in loaded.items() if one.template.name == result.template), None)
+    if version_id is None or not result.fields:
+        return _Alone(version_id, next(assemble_forms([result], by_name)))
+    if len(loaded[version_id].blanks) > 1:
+        return _Alone(version_id)
+    template = loaded[version_id].template
+    learned = learned_about(work.store, version_id, template)
+    work.still_alive()
+    form = next(assemble_forms([result], by_name, {template.name: learned.knowledge}))
+    return _Alone(version_id, form, learned.standing)
+
+
+def _add_neighbours(session: Session, batch: Batch, page: Page, outcome: PageOutcome) -> None:
+    """Makes a page of each further form in the picture. Each is from now on read within its own outline."""
+    ref = PageRef.model_validate_json(page.ref or "")
+    if ref.outline:
+        return  # Its neighbours have their pages already.
+    page.ref = ref.model_copy(update={"outline": outcome.outline}).model_dump_json()
+    added = [
+        Page(
+            batch_id=batch.id,
+            file_id=page.file_id,
+            upload_id=page.upload_id,
+            position=position,
+            file_name=page.file_name,
+            number=page.number,
+            ref=ref.model_copy(update={"outline": other.outline}).model_dump_json(),
+            duplicate=page.duplicate,
+        )
+        for other, position in zip(
+            outcome.others, _free_positions(session, page, len(outcome.others)), strict=True
+        )
+    ]
+    session.add_all(added)
+    session.flush()
+    for each, other in zip(added, outcome.others, strict=True):
+        if other.outline is None:  # It has no place in the picture, so it can only be replaced.
+            each.file_id = each.ref = None
+            saving.save_page(session, each, other.result)
+            saving.save_form(session, FormResult.model_validate(other.result.model_dump()), [each], 0)
+    queue.enqueue(session, batch, "read", [each.id for each in added if each.ref])
+
+
+def _free_positions(session: Session, page: Page, count: int) -> range:
+    """Right after the page. A batch from before there was room for that gets them at its file's end."""
+    in_batch = select(func.max(Page.position)).where(Page.batch_id == page.batch_id)
+    last = session.scalars(in_batch.where(Page.position <= page.position + count)).one()
+    if last != page.position:
+        end_of_file = (page.position // batches.PAGES_A_FILE + 1) * batches.PAGES_A_FILE
+        last = session.scalars(in_batch.where(Page.position < end_of_file)).one()
+    return range(last + 1, last + 1 + count)
 
 
 def detach(work: Work) -> None:
@@ -217,7 +223,7 @@ def detach(work: Work) -> None:
     _, page, file = _subject(work)
     copy, ref = None, page.ref
     try:
-        content = cv2.imencode(".png", _load(work, page, file), [cv2.IMWRITE_PNG_COMPRESSION, 4])[1].tobytes()
+        content = _encoded(_picture_of(_load(work, page, file)), ".png", cv2.IMWRITE_PNG_COMPRESSION, 4)
     except UnreadableFile:
         pass  # Its failed row stays, and says why.
     else:
@@ -236,6 +242,8 @@ def detach(work: Work) -> None:
 STEPS: dict[JobKind, Callable[[Work], None]] = {
     "list": list_file,
     "read": read,
-    "assemble": assemble,
+    "join": joining.join,
+    "assemble": joining.assemble,
     "detach": detach,
+    "weigh": weighing.weigh,
 }

@@ -8,6 +8,7 @@ import numpy as np
 from fastapi import APIRouter, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
+from app.api.cell_picture import cell_in_its_table
 from app.api.dependencies import HEAVY_WORK, Clerk, Reader, RowId, StoreDep, Wake
 from app.api.downloads import gives, png
 from app.api.routes.batches import show_batch
@@ -19,6 +20,7 @@ from store.batches import Upload
 from store.connect import Store
 from store.errors import NotFound, StoreError
 from store.tables import Page
+from templates_forms.schema import Cell
 from worker.jobs.limits import page_limits
 from worker.pages import list_pages, load_page
 
@@ -93,6 +95,22 @@ def get_crop(
     image = _page_picture(store, page)
     crop = image[max(0, y - margin) : y + height + margin, max(0, x - margin) : x + width + margin]
     return png(crop if crop.size else _no_picture()[250:310])
+
+
+@router.get("/forms/{form_id}/fields/{name}/row", response_class=Response, responses=gives("image/jpeg"))
+def get_row(store: StoreDep, _: Reader, form_id: RowId, name: str) -> Response:
+    """A table's cell, ringed, with its column's heading and the start of its row."""
+    with store.db.read() as session:
+        form = forms.get_form(session, form_id)
+        page = pages.get_page(session, forms.get_field(session, form, name).page_id)
+        template = templates.load_version(session, form.template_version_id or 0).template
+    if not isinstance(cell := template.field(name), Cell):
+        raise NotFound(f'The field "{name}" is no cell of a table.', code="field_not_found")
+    is_there = page.image_key and page.template_page == cell.page
+    image = (
+        cell_in_its_table(_page_picture(store, page), template, cell) if is_there else _no_picture()[250:310]
+    )
+    return Response(cv2.imencode(".jpg", image)[1].tobytes(), media_type="image/jpeg")
 
 
 @router.post("/pages/{page_id}/retry", status_code=202)

@@ -212,5 +212,5 @@ def list_confirmed(store: StoreDep, _: Reader, name: str, field: str, version: V
         lineage = identity.of_version(session, version_id)
         if field not in lineage.keys[version_id]:
             raise NotFound(f'The template has no field "{field}".', code="field_not_found")
-        values = [row.value for row in confirmed.latest(session, lineage, version_id, field) if row.value]
+        values = [row.value for row in confirmed.latest(session, lineage, version_id, field)]
     return KnownValues(values=[value for value, _ in Counter(reversed(values)).most_common()])

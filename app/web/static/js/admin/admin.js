@@ -1,4 +1,4 @@
-// The admin's page, with its five parts.
+// The admin's page, with its parts.
 
 import { isAdmin } from "../api.js";
 import { h } from "../dom.js";
@@ -7,6 +7,7 @@ import { empty } from "../ui/states.js";
 import { auditLog } from "./audit.js";
 import { learning } from "./learning.js";
 import { people } from "./people.js";
+import { secondReader } from "./second-reader.js";
 import { tokens } from "./tokens.js";
 import { webhooks } from "./webhooks.js";
 
@@ -15,6 +16,7 @@ const PARTS = {
   tokens: ["Tokens", tokens],
   webhooks: ["Webhooks", webhooks],
   learning: ["Learning", learning],
+  "second-reader": ["Second reader", secondReader],
   audit: ["Audit log", auditLog],
 };
 

@@ -2,6 +2,7 @@
 
 import { get, isAdmin, mayEdit, path, session } from "../api.js";
 import { h } from "../dom.js";
+import { newVersionNotices } from "../templates/new-versions.js";
 import { heading } from "../ui/controls.js";
 import { badge, counted, number, when } from "../ui/format.js";
 import { empty, notice } from "../ui/states.js";
@@ -41,7 +42,7 @@ export async function show(view) {
             start("Upload your first forms"),
           ),
   );
-  await list.load();
+  const [notices] = await Promise.all([newVersionNotices(), list.load()]);
   view.repeat(4000, () => list.load());
   return [
     heading("Batches", {
@@ -54,6 +55,7 @@ export async function show(view) {
         h("span", "Set a password, so that you can sign in again without a link."),
         h("a", { href: "#/account" }, "Set a password"),
       ),
+    notices,
     list.element,
   ];
 }

@@ -3,8 +3,10 @@
 import { path, url } from "../api.js";
 import { h, placement } from "../dom.js";
 import { caption } from "../ui/format.js";
+import { cellPlace } from "./template-fields.js";
 
 const RETRY_MS = 1500;
+const ROW_DELAY_MS = 100;
 const LOWEST_LEGIBLE_PX = 48;
 const MOST_STRIPS = 4;
 /** Strips overlap by this fraction of their height, so that a letter on the cut is whole in one of them. */
@@ -43,6 +45,16 @@ export function crop(item, isWanted, isAmongItsLike = false) {
     };
   });
   return picture;
+}
+
+/** For a table's cell: its heading and the start of its row. A clerk who hurries on never fetches it. */
+export function rowPicture(item) {
+  if (!cellPlace(item.name)) return null;
+  const image = h("img", { alt: `The row and the heading of ${caption(item.definition)}`, hidden: true });
+  const src = url(path`/forms/${item.form_id}/fields/${item.name}/row`);
+  image.onload = () => (image.hidden = false);
+  setTimeout(() => image.isConnected && image.setAttribute("src", src), ROW_DELAY_MS);
+  return h("div.cell-row", image);
 }
 
 /** Cuts a long line into strips, one under the other, where that makes its writing larger. */

@@ -9,13 +9,12 @@ import { empty, loading } from "../ui/states.js";
 import { outbox } from "./outbox.js";
 import { Queue } from "./queue.js";
 import { lookAtRefused } from "./save-status.js";
+import { columnTitle } from "./template-fields.js";
 
 const POLL_MS = 1500;
 const RENEW_MS = 60_000;
 /** Less than the five minutes that a claim lasts, so that no field stays on screen once another clerk may get it. */
 const IDLE_MS = 240_000;
-
-export const columnTitle = (name) => name.replace("[].", ": ");
 
 function scopeOf(order, isGrid) {
   const sorted = isGrid ? { order: "reading" } : {};

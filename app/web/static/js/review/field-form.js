@@ -5,6 +5,7 @@ import { labelled } from "../ui/controls.js";
 import { formDialog } from "../ui/dialog.js";
 import { caption, MARK_NAMES, sentence, shownValue } from "../ui/format.js";
 import { errorLine } from "../ui/states.js";
+import { rowPicture } from "./crop.js";
 import { markEditor } from "./mark-editor.js";
 import { confirmedValues } from "./template-fields.js";
 import { textEditor } from "./text-editor.js";
@@ -98,6 +99,7 @@ export function fieldForm(item, { verb, buttons, onAnswer }) {
     "form.field-form",
     { onsubmit, oninput: () => (problem.textContent = "") },
     reason && h("p.why", { class: reason[0] }, reason[1]),
+    rowPicture(item),
     item.picture.element,
     editor.element,
     problem,

@@ -4,9 +4,9 @@ import { fill, h } from "../dom.js";
 import { kbd } from "../ui/controls.js";
 import { caption, counted } from "../ui/format.js";
 import { errorLine } from "../ui/states.js";
-import { columnTitle } from "./desk.js";
 import { isMark, keyButton } from "./field-form.js";
 import { gridCell } from "./grid-cell.js";
+import { columnTitle } from "./template-fields.js";
 
 const LETTERS = [..."abcdefghijklmnopqrstuvwxyz"];
 const CELL_PX = { narrowest: 190, widest: 560, cropHeight: 64, height: 180, markHeight: 166 };

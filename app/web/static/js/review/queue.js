@@ -80,7 +80,7 @@ export class Queue {
       if (answered.includes(item) || this.skipped.has(item.id) || this.ahead.some(({ id }) => id === item.id))
         return;
       item.definition = templates[index].fields.get(item.name);
-      item.pageSize = templates[index].pageSizes[item.definition.page - 1];
+      item.pageSize = templates[index].pageSizes[Math.max(0, item.definition.page - 1)];
       item.picture = crop(
         item,
         () => !this.#isClosed && this.ahead.includes(item),

@@ -9,6 +9,8 @@ const FRESH_MS = 300_000;
 /** For a cell's name, such as subjects[3].score: [table, row, column]. */
 export const cellPlace = (name) => name.match(/^([^[]+)\[(\d+)\]\.(.+)$/)?.slice(1);
 
+export const columnTitle = (name) => name.replace("[].", ": ");
+
 /** A form's own fields and the cells of its tables, in one Map by name. */
 export function flatValues(form) {
   const values = new Map(Object.entries(form.fields));

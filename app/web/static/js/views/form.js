@@ -24,7 +24,9 @@ function fieldViews(item, pageSize, saved) {
   const isCell = Boolean(cellPlace(item.name));
   const line = h(mayEdit() ? "button" : "div", { class: isCell ? "table-cell" : "field-line", onclick: edit });
   const spot = h("span.spot", {
-    style: placement(item.field.box ?? item.definition.box, pageSize),
+    // What a roster fills stands on no page.
+    hidden: !pageSize,
+    style: pageSize && placement(item.field.box ?? item.definition.box, pageSize),
     onclick: edit,
   });
 

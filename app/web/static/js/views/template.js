@@ -1,8 +1,11 @@
-// One template: its blank with the fields drawn on it, and its versions.
+// One template: how well it is read, its blank with the fields drawn on it, its rosters and its versions.
 
 import { get, getAll, isAdmin, mayEdit, path, send, url } from "../api.js";
 import { h, placement } from "../dom.js";
-import { go } from "../router.js";
+import { go, reload } from "../router.js";
+import { newVersionNotices } from "../templates/new-versions.js";
+import { qualitySection } from "../templates/quality.js";
+import { rostersSection } from "../templates/rosters.js";
 import { action, heading } from "../ui/controls.js";
 import { confirmed } from "../ui/dialog.js";
 import { badge, counted, TYPE_NAMES, when } from "../ui/format.js";
@@ -17,6 +20,17 @@ export async function show(view, name) {
   ]);
   const { version, definition, page_sizes } = template;
   const newest = Math.max(...versions.map((each) => each.version));
+  // A deleted template still has this page, through its version, but neither figures nor rosters.
+  const orNothing = (error) => (error.status === 404 ? null : Promise.reject(error));
+  const [quality, rosters, notices] = await Promise.all([
+    version === newest && get(`${route}/quality`).catch(orNothing),
+    version === newest && get(`${route}/rosters`).catch(orNothing),
+    newVersionNotices(name),
+  ]);
+  const showNewest = () => {
+    view.remember({ version: null });
+    reload();
+  };
 
   async function remove() {
     const text =
@@ -58,11 +72,14 @@ export async function show(view, name) {
     heading(name, { back: ["#/templates", "Templates"], detail, actions }),
     version !== newest &&
       notice("warn", `New batches use version ${newest}. To go back to this one, edit and save it.`),
+    notices,
+    quality && qualitySection(quality),
     h(
       "div.split",
       h("div.stack", page_sizes.map(sheet)),
       h(
         "div.stack",
+        rosters && rostersSection(name, rosters.items, showNewest),
         h("h2", "Versions"),
         table("Versions", ["Version", "Fields", "Saved"], versions.map(versionRow)),
         h("h2", "Columns"),
