@@ -13,6 +13,7 @@ from worker.imaging.filters import Pyramid
 from worker.imaging.geometry import Box
 from worker.imaging.warp import Warp, corners
 from worker.pages import Scan
+from worker.pages.dithering import undithered
 from worker.prepared import PreparedPage, PreparedTemplate, prepare_template
 from worker.recognition import read_written_fields
 from worker.registration import Blank, Refused, find_form, register_forms
@@ -53,7 +54,7 @@ def read_page(
     The picture comes from `worker.pages`, and the results go on to `worker.assembly`.
     """
     scan = image if isinstance(image, Scan) else Scan(image)
-    picture, known = Pyramid(scan.grey), _by_blank(templates)
+    picture, known = Pyramid(undithered(scan.grey)), _by_blank(templates)
     colour = None if scan.colour is None else Pyramid(scan.colour)
     titles = [each.template.title or each.template.name for each in templates]
 
@@ -66,7 +67,7 @@ def read_page(
             outcomes.append(PageOutcome(result, None, _in_fractions(registered.outline, picture)))
             continue
         form, warp = known[registered.blank], registered.page.warp
-        extracted = extract_fields(registered.page, form.layout, colour, scan.typed)
+        extracted = extract_fields(registered.page, form.layout, colour, scan.typed, device)
         written = read_written_fields(extracted.writing, form.template, device)
 
         result = _page_result(form, extracted, written, registered.doubt, file, page, device)
@@ -78,7 +79,7 @@ def read_page(
 def lift_page(image: np.ndarray, template: PreparedTemplate) -> list[FieldInk] | None:
     """The writing of a page's fields, unread. None if the page is not of the template's form."""
     known = _by_blank([template])
-    found = find_form(Pyramid(image), tuple(known), "cpu")
+    found = find_form(Pyramid(undithered(image)), tuple(known), "cpu")
     if found is None or found.verdict.refusal:
         return None
     return lift_writing(found.page, known[found.blank].layout)
@@ -117,7 +118,7 @@ def _page_result(
         template=form.template.name,
         template_page=form.number,
         status="needs_review" if doubt or any(field.needs_review for field in fields.values()) else "ok",
-        **explained(doubt),
+        **explained(doubt, Flag.NEW_VERSION if extracted.new_version else None),
         fields=fields,
         model=_model_versions(form, fields, device),
     )

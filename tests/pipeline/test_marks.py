@@ -35,7 +35,7 @@ def test_every_kind_of_mark_counts(mark):
     MARKS[mark](page)
     fields = drawn.read(scan(page)).fields
     assert fields["agree"].text == "1"
-    assert fields["agree"].needs_review == (mark in ("fill", "ring"))
+    assert fields["agree"].needs_review == (mark in ("fill", "ring", "dash"))
     assert (fields["day"].text, fields["day"].needs_review) == ("", False)
 
 
@@ -69,7 +69,7 @@ def test_two_marks_in_a_choice_of_one_are_flagged():
 def test_a_tick_that_misses_its_box_is_flagged():
     page = drawn.blank_page()
     drawn.stroke(page, [(X + 33, Y + 14), (X + 39, Y + 26), (X + 58, Y - 4)], width=2)
-    assert drawn.read(scan(page)).fields["agree"].reason_codes == ["mark_beside_box"]
+    assert "mark_beside_box" in drawn.read(scan(page)).fields["agree"].reason_codes
 
 
 def test_a_hidden_box_is_not_called_empty():

@@ -2,19 +2,31 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from inkrow_core.flags import Flag
+from model.recognizer import Device
 from templates_forms.pictures.records import Typed
 from templates_forms.schema import WRITTEN_TYPES, Field
+from worker.extraction.blemishes import find_long_lines, find_show_through
+from worker.extraction.captions import Caption, changed_captions, find_captions, find_phrases
 from worker.extraction.codes import read_barcode
+from worker.extraction.colours import Colours, fields_in_two_inks, find_highlights
 from worker.extraction.ink import FieldInk
-from worker.extraction.lift import FieldPlace, field_boxes, lift_fields
+from worker.extraction.lift import FieldPlace, lift_fields
 from worker.extraction.marks import BoxPlace, read_marks
+from worker.extraction.occlusion import covered_fields
+from worker.extraction.overlays import Overlay, cleaned, overlaid_fields
 from worker.extraction.pictures import read_photo, read_signature
+from worker.extraction.settings import SETTINGS
+from worker.extraction.stamps import find_stamps
+from worker.extraction.strays import Places, stray_doubts
+from worker.extraction.survey import Plan, Survey, field_boxes, survey_page
 from worker.extraction.typed import read_typed
 from worker.imaging.filters import Pyramid
+from worker.imaging.geometry import Box
 from worker.registration import AlignedPage
-from worker.results import FieldResult
+from worker.results import FieldResult, flagged
 
 
 class FieldLayout:
@@ -37,6 +49,22 @@ class FieldLayout:
             if field.type in ("checkbox", "choice")
         ]
 
+    @functools.cached_property
+    def plan(self) -> Plan:
+        return Plan(self.blank, self.fields)
+
+    @functools.cached_property
+    def _phrases(self) -> list[Box[int]]:
+        return find_phrases(self.plan)
+
+    @functools.cached_property
+    def captions(self) -> list[Caption]:
+        return find_captions(self.plan, self._phrases, self.blank)
+
+    @functools.cached_property
+    def other_places(self) -> Places:
+        return Places(self.plan, self._phrases)
+
 
 @dataclasses.dataclass(frozen=True)
 class Extracted:
@@ -44,24 +72,79 @@ class Extracted:
     """The written fields, which a recognizer has yet to read."""
     settled: dict[str, FieldResult]
     """The results of the fields that need none: marks, signatures, photos and codes."""
+    new_version: bool = False
+    """Whether captions are printed otherwise than on the blank."""
 
 
 def extract_fields(
-    page: AlignedPage, layout: FieldLayout, colour: Pyramid | None = None, typed: Sequence[Typed] = ()
+    page: AlignedPage,
+    layout: FieldLayout,
+    colour: Pyramid | None = None,
+    typed: Sequence[Typed] = (),
+    device: Device = "cpu",
 ) -> Extracted:
-    inks = lift_writing(page, layout)
-    settled = {ink.field.name: read_signature(ink) for ink in inks if ink.field.type == "signature"}
-    settled |= read_marks(page, layout.boxes)
+    colours = Colours(colour, page.warp) if colour else None
+    clean, survey, overlays = _without_overlays(page, layout.plan, colours)
+    inks = _lift(clean, layout)
+    settled, marked = read_marks(clean, layout.boxes)
+    settled |= {ink.field.name: read_signature(ink) for ink in inks if ink.field.type == "signature"}
     for place in layout.places:
         if place.field.type == "photo":
             settled[place.field.name] = read_photo(page, place.box, layout.blank)
         elif place.field.type == "barcode":
             settled[place.field.name] = read_barcode(page, place)
-    settled |= read_typed(page, layout.fields, typed, settled)
-    return Extracted([ink for ink in inks if ink.field.name not in settled], settled)
+    copied = read_typed(page, layout.fields, typed, settled)
+    settled |= copied
+
+    plan = layout.plan
+    written = {ink.field.name: plan.scaled(ink.extent) for ink in inks if ink.extent}
+    changed = changed_captions(clean, survey, layout.captions, device)
+    doubts = [
+        *overlaid_fields(overlays, survey, written),
+        *(fields_in_two_inks(colours, survey, written) if colours and not overlays else ()),
+        *covered_fields(survey),
+        *stray_doubts(survey, layout.other_places, written, [plan.scaled(box) for box in marked]),
+    ]
+    doubts = [(name, flag) for name, flag in doubts if name not in copied]
+    doubts += [(name, Flag.PRINT_DIFFERS) for caption in changed for name in sorted(caption.fields)]
+    writing = {ink.field.name: ink for ink in inks if ink.field.name not in settled}
+    for name, flag in doubts:
+        if name in settled:
+            settled[name] = _doubted(settled[name], flag)
+        elif flag not in writing[name].doubts and Flag.CUT_OFF not in writing[name].doubts:
+            writing[name].doubts.append(flag)
+    return Extracted(list(writing.values()), settled, bool(changed))
 
 
 def lift_writing(page: AlignedPage, layout: FieldLayout) -> list[FieldInk]:
-    """The ink of the written fields and the signatures."""
+    """The ink of the written fields and the signatures, with only the doubts that it raises itself."""
+    return _lift(_without_overlays(page, layout.plan, None)[0], layout)
+
+
+def _lift(page: AlignedPage, layout: FieldLayout) -> list[FieldInk]:
     inked = WRITTEN_TYPES | {"signature"}
     return lift_fields(page, [place for place in layout.places if place.field.type in inked])
+
+
+def _without_overlays(
+    page: AlignedPage, plan: Plan, colours: Colours | None
+) -> tuple[AlignedPage, Survey, list[Overlay]]:
+    """Each kind is looked for once the last is gone, since a highlighter's edge would pass for a fold."""
+    finders: list[Callable[[Survey], list[Overlay]]] = [
+        lambda survey: find_highlights(colours, survey) if colours else [],
+        find_long_lines,
+        lambda survey: find_stamps(survey, colours),
+        find_show_through,
+    ]
+    clean, survey, overlays = page, survey_page(page, plan), []
+    for find in finders:
+        if found := find(survey):
+            overlays += found
+            clean = cleaned(page, overlays)
+            survey = survey_page(clean, plan)
+    return clean, survey, overlays
+
+
+def _doubted(result: FieldResult, flag: Flag) -> FieldResult:
+    confidence = min(result.confidence, SETTINGS.doubted_confidence)
+    return flagged(result.model_copy(update={"confidence": confidence}), flag)

@@ -14,6 +14,8 @@ class FieldInk:
     field: Field
     box: Box[int]
     """The field's box, grown to hold all its writing, in pixels of the blank."""
+    extent: Box[int] | None = None
+    """That of the writing alone."""
     lines: list[np.ndarray] = dataclasses.field(default_factory=list)
     """The writing, dark on white, one image a line from the top; none when the field is empty.
 
@@ -21,6 +23,8 @@ class FieldInk:
     """
     crops: list[np.ndarray] = dataclasses.field(default_factory=list)
     """Each of `lines` as it stands on the page, in the planes of `crop_line`."""
+    whole: np.ndarray | None = None
+    """A mask of all the writing as it stands."""
     scale: float = 1.0
     """Pixels of these images for each pixel of the blank."""
     cells: list[np.ndarray | None] = dataclasses.field(default_factory=list)

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from inkrow_core.flags import Flag
-from templates_forms.schema import WRITTEN_TYPES, Field
+from templates_forms.schema import Field
 from worker.extraction import occlusion
 from worker.extraction.crops import Surroundings, crop_line
 from worker.extraction.dropout import (
@@ -24,10 +24,12 @@ from worker.extraction.dropout import (
     split_print,
     without_slivers,
 )
+from worker.extraction.figures import figure_doubts
 from worker.extraction.ink import FieldInk
 from worker.extraction.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
 from worker.extraction.ownership import claim_components
 from worker.extraction.shapes import find_scribbles, has_line_through, pen_width, plain_mark
+from worker.extraction.survey import field_boxes, usual_line
 from worker.imaging.components import Component, bounds, find_components, paint
 from worker.imaging.filters import (
     Pyramid,
@@ -50,8 +52,6 @@ _SOFT = 1.4
 _HAIRLINE = 0.1
 """Strokes are hairlines where less than this fraction of their area lies a pixel inside their outline."""
 _LARGEST_VIEW = 3_000_000
-_USUAL_LINE = 0.028
-"""A roomy line of handwriting as a fraction of the page's long side: 8 mm on A4."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -70,11 +70,6 @@ class Window:
         edges = np.array(box.edges) / self.scale + self.region.origin * 2
         left, top, right, bottom = map(int, edges.round())
         return Box.between(max(left, 0), max(top, 0), right, bottom)
-
-
-def field_boxes(field: Field) -> list[Box[int]]:
-    """Those of its options, or else its own."""
-    return [Box(*option.box) for option in field.options] or [Box(*field.box)]
 
 
 class FieldPlace:
@@ -96,11 +91,7 @@ class FieldPlace:
         return self._window(lines_beside=6)
 
     def _window(self, lines_beside: float) -> Window:
-        heights = [
-            Box(*field.box).height / field.lines for field in self._page_fields if field.type in WRITTEN_TYPES
-        ]
-        roomy = _USUAL_LINE * self._blank.long_side
-        usual = min(statistics.median(heights), roomy) if heights else roomy
+        usual = usual_line(self._page_fields, self._blank)
         own = self.box.height / self.field.lines
         # Small boxes are enlarged, which draws on the page's own resolution where it is finer than
         # the blank's.
@@ -183,7 +174,7 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
 
 def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldInk, occlusion.Frame]:
     ink = FieldInk(place.field, place.box)
-    view = unsharpened = page.warp.view(page.image, window.region, window.scale)
+    view = unsharpened = page.view(window.region, window.scale)
     blur = page.blur_at(window.region) * window.scale
     patched = occlusion.is_patched(view, window.printed.paper, window.box, window.line)
     if patched:
@@ -208,6 +199,8 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         return ink, frame
     components, level = _find_writing(writing, window, faintest)
     claim = claim_components(components, window.box, window.rivals, window.line)
+    if claim.left_over:
+        ink.doubts.append(Flag.INK_LEFT_OVER)
     if not claim.own:
         if _holds_crumbs(components, window):
             ink.doubts.append(Flag.FAINT)
@@ -230,6 +223,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     own = restore_points(writing, window.printed, claim.own, level, window.line)
     _arrange(ink, own, stretch(writing.strokes, 0.08 * level, 1.05 * level), window, around)
     ink.scale = window.scale
+    ink.extent = window.to_blank(written)
     ink.box = window.to_blank(enclosing(written, window.box))
     if page.cuts_off(window.to_blank(written.widened(2, 2))):
         ink.doubts.append(Flag.CUT_OFF)
@@ -241,7 +235,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         ink.doubts.append(Flag.FAR_AWAY)
     ink.contrast = level / 255
     ink.height = letter_height(claim.own) / window.scale * page.warp.steps(window.region)[1]
-    mask = paint(claim.own, written)
+    mask = ink.whole = paint(claim.own, written)
     on_print = cv2.bitwise_and(mask, window.printed.place[written.window])
     ink.on_print = cv2.countNonZero(on_print) / cv2.countNonZero(mask)
     return ink, frame
@@ -323,6 +317,10 @@ def _arrange(
             for line in lines
             if (kept := [component for component in line if component not in scribbles])
         ] or lines
+    if len(lines) == 1:
+        ink.doubts += [
+            flag for flag in figure_doubts(field, lines[0], window.line, pen) if flag not in ink.doubts
+        ]
     if field.cells:
         rows = fill_cells(
             [component for line in lines for component in line], window.box, field.lines, field.cells

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from inkrow_core.flags import Flag
+from model.marks import BOX_MARGIN, BOX_SIDE, EMPTY, MARK, box_features, load_classifier
 from templates_forms.schema import Field
 from worker.extraction.settings import SETTINGS
 from worker.imaging.filters import Pyramid, above, darkness, grow, level_at, paper_level, soften, times
@@ -17,9 +18,6 @@ from worker.imaging.warp import Warp
 from worker.registration import AlignedPage
 from worker.results import FieldResult, explained
 
-_SIDE = 24
-"""The short side of a box in its view."""
-_MARGIN = 16
 _SLACK = 4
 
 
@@ -29,8 +27,8 @@ class BoxPlace:
     def __init__(self, box: Box[int], blank: Pyramid) -> None:
         self.box = box
         self._blank = blank
-        self.scale = max(_SIDE / min(box.size), 1200 / blank.long_side)
-        self.region = box.widened(_MARGIN / self.scale, _MARGIN / self.scale)
+        self.scale = max(BOX_SIDE / min(box.size), 1200 / blank.long_side)
+        self.region = box.widened(BOX_MARGIN / self.scale, BOX_MARGIN / self.scale)
         self.broadest_fill = SETTINGS.broadest_fill * min(box.size) * self.scale
 
     @functools.cached_property
@@ -53,6 +51,8 @@ class Mark:
     """The darkness of the ink, as a multiple of the least that counts as ink."""
     frame_lost: bool
     pale_frame: bool
+    chances: tuple[float, ...]
+    """How likely its shape makes it that the box is `EMPTY`, has a `MARK`, or has other ink."""
     doubt: Flag | None = None
     scribbled: bool = False
 
@@ -66,11 +66,14 @@ class Mark:
         amount = self.inside if self.marked else min(self.inside, 2 * self.middle)
         distance = abs(math.log((amount + 0.002) / SETTINGS.marked))
         sureness = min(1 / (1 + math.exp(-SETTINGS.mark_steepness * distance)), SETTINGS.most_mark_confidence)
+        sureness = min(sureness, self.chances[MARK] if self.marked else 1 - self.chances[MARK])
         return min(sureness, SETTINGS.doubted_confidence) if self.doubt else sureness
 
 
-def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]) -> dict[str, FieldResult]:
-    """The results of a page's `checkbox` and `choice` fields, each given with its boxes."""
+def read_marks(
+    page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]
+) -> tuple[dict[str, FieldResult], list[Box[int]]]:
+    """The results of a page's `checkbox` and `choice` fields, and the boxes that are marked."""
     measured = [[_measure(page, place) for place in boxes] for _, boxes in places]
     marks = [mark for group in measured for mark in group]
     amounts = sorted(mark.inside for mark in marks if mark.marked)
@@ -88,12 +91,14 @@ def read_marks(page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]
                 mark.doubt = Flag.HIDDEN
             else:
                 mark.doubt = _doubt(mark)
-    return {field.name: _result(field, group) for (field, _), group in zip(places, measured, strict=True)}
+    every_box = [place.box for _, boxes in places for place in boxes]
+    results = {field.name: _result(field, group) for (field, _), group in zip(places, measured, strict=True)}
+    return results, [box for box, mark in zip(every_box, marks, strict=True) if mark.marked]
 
 
 def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
     slack = _SLACK / place.scale
-    view = page.warp.view(page.image, place.region.widened(slack, slack), place.scale)
+    view = page.view(place.region.widened(slack, slack), place.scale)
     # Smoothing keeps noise, and the bright rim that phones draw round lines, from passing for the
     # paper's level.
     seen = darkness(view, paper_level(cv2.blur(view, (5, 5)), place.broadest_fill))
@@ -116,23 +121,27 @@ def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
     )
     expected = times(grow(model, 1), SETTINGS.print_allowance * max(page.gain, SETTINGS.least_print_gain))
     free = expected < max(
-        SETTINGS.free_darkness, level_at(expected[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN], 0.3) + 1
+        SETTINGS.free_darkness, level_at(expected[BOX_MARGIN:-BOX_MARGIN, BOX_MARGIN:-BOX_MARGIN], 0.3) + 1
     )
     excess = cv2.subtract(seen, expected)
     ink = (excess > faintest) & free
 
     def fraction(inset: int) -> float:
-        window = np.s_[_MARGIN + inset : -_MARGIN - inset, _MARGIN + inset : -_MARGIN - inset]
+        window = np.s_[BOX_MARGIN + inset : -BOX_MARGIN - inset, BOX_MARGIN + inset : -BOX_MARGIN - inset]
         return int(ink[window].sum()) / max(int(free[window].sum()), 1)
 
-    side = min(model.shape) - 2 * _MARGIN
-    inner = np.s_[_MARGIN + 2 : -_MARGIN - 2, _MARGIN + 2 : -_MARGIN - 2]
+    side = min(model.shape) - 2 * BOX_MARGIN
+    inner = np.s_[BOX_MARGIN + 2 : -BOX_MARGIN - 2, BOX_MARGIN + 2 : -BOX_MARGIN - 2]
     outside = np.ones_like(ink)
-    outside[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN] = False
-    near = np.s_[_MARGIN - 8 : 8 - _MARGIN, _MARGIN - 8 : 8 - _MARGIN]
+    outside[BOX_MARGIN:-BOX_MARGIN, BOX_MARGIN:-BOX_MARGIN] = False
+    near = np.s_[BOX_MARGIN - 8 : 8 - BOX_MARGIN, BOX_MARGIN - 8 : 8 - BOX_MARGIN]
     frame = model[near] > max(0.6 * model[near].max(), 12)
     shown = grow(above(seen, 0.5 * faintest), 2)[near] > 0
+    chances = np.eye(3)[EMPTY]
+    if fraction(2) > SETTINGS.crossing_inside:
+        chances = load_classifier("box").probabilities(box_features(ink.view(np.uint8) * 255))
     return Mark(
+        chances=tuple(chances.tolist()),
         inside=fraction(2),
         middle=fraction(side // 4),
         around=float((ink & outside)[near].sum() / max((free & outside)[near].sum(), 1)),
@@ -145,7 +154,7 @@ def _measure(page: AlignedPage, place: BoxPlace) -> Mark:
 
 def _is_ringed(ink: np.ndarray, free: np.ndarray) -> bool:
     """Whether a stroke goes nearly all the way round the box."""
-    if np.count_nonzero(ink) < 3 * _SIDE:
+    if np.count_nonzero(ink) < 3 * BOX_SIDE:
         return False
     rows, columns = np.nonzero(grow(ink.view(np.uint8), 1) & free)
     angles = np.arctan2(rows / len(ink) - 0.5, columns / ink.shape[1] - 0.5)
@@ -172,9 +181,11 @@ def _doubt(mark: Mark) -> Flag | None:
     if mark.marked:
         if mark.ringed and mark.inside < SETTINGS.full_mark:
             return Flag.MARK_BESIDE_BOX
+        if mark.chances[MARK] < SETTINGS.least_tick_chance:
+            return Flag.NOT_A_TICK
         weak = mark.inside < SETTINGS.clear_mark or mark.contrast < SETTINGS.clear_contrast
         return Flag.MARK_UNCLEAR if weak else None
-    if mark.middle > SETTINGS.doubtful_middle:
+    if mark.middle > SETTINGS.doubtful_middle or mark.chances[MARK] > SETTINGS.least_tick_chance:
         return Flag.MARK_UNCLEAR
     crosses_frame = mark.inside > SETTINGS.crossing_inside and mark.around > SETTINGS.crossing_around
     much_ink = mark.inside > SETTINGS.full_mark or mark.around > SETTINGS.doubtful_around
@@ -193,7 +204,8 @@ def _result(field: Field, marks: Sequence[Mark]) -> FieldResult:
         made = [
             (option.value, mark) for option, mark in zip(field.options, marks, strict=True) if mark.marked
         ]
-        kept = [value for value, mark in made if not mark.scribbled] or [value for value, _ in made]
+        doubtful = (Flag.BOX_SCRIBBLED, Flag.NOT_A_TICK)
+        kept = [value for value, mark in made if mark.doubt not in doubtful] or [value for value, _ in made]
         text = "; ".join(kept)
         if len(kept) > 1 and not field.multiple:
             doubt = unseen or Flag.SEVERAL_MARKS

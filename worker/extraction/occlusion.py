@@ -2,13 +2,18 @@
 
 import dataclasses
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import cv2
 import numpy as np
 
+from inkrow_core.flags import Flag
 from model.preprocess import runs
-from worker.imaging.filters import above, grow, kernel, paper_level
+from templates_forms.schema import WRITTEN_TYPES
+from worker.extraction.settings import STRAYS
+from worker.extraction.survey import Survey
+from worker.imaging.components import Component, find_components
+from worker.imaging.filters import above, grow, halve, kernel, paper_level, times
 from worker.imaging.geometry import Box
 
 _SURELY_PRINTED = 170
@@ -74,3 +79,50 @@ def is_patched(view: np.ndarray, blank_paper: np.ndarray, box: Box[int], line: f
     unlit, tint = (cv2.morphologyEx(image, cv2.MORPH_OPEN, kernel(broad)) for image in (seen, blank))
     glaring = (seen >= 253) & (unlit < 225) & (tint >= 0.97 * blank)
     return int((dark | glaring)[inside].sum()) > (0.35 * line / step) ** 2
+
+
+def covered_fields(survey: Survey) -> Iterator[tuple[str, Flag]]:
+    """Those where a punched hole or a white label may have taken writing, and left most of the frame."""
+    plan = survey.plan
+    found = [(gap, Flag.HIDDEN) for gap in _gaps_in_print(survey)]
+    found += [(label, Flag.BLOTTED) for label in _labels(survey)]
+    for field in plan.fields if found else ():
+        if field.type in WRITTEN_TYPES or field.type == "signature":
+            box = plan.boxes[field.name][0]
+            for patch, flag in found:
+                reach = 2 if flag is Flag.HIDDEN else -0.2 * plan.line
+                if patch.fraction_in(box.widened(reach, reach).within(plan.whole)) > STRAYS.housed:
+                    yield field.name, flag
+
+
+def _gaps_in_print(survey: Survey) -> list[Component]:
+    """Stretches of a rule that are gone, on a page that has kept the rest."""
+    plan = survey.plan
+    strong = cv2.bitwise_and(above(survey.expected, STRAYS.strong_print), plan.rules)
+    gone = cv2.bitwise_and(
+        strong, cv2.compare(grow(survey.seen, 2), times(survey.expected, STRAYS.shown), cv2.CMP_LT)
+    )
+    gaps = find_components(gone) if cv2.countNonZero(gone) else []
+    return [gap for gap in gaps if gap.size >= STRAYS.least_gap * plan.line and len(gaps) <= STRAYS.most_gaps]
+
+
+def _labels(survey: Survey) -> list[Component]:
+    """Patches that are whiter than the paper all round them, and end sharply."""
+    plan, step = survey.plan, 4
+    paper, blank = (halve(halve(image)) for image in (survey.paper, plan.paper))
+    side = min(int(5 * plan.line / step) | 1, 255)
+    usual = cv2.medianBlur(paper, side)
+    whiter = cv2.compare(paper, cv2.add(times(usual, STRAYS.label_step), 1), cv2.CMP_GT)
+    whiter = cv2.morphologyEx(whiter, cv2.MORPH_OPEN, kernel(STRAYS.least_label * plan.line / step))
+    if not cv2.countNonZero(whiter):
+        return []
+    edges, of_form = (cv2.morphologyEx(image, cv2.MORPH_GRADIENT, kernel(3)) for image in (paper, blank))
+    labels = []
+    for patch in find_components(whiter):
+        rim = patch.mask & (cv2.erode(patch.mask.view(np.uint8), kernel(3), borderValue=0) == 0)
+        least = 0.7 * (STRAYS.label_step - 1) * patch.values(usual).mean()
+        if np.quantile(edges[patch.window][rim], 0.25) > least > np.median(of_form[patch.window][rim]):
+            labels.append(
+                Component(step * patch.left, step * patch.top, patch.mask.repeat(step, 0).repeat(step, 1))
+            )
+    return labels

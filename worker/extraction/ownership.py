@@ -4,6 +4,7 @@ Strokes that leave its box stay with it, and a neighbour's stay out.
 """
 
 import dataclasses
+import itertools
 import statistics
 from collections.abc import Sequence
 
@@ -20,6 +21,8 @@ class Claim:
     """Writing lies as much in a neighbour's place as in this field."""
     crowded: bool = False
     """The writing meets a neighbour's with no gap, as when one word runs through both."""
+    left_over: bool = False
+    """A stroke lies well inside the box that is neither the field's nor plainly a neighbour's."""
 
 
 def claim_components(
@@ -30,7 +33,8 @@ def claim_components(
     `rivals` are other fields, and `line` is a line's height.
     """
     left, top, right, bottom = box.edges
-    strokes = [component for component in components if component.size >= 0.2 * line]
+    wholes = [component for component in components if component.size >= 0.2 * line]
+    strokes = [part for whole in wholes for part in _parted_at_walls(whole, box, rivals, line)]
     dots = [component for component in components if component.size < 0.2 * line]
     # Letters that lie well within the box's rows show where the line of writing runs.
     settled = [
@@ -65,7 +69,7 @@ def claim_components(
     claim.shared = any(
         component.width * min(component.fraction_in(box), _fraction_beside(component, box, rivals))
         > 0.25 * line
-        for component in strokes
+        for component in wholes
         if component.left < left or component.right > right
     )
     # With nothing but what was cut from another line, it may all be that line's descenders.
@@ -90,21 +94,71 @@ def claim_components(
         inside = sum(component.area * component.fraction_in(box) for component in strays)
         if inside > max(0.05 * line**2, 0.15 * sum(component.area for component in near)):
             claim.own, claim.shared = strays, True
+    unclaimed = [component for component in others if component not in claim.own]
+    claim.left_over = any(_is_left_over(component, box, line, bool(claim.own)) for component in unclaimed)
     claim.own += _own_dots(dots, claim.own, others, box, line)
     return claim
 
 
+def _parted_at_walls(
+    component: Component, box: Box[int], rivals: Sequence[Box[int]], line: float
+) -> list[Component]:
+    """Entries that a stroke joins across cells are cut apart, so that each cell keeps its own."""
+    if box.left <= component.left and component.right <= box.right:
+        return [component]
+
+    def holds_character(cell: Box[int]) -> bool:
+        parts = component.cut(cell)
+        return any(
+            part.width > min(0.55 * line, 0.5 * cell.width) and part.height > 0.4 * line for part in parts
+        )
+
+    cells = [rival for rival in rivals if _in_same_row(rival, box) and holds_character(rival)]
+    if not cells or not holds_character(box):
+        return [component]
+    walls = [component.left, component.right]
+    if any(cell.left < box.left for cell in cells):
+        walls.append(_thinnest_near(component, box.left, line))
+    if any(cell.right > box.right for cell in cells):
+        walls.append(_thinnest_near(component, box.right, line))
+    return [
+        part
+        for start, end in itertools.pairwise(sorted(walls))
+        for part in component.cut(Box.between(start, component.top, end, component.bottom))
+    ]
+
+
+def _thinnest_near(component: Component, wall: int, line: float) -> int:
+    columns = np.arange(component.left, component.right)
+    cost = component.mask.sum(axis=0) + 0.3 * np.abs(columns - wall)
+    return int(columns[np.where(np.abs(columns - wall) < 0.3 * line, cost, np.inf).argmin()])
+
+
+def _is_left_over(component: Component, box: Box[int], line: float, written: bool) -> bool:
+    """The tails of the neighbours reach into a box, but not far, and they leave most of themselves behind."""
+    if not component.box.overlap(box):
+        return False
+    if written:
+        return component.height > 0.35 * line and component.fraction_in(box) > 0.7
+    inside = component.cut(box)
+    middle = box.widened(-0.15 * line, -min(0.3 * line, 0.3 * box.height)).within(box)
+    return any(
+        part.fraction_in(middle) > 0.25 and (part.height > 0.55 * line or part.width > 0.7 * line)
+        for part in inside
+    )
+
+
+def _in_same_row(rival: Box[int], box: Box[int]) -> bool:
+    return min(rival.bottom, box.bottom) - max(rival.top, box.top) > 0.5 * min(rival.height, box.height)
+
+
 def _fraction_beside(component: Component, box: Box[int], rivals: Sequence[Box[int]]) -> float:
     """The most of the component that lies in the columns of one rival in the same row."""
-    same_row = [
-        rival
-        for rival in rivals
-        if min(rival.bottom, box.bottom) - max(rival.top, box.top) > 0.5 * min(rival.height, box.height)
-    ]
     return max(
         (
             component.fraction_in(Box(rival.left, component.top, rival.width, component.height))
-            for rival in same_row
+            for rival in rivals
+            if _in_same_row(rival, box)
         ),
         default=0,
     )

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from inkrow_core.flags import Flag
+from model.marks import MARK, load_classifier, signature_features
 from worker.extraction.ink import FieldInk
 from worker.extraction.settings import SETTINGS
 from worker.imaging.filters import Pyramid, grow, level_at, soften
@@ -17,10 +18,18 @@ _PHOTO_MARGIN = 14
 
 
 def read_signature(ink: FieldInk) -> FieldResult:
-    doubts = list(ink.doubts)
-    if ink.lines and (ink.mark or max(max(line.shape) for line in ink.lines) < SETTINGS.least_signature):
-        doubts.append(Flag.SLIGHT_SIGNATURE)
-    return _presence(bool(ink.lines) or Flag.BLOTTED in doubts, doubts[0] if doubts else None, ink.box)
+    doubts, chance = list(ink.doubts), 1.0
+    if ink.whole is not None:
+        if ink.mark or max(ink.whole.shape) < SETTINGS.least_signature:
+            doubts.append(Flag.SLIGHT_SIGNATURE)
+        else:
+            chance = float(load_classifier("signature").probabilities(signature_features(ink.whole))[MARK])
+        if chance < SETTINGS.least_signature_chance:
+            doubts.append(Flag.NOT_A_SIGNATURE)
+    present = (bool(ink.lines) or Flag.BLOTTED in doubts) and chance > 1 - SETTINGS.least_signature_chance
+    result = _presence(present, doubts[0] if doubts else None, ink.box)
+    confidence = min(result.confidence, round(chance if present or not ink.lines else 1 - chance, 4))
+    return result.model_copy(update={"confidence": confidence})
 
 
 def read_photo(page: AlignedPage, box: Box[int], blank: Pyramid) -> FieldResult:

@@ -29,6 +29,10 @@ class Component:
     def window(self) -> tuple[slice, slice]:
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
+    @property
+    def box(self) -> Box[int]:
+        return Box(self.left, self.top, self.width, self.height)
+
     def values(self, image: np.ndarray) -> np.ndarray:
         return image[self.window][self.mask]
 
@@ -59,7 +63,8 @@ class Component:
         )
 
 
-def find_components(mask: np.ndarray, left: int = 0, top: int = 0) -> list[Component]:
+def find_components(mask: np.ndarray, left: int = 0, top: int = 0, least: float = 0) -> list[Component]:
+    """Those whose longer side is at least `least`. The mask's corner lies at `left` and `top`."""
     # Outlines give the bounds several times faster than connectedComponentsWithStats does.
     labels = cv2.connectedComponents(mask)[1]
     outlines, family = cv2.findContours(mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
@@ -67,7 +72,7 @@ def find_components(mask: np.ndarray, left: int = 0, top: int = 0) -> list[Compo
     for index, outline in enumerate(outlines):
         x, y, width, height = cv2.boundingRect(outline)
         # A one-bit scan may leave as little of a decimal point as three pixels in a row.
-        if family[0, index, 3] < 0 and width + height >= 4:
+        if family[0, index, 3] < 0 and width + height >= 4 and max(width, height) >= least:
             label = labels[outline[0, 0, 1], outline[0, 0, 0]]
             components.append(Component(left + x, top + y, labels[y : y + height, x : x + width] == label))
     return components

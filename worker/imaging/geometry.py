@@ -53,6 +53,19 @@ class Box(NamedTuple, Generic[Pixels]):
         down = min(self.bottom, other.bottom) - max(self.top, other.top)
         return max(across, 0) * max(down, 0)
 
+    def gap_to(self, other: "Box[float]") -> tuple[float, float]:
+        """The free space between the two, across and down."""
+        return (
+            max(self.left - other.right, other.left - self.right, 0),
+            max(self.top - other.bottom, other.top - self.bottom, 0),
+        )
+
+    def within(self, outer: "Box[int]") -> "Box[int]":
+        """Its whole pixels that lie in `outer`, which may be none."""
+        left, right = (min(max(round(x), outer.left), outer.right) for x in (self.left, self.right))
+        top, bottom = (min(max(round(y), outer.top), outer.bottom) for y in (self.top, self.bottom))
+        return Box.between(left, top, max(left, right), max(top, bottom))
+
     def widened(self, across: float, down: float) -> "Box[float]":  # type: ignore[misc]
         left, top, width, height = self
         return Box(left - across, top - down, width + 2 * across, height + 2 * down)

@@ -27,5 +27,17 @@ class Settings:
     fewest_coloured: int = 20
     """Such pixels in those rows. A page with fewer is read and stored in grey."""
 
+    # Dithering
+    dither_step: int = 32
+    """Every so many rows are looked at."""
+    most_greys: float = 0.01
+    """Fraction of the pixels that are neither black nor white, up to which a picture has one bit."""
+    least_dots: float = 0.008
+    """Fraction that are lone black dots, from which it is dithered. Fine print has a third of that."""
+    dot_blur: float = 2.4
+    """Pixels over which a lone dot is spread."""
+    stroke_blur: float = 0.9
+    """The same for the dots of strokes and darker grounds."""
+
 
 SETTINGS = Settings()

@@ -147,7 +147,7 @@ def check_anchors(page: AlignedPage, places: Sequence[AnchorPlace], device: Devi
 
 def compare_print(page: AlignedPage, place: AnchorPlace) -> Comparison:
     slack = _SLACK / place.scale
-    seen = place.strokes(page.warp.view(page.image, place.box.widened(slack, slack), place.scale))
+    seen = place.strokes(page.view(place.box.widened(slack, slack), place.scale))
     model = soften(place.printed, page.blur_at(place.box) * place.scale)
     _, likeness, _, (left, top) = cv2.minMaxLoc(cv2.matchTemplate(seen, model, cv2.TM_CCOEFF_NORMED))
     seen = seen[top : top + model.shape[0], left : left + model.shape[1]]
@@ -201,14 +201,14 @@ def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verd
     if print_.missing <= SETTINGS.same_letter:
         # All the print is there, so what was added is a pen stroke or a stamp, unless it makes
         # other clean words.
-        same_length = len(_letters(on_page.text)) == len(_letters(on_model.text))
+        same_length = len(plain_letters(on_page.text)) == len(plain_letters(on_model.text))
         turned = same_length and on_page.confidence > SETTINGS.sure_reading
-        if not turned or _letters(on_page.text) == _letters(on_model.text):
+        if not turned or plain_letters(on_page.text) == plain_letters(on_model.text):
             return Verdict()
         return Verdict(doubt=Flag.HEADING_ALTERED, expected=place.text, found=on_page.text)
     # The blank's own anchor, made as soft as the page, shows whether these words can be read at all.
     legible = _similarity(place.text, on_model.text) >= SETTINGS.legible_text
-    if _letters(on_page.text) == _letters(on_model.text) and legible:
+    if plain_letters(on_page.text) == plain_letters(on_model.text) and legible:
         return Verdict()
     replaced = min(print_.missing, print_.added) > SETTINGS.same_letter
     unlike = similarity < SETTINGS.unlike_text and print_.likeness < SETTINGS.unlike_print
@@ -228,14 +228,14 @@ def _other_words(place: AnchorPlace, said: Printed) -> Verdict:
     return Verdict(refusal=Flag.HEADING_MISSING, expected=place.text)
 
 
-def _letters(text: str) -> str:
+def plain_letters(text: str) -> str:
     folded = unicodedata.normalize("NFKD", text).casefold().translate(_LOOKALIKES)
     return "".join(character for character in folded if character.isalnum())
 
 
 def _similarity(expected: str, found: str) -> float:
     """The fraction of the expected letters that were found in order. A loose box may hold further words."""
-    wanted, seen = _letters(expected), _letters(found)
+    wanted, seen = plain_letters(expected), plain_letters(found)
     if wanted in seen:
         return 1.0
     matcher = SequenceMatcher(None, wanted, seen, autojunk=False)

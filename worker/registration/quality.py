@@ -33,6 +33,10 @@ class AlignedPage:
     gain: float
     """How dark the page's print is, as a multiple of the blank's once that is blurred."""
 
+    def view(self, region: Box[float], scale: float) -> np.ndarray:
+        """A region of the form, upright and in grey, at `scale` times the blank's resolution."""
+        return self.warp.view(self.image, region, scale)
+
     def blur_at(self, region: Box[float]) -> float:
         """The far end of a tilted sheet is softer than the page as a whole."""
         return max(self.blur, SETTINGS.pixel_blur / min(self.warp.steps(region)))
