@@ -6,13 +6,11 @@ import mimetypes
 import pkgutil
 from collections.abc import Callable, Mapping
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 from fastapi import Depends, FastAPI
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse, HTMLResponse
-from fastapi.staticfiles import StaticFiles
+from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
 from app.api import problems, routes
@@ -21,10 +19,10 @@ from app.api.parameters import check_parameters
 from app.api.reading_processes import ReadingProcesses
 from app.api.reference import reference_page
 from app.api.routes import monitoring
+from app.web.serving import WebFiles
 from store.connect import Store
 from worker.jobs.supervisor import Supervisor
 
-STATIC_FILES = Path(__file__).parent.parent / "web" / "static"
 PROBLEMS: dict[int | str, dict[str, Any]] = {
     "default": {
         "description": "Problem details",
@@ -64,12 +62,13 @@ def create_app(
             app.include_router(router, prefix="" if module is monitoring else PREFIX)
 
     # Plain routes, which ignore whatever a mail program or a scanner app adds to an address.
-    app.add_route("/", lambda _: FileResponse(STATIC_FILES / "index.html"), include_in_schema=False)
+    files = WebFiles()
+    app.add_route("/", files.first_page, include_in_schema=False)
     manual = functools.cache(lambda: reference_page(app.openapi()))
     app.add_route("/docs", lambda _: HTMLResponse(manual()), include_in_schema=False)
 
     # Windows' registry may call scripts plain text, and browsers then refuse to run them.
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
-    app.mount("/static", StaticFiles(directory=STATIC_FILES, check_dir=False))
+    app.mount("/static", files)
     return app

@@ -1,8 +1,10 @@
 // Calls to the public HTTP API, with the session's CSRF token.
 
+import { told, withReasonsTold } from "./language/messages.js";
+
 export class ApiError extends Error {
   constructor(status, problem) {
-    super(problem?.detail ?? problem?.title ?? `The server answered with error ${status}. Try again.`);
+    super(told(problem?.detail) ?? problem?.title ?? `The server answered with error ${status}. Try again.`);
     Object.assign(this, { status, code: problem?.code, problem });
   }
 }
@@ -47,7 +49,7 @@ async function request(method, route, { query, body, keepalive, signal } = {}) {
 
 export async function send(method, route, body, options) {
   const response = await request(method, route, { body, ...options });
-  return response.status === 204 ? null : response.json();
+  return response.status === 204 ? null : JSON.parse(await response.text(), withReasonsTold);
 }
 
 export const get = (route, query) => send("GET", route, undefined, { query });

@@ -2,6 +2,9 @@
 
 import { get, isAdmin, mayEdit, post, send, session } from "./api.js";
 import { fill, h } from "./dom.js";
+import { restoreChoice } from "./language/choice.js";
+import { loadCalendar } from "./language/dates.js";
+import { languageSwitch } from "./language/switch.js";
 import { outbox } from "./review/outbox.js";
 import { saveStatus } from "./review/save-status.js";
 import { mayLeave, startRouter } from "./router.js";
@@ -46,8 +49,11 @@ async function signOut() {
   location.assign("/");
 }
 
-function enter(person) {
+/** Gives false where the app is loading again, in this person's language. */
+async function enter(person) {
   Object.assign(session, person);
+  if (!restoreChoice(session.name)) return false;
+  await loadCalendar();
   const link = (section, text) => h("a", { href: `#/${section}`, "data-section": section }, text);
   fill(
     document.getElementById("top"),
@@ -62,11 +68,12 @@ function enter(person) {
       mayEdit() && link("handwriting", "Handwriting"),
       isAdmin() && link("admin", "Admin"),
     ),
-    h("div.who", link("account", session.name), action("Sign out", signOut, "quiet")),
+    h("div.who", languageSwitch(mayLeave), link("account", session.name), action("Sign out", signOut, "quiet")),
   );
   fill(gate);
   shell.hidden = false;
   outbox.start();
+  return true;
 }
 
 shell.append(saveStatus());
@@ -81,8 +88,7 @@ for (const type of ["dragover", "drop"]) {
 }
 
 try {
-  enter(await findSession());
-  startRouter();
+  if (await enter(await findSession())) startRouter();
 } catch (error) {
   fill(
     gate,

@@ -3,9 +3,9 @@
 import { h } from "../dom.js";
 import { action, labelled, select } from "../ui/controls.js";
 import { openDialog } from "../ui/dialog.js";
+import { ROLES } from "../ui/format.js";
 import { toast } from "../ui/states.js";
 
-export const ROLES = { clerk: "Clerk", "read-only": "Read-only", admin: "Admin" };
 export const ROLE_HINT =
   "Clerks upload and review. Read-only can look and download. Admins also manage templates and access.";
 export const roleSelect = (role, props) => select(Object.entries(ROLES), role, props);

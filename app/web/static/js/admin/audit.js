@@ -2,6 +2,7 @@
 
 import { get } from "../api.js";
 import { h } from "../dom.js";
+import { told } from "../language/messages.js";
 import { sentence, when } from "../ui/format.js";
 import { empty } from "../ui/states.js";
 import { pagedList, searchBox, table } from "../ui/table.js";
@@ -15,7 +16,7 @@ const details = (entry) =>
 const row = (entry) => [
   h("td.whole", when(entry.at)),
   entry.actor,
-  sentence(words(entry.action)),
+  told(sentence(words(entry.action))),
   entry.subject,
   h("span.muted", details(entry)),
 ];

@@ -2,9 +2,10 @@
 
 import { get, path, post, send } from "../api.js";
 import { fill, h } from "../dom.js";
+import { told } from "../language/messages.js";
 import { action, labelled } from "../ui/controls.js";
 import { confirmed, formDialog } from "../ui/dialog.js";
-import { badge, counted, percent, sentence, when } from "../ui/format.js";
+import { badge, counted, percent, SCRIPT_NAMES, sentence, when } from "../ui/format.js";
 import { empty } from "../ui/states.js";
 import { pagedList, table } from "../ui/table.js";
 
@@ -16,6 +17,7 @@ const OUTCOMES = {
   bad_labels: ["Labels do not fit", "failed"],
   too_few: ["Too few fields"],
 };
+const RUN_STATES = { running: "Running", stopped: "Stopped", failed: "Failed" };
 const FIGURES = {
   error_rate: "Wrong characters in the held-back fields",
   wrong_fields: "Wrong held-back fields",
@@ -25,7 +27,7 @@ const FIGURES = {
 const verdictView = (verdict) =>
   h(
     "div.stack.tight",
-    h("div.row", h("strong", sentence(verdict.script)), badge(...OUTCOMES[verdict.outcome])),
+    h("div.row", h("strong", SCRIPT_NAMES[verdict.script]), badge(...OUTCOMES[verdict.outcome])),
     h("p", verdict.reason),
     Object.entries(FIGURES).map(
       ([key, name]) =>
@@ -45,7 +47,7 @@ const runRow = (run) => [
   h(
     "div.stack",
     run.verdicts.map(verdictView),
-    run.status !== "done" && h("div.row", badge(sentence(run.status), run.status), run.reason),
+    run.status !== "done" && h("div.row", badge(RUN_STATES[run.status] ?? sentence(run.status), run.status), run.reason),
   ),
 ];
 
@@ -99,7 +101,7 @@ export async function learning(view) {
     const found = await get("/tunings", page);
     if (!page.offset) running = found.items.find((run) => run.status === "running");
     [underway.hidden, start.hidden] = [!running, Boolean(running)];
-    if (running && stage.textContent !== running.stage) fill(stage, running.stage);
+    if (running && stage.textContent !== told(running.stage)) fill(stage, told(running.stage));
     bar.value = running?.progress ?? 0;
     // Without its progress, which would have the table drawn again at every poll.
     return { ...found, items: found.items.map((run) => ({ ...run, stage: null, progress: null })) };

@@ -4,10 +4,10 @@ import { get, path, post, send, session } from "../api.js";
 import { h } from "../dom.js";
 import { action, labelled } from "../ui/controls.js";
 import { formDialog } from "../ui/dialog.js";
-import { badge, when } from "../ui/format.js";
+import { badge, ROLES, when } from "../ui/format.js";
 import { empty } from "../ui/states.js";
 import { pagedList, table } from "../ui/table.js";
-import { ROLE_HINT, ROLES, roleSelect, showSecret } from "./access.js";
+import { ROLE_HINT, roleSelect, showSecret } from "./access.js";
 
 const passwordInput = () => h("input", { type: "password", autocomplete: "new-password" });
 

@@ -4,10 +4,10 @@ import { get, path, post, send } from "../api.js";
 import { h } from "../dom.js";
 import { action, labelled } from "../ui/controls.js";
 import { confirmed, formDialog } from "../ui/dialog.js";
-import { badge, when } from "../ui/format.js";
+import { badge, ROLES, when } from "../ui/format.js";
 import { empty } from "../ui/states.js";
 import { pagedList, table } from "../ui/table.js";
-import { ROLE_HINT, ROLES, roleSelect, showSecret } from "./access.js";
+import { ROLE_HINT, roleSelect, showSecret } from "./access.js";
 
 function state({ revoked_at, expires_at }) {
   if (revoked_at) return badge("Revoked");

@@ -2,6 +2,7 @@
 
 import { get, path, post, send } from "../api.js";
 import { h } from "../dom.js";
+import { told } from "../language/messages.js";
 import { action, labelled } from "../ui/controls.js";
 import { confirmed, formDialog, openDialog } from "../ui/dialog.js";
 import { badge, when } from "../ui/format.js";
@@ -15,7 +16,7 @@ const REFRESH_MS = 2000;
 
 function lastAnswer({ attempts, next_attempt_at }) {
   const last = attempts.at(-1);
-  const answer = last ? [last.http_status, last.error].filter(Boolean).join(" ") : "Not tried yet";
+  const answer = last ? [last.http_status, told(last.error)].filter(Boolean).join(" ") : "Not tried yet";
   return h("div", answer, last && next_attempt_at && h("small", `Next try: ${when(next_attempt_at)}`));
 }
 

@@ -2,6 +2,7 @@
 
 import { formData, post } from "../api.js";
 import { fill, h, placement } from "../dom.js";
+import { told } from "../language/messages.js";
 import { action, heading } from "../ui/controls.js";
 import { pickButton } from "../ui/files.js";
 import { counted } from "../ui/format.js";
@@ -87,7 +88,7 @@ function wipingSheet(page, title) {
   return h(
     "section.stack.tight",
     h("div.heading", h("h2", title), h("div.row", marks.length > 0 && wipeMarked, undo)),
-    page.notes?.map((note) => notice("warn", note)),
+    page.notes?.map((note) => notice("warn", told(note))),
     sheet,
   );
 }

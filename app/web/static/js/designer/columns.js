@@ -1,6 +1,7 @@
 // The side panel that lists the fields in the order of their columns.
 
 import { h } from "../dom.js";
+import { told } from "../language/messages.js";
 import { action } from "../ui/controls.js";
 import { counted, TYPE_NAMES } from "../ui/format.js";
 import { boxedItems } from "./draft.js";
@@ -53,8 +54,8 @@ function fieldList(draft) {
       "li",
       dragging,
       fieldButton(draft, field),
-      mover("↑", "up", place - 1),
-      mover("↓", "down", place + 1),
+      mover("↑", told("up"), place - 1),
+      mover("↓", told("down"), place + 1),
     );
   };
   if (!draft.fields.length)

@@ -15,7 +15,8 @@ import { learnFrom } from "./lessons.js";
 import { rulesPanel } from "./rules.js";
 import { tryOn } from "./trial.js";
 
-const PANELS = { Fields: columnList, Template: rulesPanel };
+const PANELS = { fields: columnList, template: rulesPanel };
+const TAB_NAMES = { fields: "Fields", template: "Template" };
 const KEYS = [
   [["Drag"], "Draw"],
   [["Shift", "Drag"], "Select several"],
@@ -28,7 +29,7 @@ const KEYS = [
 
 function sidePanel(draft) {
   const [tabs, body] = [h("div.tabs"), h("div.panel-body.stack")];
-  let tab = "Fields";
+  let tab = "fields";
   let shown = null;
   const scrolled = {};
 
@@ -36,7 +37,7 @@ function sidePanel(draft) {
     const hadFocus =
       element.contains(document.activeElement) && (document.activeElement.dataset.key ?? "none");
     scrolled[shown] = body.scrollTop;
-    shown = draft.selection.size ? "Selection" : tab;
+    shown = draft.selection.size ? "selection" : tab;
     const open = (name) => () => {
       tab = name;
       draft.select([]);
@@ -44,7 +45,7 @@ function sidePanel(draft) {
     fill(
       tabs,
       Object.keys(PANELS).map((name) =>
-        h("button", { "aria-pressed": name === shown, "data-key": `tab ${name}`, onclick: open(name) }, name),
+        h("button", { "aria-pressed": name === shown, "data-key": `tab ${name}`, onclick: open(name) }, TAB_NAMES[name]),
       ),
     );
     fill(body, (PANELS[shown] ?? inspector)(draft));

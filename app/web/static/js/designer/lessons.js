@@ -2,6 +2,7 @@
 
 import { formData, post } from "../api.js";
 import { fill, h } from "../dom.js";
+import { told } from "../language/messages.js";
 import { action } from "../ui/controls.js";
 import { counted } from "../ui/format.js";
 import { notice } from "../ui/states.js";
@@ -46,7 +47,7 @@ function report(draft, { pages, notes, grown }, changed) {
     `Learned from ${counted(pages, "filled page")}.`,
     changed > 0 && `The settings of ${counted(changed, "field")} now follow what people wrote.`,
     grown.length > 0 && `Made larger, since people write outside them: ${grown.join(", ")}.`,
-    ...notes,
+    ...notes.map(told),
   ];
   const unusedLine = h("span.row");
   const element = notice(

@@ -1,6 +1,8 @@
 // The page that a QR code opens: take a photo, hear whether it will do, take the next.
 
 import { fill, h } from "../dom.js";
+import { told } from "../language/messages.js";
+import { languageSwitch } from "../language/switch.js";
 import { counted } from "../ui/format.js";
 
 const [batchId, secret] = location.hash.slice(1).split("/");
@@ -20,7 +22,7 @@ async function call(query = "", body = undefined) {
   });
   if (response.status === 401) throw new Error("This link has ended. Scan a new QR code at the computer.");
   const answer = await response.json().catch(() => ({}));
-  if (!response.ok) throw new Error(answer.detail ?? `The server answered with error ${response.status}.`);
+  if (!response.ok) throw new Error(told(answer.detail) ?? `The server answered with error ${response.status}.`);
   total.textContent = `${answer.name} · ${counted(answer.files, "file")}`;
   return answer;
 }
@@ -64,7 +66,7 @@ function add(file) {
   }
 
   function stop(advice, ...buttons) {
-    show("waiting", "not added", h("p", advice), h("div.row", buttons, button("Discard", discard, "quiet")));
+    show("waiting", told("not added"), h("p", advice), h("div.row", buttons, button("Discard", discard, "quiet")));
     navigator.vibrate?.(200);
   }
 
@@ -74,16 +76,16 @@ function add(file) {
     try {
       const answer = await call(`?keep=${keep}`, body);
       if (!answer.added)
-        return stop(answer.advice, button("Retake", retake, "primary"), button("Add anyway", () => send(true)));
+        return stop(told(answer.advice), button("Retake", retake, "primary"), button("Add anyway", () => send(true)));
       unsettled.delete(item);
-      show("added", "added");
+      show("added", told("added"));
     } catch (error) {
       stop(error.message, button("Send again", () => send(keep), "primary"));
     }
   }
 
   function send(keep) {
-    show("", "checking…");
+    show("", told("checking…"));
     turn = turn.then(() => deliver(keep));
   }
 
@@ -114,6 +116,7 @@ async function start() {
       gallery,
     ),
     list,
+    languageSwitch(),
   );
 }
 

@@ -1,16 +1,23 @@
 // The register's conditions on fields, each shown as a chip that can be taken away.
 
 import { fill, h } from "../dom.js";
+import { told } from "../language/messages.js";
 import { action, labelled, select } from "../ui/controls.js";
 import { formDialog } from "../ui/dialog.js";
 import { caption, MARK_NAMES, shownValue } from "../ui/format.js";
 
-const SIGNS = { "=": "is", "!=": "is not", "~": "contains", ">=": "is at least", "<=": "is at most" };
+const SIGNS = {
+  "=": told("is"),
+  "!=": "is not",
+  "~": told("contains"),
+  ">=": "is at least",
+  "<=": "is at most",
+};
 
 function inWords(condition, fields) {
   const [, name, sign, value] = condition.match(/^([^=<>~!]*)(<=|>=|!=|[=<>~]|)(.*)$/s);
   const field = fields.find((each) => each.name === name) ?? { name };
-  return `${caption(field)} ${SIGNS[sign] ?? sign} ${shownValue(field, value) || "empty"}`;
+  return `${caption(field)} ${SIGNS[sign] ?? sign} ${shownValue(field, value) || told("empty")}`;
 }
 
 function valueControl(field) {

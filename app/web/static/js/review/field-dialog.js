@@ -1,17 +1,18 @@
 // One field in a dialog: to change it from the whole form, or to look again at an answer that was refused.
 
 import { openDialog } from "../ui/dialog.js";
+import { told } from "../language/messages.js";
 import { caption, shownValue, source } from "../ui/format.js";
 import { crop } from "./crop.js";
 import { fieldForm, keyButton } from "./field-form.js";
 import { outbox } from "./outbox.js";
 
 function refusalText(item, { code, detail }) {
-  if (code === "invalid_value") return `${detail} If the paper really says so, press Enter again.`;
-  if (code !== "edit_conflict") return `Not saved. ${detail}`;
+  if (code === "invalid_value") return `${told(detail)} If the paper really says so, press Enter again.`;
+  if (code !== "edit_conflict") return `Not saved. ${told(detail)}`;
   if (item.blind)
     return "Someone has worked on this field meanwhile. Press Enter to save yours all the same.";
-  const theirs = shownValue(item.definition, item.field.value) || "empty";
+  const theirs = shownValue(item.definition, item.field.value) || told("empty");
   return `${item.field.reviewed_by ?? "A new reading"} has just set this to “${theirs}”. Press Enter to save yours instead.`;
 }
 

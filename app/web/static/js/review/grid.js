@@ -71,7 +71,7 @@ export function gridStage({ queue, stage, view, move, redraw }) {
       keyButton("Illegible", "F8", () => choose("illegible"), "quiet"),
       keyButton("Ask a colleague", "F9", () => choose("ask"), "quiet"),
       keyButton("Skip", "PgDn", () => choose("skip"), "quiet"),
-      keyButton(`Confirm ${cells.length > 1 ? `all ${cells.length}` : "it"}`, "Enter", confirm, "primary"),
+      keyButton(cells.length > 1 ? `Confirm all ${cells.length}` : "Confirm it", "Enter", confirm, "primary"),
     );
     const keys = h(
       "p.keys.mouse-only",

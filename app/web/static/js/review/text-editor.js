@@ -133,13 +133,14 @@ export function textEditor(definition, field, label, { known, isCompact }) {
   input.addEventListener("input", changed);
   selectClickedLetter(input);
   if (isCompact) requestAnimationFrame(changed);
+  const mayBeDevanagari = definition.script !== "latin" || field.reason_codes?.includes("other_script");
   const element = h(
     "div.stack.tight",
     { onkeydown },
     frame,
     !isVerbatim && field.text && h("p.as-read", h("span.muted", "Read as "), marked(parts)),
     others,
-    definition.script === "devanagari" && definition.type === "text" && devanagariHelps(input),
+    mayBeDevanagari && definition.type === "text" && devanagariHelps(input, definition, readings),
   );
   return { element, focus, set, press, offerAgain, likeliest: () => numbered()[0]?.[1], value: () => input.value };
 }

@@ -3,6 +3,7 @@
 import { h } from "../dom.js";
 import { labelled } from "../ui/controls.js";
 import { typeRomanized } from "./romanize.js";
+import { spellingOffers } from "./spellings.js";
 
 const ROWS = [
   "अ आ इ ई उ ऊ ऋ ए ऐ ओ औ",
@@ -37,13 +38,25 @@ function keyboard(input) {
   );
 }
 
-export function devanagariHelps(input) {
+/** `readings` are the machine's, best first. Where a field takes either script, typing starts in the one that was read. */
+export function devanagariHelps(input, { script, content }, readings) {
+  const isDevanagari = script === "devanagari";
+  const romanized = isDevanagari
+    ? toggle("romanized", true)
+    : h("input", {
+        type: "checkbox",
+        checked: wants("romanized", true) && /\p{sc=Deva}/u.test(readings[0]),
+        onchange: () => input.focus(),
+      });
+  const isOn = () => (isDevanagari ? wants("romanized", true) : romanized.checked);
+  const offers = spellingOffers(input, { readings, language: content === "words" ? "text" : "name", isOn });
   input.lang = "ne";
-  typeRomanized(input, () => wants("romanized", true));
+  typeRomanized(input, isOn);
   const keys = keyboard(input);
   keys.hidden = !wants("keyboard", false);
-  const toggle = (habit, usually) =>
-    h("input", {
+
+  function toggle(habit, usually) {
+    return h("input", {
       type: "checkbox",
       checked: wants(habit, usually),
       onchange: ({ target }) => {
@@ -52,11 +65,14 @@ export function devanagariHelps(input) {
         input.focus();
       },
     });
+  }
+
   return h(
     "div.stack.tight",
+    offers,
     h(
       "div.row.helps",
-      labelled("Romanized typing (raam → राम)", toggle("romanized", true)),
+      labelled("Romanized typing (raam → राम)", romanized),
       labelled("On-screen keyboard", toggle("keyboard", false)),
     ),
     keys,

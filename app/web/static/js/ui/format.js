@@ -1,6 +1,8 @@
 // Words and numbers as people read them.
 
 import { h } from "../dom.js";
+import { isNepali } from "../language/choice.js";
+import { dateAndTime } from "../language/dates.js";
 
 export const STATUS_NAMES = {
   ok: "Ready",
@@ -27,15 +29,17 @@ export const MARK_NAMES = {
   signature: ["Not signed", "Signed"],
   photo: ["No photo", "Has a photo"],
 };
+export const SCRIPT_NAMES = { latin: "Latin", devanagari: "Devanagari" };
+export const ROLES = { clerk: "Clerk", "read-only": "Read-only", admin: "Admin" };
 
 export const badge = (text, tone) => h("span.badge", { class: tone }, text);
 export const statusBadge = (status) => badge(STATUS_NAMES[status], status);
-export const number = (count) => count.toLocaleString("en");
-export const counted = (count, noun, plural = `${noun}s`) =>
+export const number = (count) => count.toLocaleString(isNepali ? "en-IN" : "en");
+/** A Nepali noun takes no ending after a number. */
+export const counted = (count, noun, plural = isNepali ? noun : `${noun}s`) =>
   `${number(count)} ${count === 1 ? noun : plural}`;
 export const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
-export const when = (time) =>
-  time ? new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" }) : "Never";
+export const when = (time) => (time ? dateAndTime(time) : "Never");
 export const source = ({ file, page }) =>
   page > 1 || /\.(pdf|tiff?)$/i.test(file) ? `${file}, page ${page}` : file;
 export const sentence = (text) => (text ? text[0].toUpperCase() + text.slice(1) : "");

@@ -2,6 +2,7 @@
 
 import { post } from "../api.js";
 import { fill, h } from "../dom.js";
+import { languageSwitch } from "../language/switch.js";
 import { form, labelled } from "../ui/controls.js";
 import { notice } from "../ui/states.js";
 
@@ -45,5 +46,6 @@ export function signInPage(done, message) {
       "p.muted",
       "First time here? Open the link that Inkrow printed when it started, or ask your admin for one.",
     ),
+    languageSwitch(),
   );
 }

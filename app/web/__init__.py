@@ -1,0 +1,1 @@
+"""The browser app: its files in `static`, and their translation as they are served."""

@@ -1,0 +1,41 @@
+"""Loose romanized spelling finds its Devanagari."""
+
+from pathlib import Path
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from model.scripts import may_follow
+from model.transliteration import offers, spellings
+
+# Model-labelled. Where Nepali has several accepted spellings, a slash parts them.
+NAMES = [
+    row.split("\t")
+    for row in Path(__file__).with_name("nepali_names.tsv").read_text("utf-8").splitlines()[1:]
+]
+
+
+def test_nine_common_names_in_ten_have_the_right_first_offer():
+    right = sum(offers(latin, "name", [])[0] in accepted.split("/") for latin, accepted in NAMES)
+    assert len(NAMES) == 200
+    assert right >= 180
+
+
+def test_whole_names_sentences_and_numbers():
+    assert offers("Ram Bahadur Thapa", "name", [])[0] == "राम बहादुर थापा"
+    assert offers("mero ghar, 12 ", "text", [])[0] == "मेरो घर, १२ "
+
+
+def test_the_picture_settles_what_latin_letters_leave_open():
+    assert offers("Man", "name", ["मन"])[0] == "मन"
+    assert offers("Man", "name", ["मान"])[0] == "मान"
+    assert offers("Sita Rai", "name", ["खखखखख"])[0] == offers("Sita Rai", "name", [])[0]
+
+
+@given(st.text("abcdeghiklmnoprstuwy", min_size=1, max_size=9))
+def test_every_spelling_is_well_formed_devanagari(word):
+    found = spellings(word)
+    assert found
+    for text, _ in found:
+        assert not any(letter.isascii() for letter in text)
+        assert all(map(may_follow, ["", *text], text))
