@@ -6,14 +6,17 @@ from typing import NamedTuple
 VIRAMA = "्"
 
 # For each Latin spelling, what it may stand for. A number is the cost in nats where that is unusual.
-_CONSONANTS = """k क; kh ख; g ग; gh घ; ch च छ:2.5; c च:2 क:2; chh छ क्ष:1.5; cch च्छ; chch च्छ:1; j ज; jh झ; z ज:1
-    ; t त ट:0.3; th थ ठ:0.3 त:4 ट:4; d द ड:0.3; dh ध ढ:0.3; n न ण:0.2 ञ:3; p प; ph फ; f फ; b ब व:0.7; bh भ व:3
-    ; m म; y य; r र ड:4; l ल; v व ब:1.5 भ:1.5; w व; s स श:1.2 ष:1.2; sh श ष स:1.5; h ह; q क; x क्ष; ksh क्ष
-    ; kchh क्ष; kch क्ष:1; gy ज्ञ; gn ज्ञ:2; ng ङ; tt त्त ट्ट त:3 ट:3; ddh द्ध; nn न:3; ll ल:3; ss स:3"""
+_CONSONANTS = """
+    k क; kh ख; g ग; gh घ; ch च छ:2.5; c च:2 क:2; chh छ क्ष:1.5; cch च्छ; chch च्छ:1; j ज; jh झ; z ज:1;
+    t त ट:0.3; th थ ठ:0.3 त:4 ट:4; d द ड:0.3; dh ध ढ:0.3; n न ण:0.2 ञ:3; p प; ph फ; f फ; b ब व:0.7;
+    bh भ व:3; m म; y य; r र ड:4; l ल; v व ब:1.5 भ:1.5; w व; s स श:1.2 ष:1.2; sh श ष स:1.5; h ह; q क;
+    x क्ष; ksh क्ष; kchh क्ष; kch क्ष:1; gy ज्ञ; gn ज्ञ:2; ng ङ; tt त्त ट्ट त:3 ट:3; ddh द्ध; nn न:3;
+    ll ल:3; ss स:3"""
 # A vowel as the sign after a consonant, with "-" for the inherent one.
-_VOWELS = """a - ा; aa ा; i ि ी:0.5; ee ी ि:1.2; ii ी; u ु ू:0.6 -:4.8; oo ू ु:1; uu ू; e े ै:3.5; ey े:0.5; ay े:3; ai ै
-    ; ei ै:1.5; o ो ौ:4 -:4.8; au ौ; ou ौ:0.3; ow ौ:2 ो:2; ri ृ; ree ृ:2; ru ृ:3; y ी:2 ि:3; ya िया:2.5 िय:2.5; ia िया:1
-    ; eu ्यौ:1 ्यू:2"""
+_VOWELS = """
+    a - ा; aa ा; i ि ी:0.5; ee ी ि:1.2; ii ी; u ु ू:0.6 -:4.8; oo ू ु:1; uu ू; e े ै:3.5; ey े:0.5;
+    ay े:3; ai ै; ei ै:1.5; o ो ौ:4 -:4.8; au ौ; ou ौ:0.3; ow ौ:2 ो:2; ri ृ; ree ृ:2; ru ृ:3;
+    y ी:2 ि:3; ya िया:2.5 िय:2.5; ia िया:1; eu ्यौ:1 ्यू:2"""
 _ALONE = dict(zip(["", *"ािीुूृेैोौ"], "अआइईउऊऋएऐओऔ", strict=True))
 # A nasal before a consonant, or at the end.
 _NASALS = "n ं:0.7 ँ:1.5 ङ्:0.3 ञ्; m ं:1.5; ng ं:1.5; ngh ंह"

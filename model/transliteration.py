@@ -43,7 +43,7 @@ class _Partial(NamedTuple):
 
 
 def spellings(latin: str, language: Language = "name", count: int = 8) -> list[Spelling]:
-    """The likeliest Devanagari spellings, best first. What is not a Latin letter or a digit stays as it is."""
+    """The likeliest Devanagari spellings, best first. What is no Latin letter or digit stays as it is."""
     found = [Spelling("", 0.0)]
     for part in re.split("([a-z]+)", latin.lower()):
         options = _word_spellings(part, language) if _WORD.fullmatch(part) else ()
@@ -56,7 +56,7 @@ def spellings(latin: str, language: Language = "name", count: int = 8) -> list[S
 
 
 def offers(latin: str, language: Language, readings: Sequence[str], count: int = 4) -> list[str]:
-    """The spellings to offer a clerk. The machine's `readings` of the picture settle what Latin leaves open."""
+    """The spellings to offer a clerk. The `readings` of the picture settle what Latin leaves open."""
     seen = {word for reading in readings for word in reading.split()}
 
     def score(spelling: Spelling) -> float:

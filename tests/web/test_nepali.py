@@ -1,4 +1,4 @@
-"""The Nepali interface and loose romanized typing in real Chromium, on batches whose readings are dictated."""
+"""The Nepali interface and loose typing in real Chromium, on batches whose readings are dictated."""
 
 import datetime
 

@@ -70,11 +70,11 @@ def test_a_translation_is_nepali_and_has_the_same_holes(path):
 
 def test_only_shown_literals_are_swapped():
     source = b"""// "Delete"
-    if (event.key === "Delete" || ["Delete"].includes(key)) post("file", { class: "Delete", title: "Delete" });
+    if (event.key === "Delete" || ["Delete"].includes(key)) go("file", { class: "Delete", title: "Delete" });
     h("p", `${counted(n, "file")} by ${name ?? "Delete"}`, path`Delete`, /"Delete"/);"""
     catalogue = {"Delete": "D", "file": "F", "{0} by {1}": "{1}: {0}"}
     expected = b"""// "Delete"
-    if (event.key === "Delete" || ["Delete"].includes(key)) post("file", { class: "Delete", title: `D` });
+    if (event.key === "Delete" || ["Delete"].includes(key)) go("file", { class: "Delete", title: `D` });
     h("p", `${name ?? `D`}: ${counted(n, `F`)}`, path`Delete`, /"Delete"/);"""
     assert translated(source, catalogue) == expected
 

@@ -1,4 +1,4 @@
-"""The Bikram Sambat calendar, so that the browser app shows dates by the table that fields are checked against."""
+"""The Bikram Sambat calendar, so that the browser app shows dates by the table that checks fields."""
 
 import datetime
 import itertools
