@@ -42,22 +42,27 @@ def _fill(book: xlsxwriter.Workbook, forms: Iterable[ExportedForm], sheets: Sequ
         )
 
     places = [(_add_worksheet(book, sheet), 0) for sheet in sheets]
+    are_numeric = [[kind in _NUMERIC_TYPES for kind in sheet.types] for sheet in sheets]
     for form in forms:
         for index, sheet in enumerate(sheets):
             for line in sheet.lines(form):
                 worksheet, row = places[index]
                 if row == ROWS_A_SHEET:
+                    worksheet.autofilter(0, 0, row, len(sheet.headings) - 1)
                     worksheet, row = _add_worksheet(book, sheet), 0
                 row += 1
-                cells = zip(sheet.types, sheet.texts(form, line), sheet.doubts(form, line), strict=True)
-                for place, (kind, value, doubtful) in enumerate(cells):
-                    number_format = _number_format(value) if kind in _NUMERIC_TYPES else None
-                    if number_format:
+                cells = zip(
+                    are_numeric[index], sheet.texts(form, line), sheet.doubts(form, line), strict=True
+                )
+                for place, (is_numeric, value, doubtful) in enumerate(cells):
+                    if is_numeric and (number_format := _number_format(value)):
                         worksheet.write_number(row, place, float(value), style(number_format, doubtful))
                     elif value or doubtful:
                         _write_text(worksheet, row, place, value, style("@", doubtful))
-                worksheet.autofilter(0, 0, row, len(sheet.headings) - 1)
                 places[index] = worksheet, row
+    for sheet, (worksheet, row) in zip(sheets, places, strict=True):
+        if row:
+            worksheet.autofilter(0, 0, row, len(sheet.headings) - 1)
 
 
 def _add_worksheet(book: xlsxwriter.Workbook, sheet: Sheet) -> Worksheet:
@@ -85,7 +90,7 @@ def _free_title(book: xlsxwriter.Workbook, wanted: str) -> str:
 def _number_format(value: str) -> str | None:
     """The format that shows this number as written, or None where Excel would lose a zero or a digit."""
     number = _PLAIN_NUMBER.fullmatch(value)
-    if not number or sum(map(str.isdigit, value)) > _EXCEL_DIGITS:
+    if not number or len(number[1]) + len(number[2] or "") > _EXCEL_DIGITS:
         return None
     return f"0.{'0' * len(number[2])}" if number[2] else "0"
 
