@@ -1,12 +1,13 @@
 """A roster: the list, such as a class list, whose columns some of a form's fields are."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from templates_forms.schema import Check, Field, Template
-from templates_forms.spreadsheets import MAX_ROWS, find_heading, loose_heading, sheets_of
+from templates_forms.spreadsheets import MAX_ROWS, find_heading, loose_heading, sheets_of, unformatted_digits
 from templates_forms.textfiles import TextFileError
 from templates_forms.values import clean_value
 from templates_forms.values.writing import fold, plain_digits
@@ -14,6 +15,7 @@ from templates_forms.values.writing import fold, plain_digits
 NO_PAGE = 0
 """The `page` of a field that stands on no page, since a roster fills it."""
 _LONGEST_CELL = 500
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
 
 
 def roster_key(field: Field, text: str) -> str:
@@ -99,9 +101,23 @@ def read_roster(check: Check, fields: Sequence[Field], content: bytes) -> Roster
     columns = [list(column) for column in zip(*entries, strict=True)]
     if max(max(map(len, column)) for column in columns) > _LONGEST_CELL:
         raise TextFileError(f'"{name}" has a cell of over {_LONGEST_CELL} characters. Is a quote left open?')
-    texts, fills = columns[: len(fields)], columns[len(fields) :]
+    texts = [_checked(name, field, column) for field, column in zip(fields, columns, strict=False)]
+    fills = columns[len(fields) :]
     keys = [_keys(field, column) for field, column in zip(fields, texts, strict=True)]
     return Roster(texts, keys, fills)
+
+
+def _checked(name: str, field: Field, column: list[str]) -> list[str]:
+    if not any(column):
+        raise TextFileError(f'The column for "{field.plain_name}" in "{name}" is empty.')
+    if field.type not in ("digits", "phone"):
+        return column
+    if rounded := next(filter(_SCIENTIFIC.fullmatch, column), None):
+        raise TextFileError(
+            f'"{name}" has {rounded} for "{field.plain_name}": a spreadsheet has rounded the number. '
+            "Format the column as text, and save it again."
+        )
+    return [cell if cell.isdigit() else unformatted_digits(cell) for cell in column]
 
 
 def _keys(field: Field, column: list[str]) -> list[str]:

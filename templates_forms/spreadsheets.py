@@ -59,6 +59,13 @@ def _shown(cell: Any) -> str:
     return "" if value is None else tidy(str(value))
 
 
+def unformatted_digits(cell: str) -> str:
+    """An identifier without what a spreadsheet adds to a number: 1204 for 1204.0 and for 1,204."""
+    if re.fullmatch(r"\d{1,3}(?:[,.' ]\d{2,3})*[,.' ]\d{3}", cell):
+        return re.sub(r"\D", "", cell)
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", cell)
+
+
 def loose_heading(heading: str) -> str:
     return " ".join(heading.casefold().replace("_", " ").strip(" :.*").split())
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from app.terminal import say
 from templates_forms.cells import cell_place
 from templates_forms.schema import WRITTEN_TYPES, Template
-from templates_forms.spreadsheets import find_heading, loose_heading, sheets_of
+from templates_forms.spreadsheets import find_heading, loose_heading, sheets_of, unformatted_digits
 from templates_forms.textfiles import TextFileError
 from worker.assembly import Knowledge
 from worker.recognition import Memory
@@ -38,7 +38,8 @@ def load_knowledge(paths: Sequence[Path], templates: Mapping[str, Template]) -> 
             )
         cells = [(name, *cell) for name, columns, table in tables for cell in _confirmed(columns, *table)]
         for name, field, text in cells:
-            memories[name].add(field, text)
+            is_digits = templates[name].field(field).type == "digits"
+            memories[name].add(field, unformatted_digits(text) if is_digits else text)
         if not cells:
             say(f"{path} holds no confirmed values.", "yellow")
     return {name: Knowledge(memory) for name, memory in memories.items()}

@@ -1,8 +1,12 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 from app.cli.entry import build_cli
+from app.training.calibration import held_out
 from app.training.calibration.fit import CalibrationError, fit_calibration
 from app.training.calibration.samples import Sample
 from worker.recognition.confidence import Calibration
@@ -59,3 +63,26 @@ def test_the_command_fits_on_synthetic_forms(shared_data):
     )
     assert fit.fitted_on["right"] > 30
     assert fit.weights["mean_view"] > 0
+
+
+def test_real_families_are_judged_by_a_fit_that_saw_nothing_of_them():
+    samples = [replace(sample, family=f"form {at % 3}") for at, sample in enumerate(drawn(1500, 1))]
+    # Only this family shows that the sign means a wrong reading, so a fit without it cannot know.
+    samples = [replace(sample, evidence={**sample.evidence, "sign": 0.0}) for sample in samples]
+    samples += [Sample({"signal": 4.0, "noise": 0.0, "sign": 1.0}, False, True, "odd")] * 30
+    fit = fit_calibration(samples, "test")
+    assert fit.calibration.probability(samples[-1].evidence) < 0.9
+    assert min(confidence for sample, confidence in fit.judged if sample.family == "odd") > 0.99
+    assert len(ElementTree.fromstring(held_out.plot(fit)).findall("{*}polyline")) == 5
+
+
+@pytest.mark.parametrize("words_are_legible", [False, True])
+def test_words_pass_only_where_their_own_error_allows(words_are_legible):
+    digits = [replace(each, evidence={**each.evidence, "language_model": 0.0}) for each in drawn(1500, 1)]
+    words = [
+        Sample(
+            {**each.evidence, "language_model": 1.0}, each.right and (words_are_legible or at % 3 > 0), True
+        )
+        for at, each in enumerate(drawn(600, 2))
+    ]
+    assert fit_calibration(digits + words, "test").calibration.knows_words == words_are_legible

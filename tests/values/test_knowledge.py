@@ -121,6 +121,13 @@ def test_a_stranger_is_flagged_and_never_snapped_to_a_row(roll, student):
     assert form["roll"].reason_codes == form["student"].reason_codes == ["not_on_roster"]
 
 
+@pytest.mark.parametrize("roll", ["1204.0", "1,204", "1.204"])
+def test_a_spreadsheets_format_is_no_part_of_a_roll_number(roll):
+    template = class_form(f"roll;student;section\n{roll};Om Rai;C".encode())
+    form = weighed(template, roll=["1204"], student=["Om Rai"])
+    assert [result.value for result in form.values()] == ["1204", "Om Rai", "C"]
+
+
 def test_a_workbook_is_a_roster_too():
     book, file = openpyxl.Workbook(), io.BytesIO()
     for row in (["Class 7"], ["roll", "student", "section"], [7, "Hari Oli", "C"]):
@@ -136,6 +143,8 @@ def test_a_workbook_is_a_roster_too():
         (b"", "is empty"),
         (b"roll,student,section\n", "0 rows"),
         (b"roll,pupil,section\n1,a,b", 'no column headed "student"'),
+        (b"roll,student,section\n1,,b", 'for "student" in "class.csv" is empty'),
+        (b"roll,student,section\n9.8E+11,a,b", "has rounded"),
         (b"PK\x03\x04torn", "damaged"),
     ],
 )

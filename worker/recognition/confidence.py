@@ -37,6 +37,11 @@ class Calibration(BaseModel):
     """How often a field with no ink, and no doubt about that, was empty indeed."""
     fitted_on: dict[str, int | float] = {}
 
+    @property
+    def knows_words(self) -> bool:
+        """Whether enough real words have passed, at the target error, for others to be let pass."""
+        return self.fitted_on.get("words_passed", 0) >= SETTINGS.words_to_vouch
+
     def odds(self, evidence: Mapping[str, float]) -> float:
         """The log of the odds. Tuned models store their weights, so no name of the evidence may ever go."""
         return self.bias + sum(weight * evidence[name] for name, weight in self.weights.items())
@@ -111,10 +116,11 @@ def under_threshold(
     if result.needs_review:
         return result
     is_writing = field.type in WRITTEN_TYPES and bool(result.text)
-    # No real Devanagari words were there to calibrate on, so only a list or the field's author can vouch.
-    is_vouched = listed or field.choices or field.choices_list or field.threshold is not None
-    if is_writing and field.script == "devanagari" and field.type == "text" and not is_vouched:
-        return flagged(result, Flag.UNCONFIRMED_DEVANAGARI)
+    if is_writing and field.script == "devanagari" and field.type == "text":
+        # A model that was calibrated on no real words needs a list, or the field's author, to vouch.
+        is_vouched = listed or field.choices or field.choices_list or field.threshold is not None
+        if not is_vouched and not load_calibration(field.script).knows_words:
+            return flagged(result, Flag.UNCONFIRMED_DEVANAGARI)
     if not is_writing and field.threshold is None and template.threshold is None:
         return result
     is_low = result.confidence < threshold_of(field, template, learned)

@@ -105,6 +105,8 @@ class Settings:
     """How many other readings a check across fields can choose from."""
     unread_character: float = 0.5
     """The probability shown for a character that the recognizer did not itself read."""
+    words_to_vouch: int = 50
+    """Devanagari words that must have passed in a calibration before others may."""
     doubted_confidence: float = 0.5
     """The most probability that a field can have when its ink is in doubt, which the model never saw."""
 

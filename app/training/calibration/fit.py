@@ -13,7 +13,12 @@ from worker.recognition.confidence import DEFAULT_TARGET, Calibration
 # Each of these can look helpful by accident in a sample, and must never raise the confidence.
 _NEVER_FOR = """small faint on_print spare_shapes spare_width spare_marks gap_in_number pull odd_form lone_one
     signs_in_text unheard_of odd_shape usual_rival memory_pull""".split()
-_RIDGE = 2.0
+# And these say much the same, so that a fit would otherwise play one off against another.
+_NEVER_AGAINST = """share mean_view weakest_view weakest_character in_image fit spelled_so second_share
+    second_fit recalled all_words_listed comb_fits""".split()
+_MOST_AMONG_WORDS = 2 * DEFAULT_TARGET
+"""Easy digits must not hide errors among the words."""
+_RIDGE = 4.0
 _FOLDS = 5
 _FEWEST = 10
 _SYNTHETIC_WEIGHT = 0.3
@@ -48,8 +53,10 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
     weights = np.array([sample.weight * (_MEMORY_WEIGHT if sample.with_memory else 1) for sample in written])
     if is_real.any():
         inputs[~is_real, -1], weights[~is_real] = 1, _SYNTHETIC_WEIGHT
-    never_for = np.isin(["bias", *names, SYNTHETIC], _NEVER_FOR)
-    bias, *coefficients, _ = _logistic(inputs, right, weights, never_for).round(4).tolist()
+    signs = np.array(
+        [(name in _NEVER_AGAINST) - (name in _NEVER_FOR) for name in ("bias", *names, SYNTHETIC)]
+    )
+    bias, *coefficients, _ = _logistic(inputs, right, weights, signs).round(4).tolist()
 
     # The threshold and the figures come from fields that their fit did not see: real ones, where there are
     # any. Folds keep pages together.
@@ -58,12 +65,14 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
     confidences = np.zeros(len(right))
     for fold in folds if len(folds) > 1 else np.array_split(judging, _FOLDS):
         rest = np.delete(np.arange(len(right)), fold)
-        confidences[fold] = sigmoid(
-            inputs[fold] @ _logistic(inputs[rest], right[rest], weights[rest], never_for)
-        )
+        confidences[fold] = sigmoid(inputs[fold] @ _logistic(inputs[rest], right[rest], weights[rest], signs))
     counted = np.array([at for at in judging if not written[at].with_memory])
     may_pass = counted[[written[at].may_pass for at in counted]]
-    threshold = _threshold(confidences[may_pass], right[may_pass])
+    threshold = _threshold(confidences[may_pass], right[may_pass], DEFAULT_TARGET)
+    words = may_pass[[bool(evidence[at].get("language_model")) for at in may_pass]]
+    if (for_words := _threshold(confidences[words], right[words], _MOST_AMONG_WORDS)) < 1:
+        threshold = max(threshold, for_words)
+    words = words[confidences[words] >= threshold] if for_words < 1 else words[:0]
     passed = may_pass[confidences[may_pass] >= threshold]
     empties = [sample.right for sample in samples if sample.evidence is None]
     calibration = Calibration(
@@ -79,6 +88,8 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
             "right": int(right[counted].sum()),
             "passed": len(passed),
             "passed_wrong": int((1 - right[passed]).sum()),
+            "words_passed": len(words),
+            "words_passed_wrong": int((1 - right[words]).sum()),
             "calibration_error": round(_calibration_error(confidences[counted], right[counted]), 4),
         },
     )
@@ -89,9 +100,7 @@ def sigmoid(odds: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.exp(-odds.clip(-30, 30)))
 
 
-def _logistic(
-    inputs: np.ndarray, right: np.ndarray, weights: np.ndarray, never_for: np.ndarray
-) -> np.ndarray:
+def _logistic(inputs: np.ndarray, right: np.ndarray, weights: np.ndarray, signs: np.ndarray) -> np.ndarray:
     """Ridge regression by Newton's method. A few dozen weights do not earn a dependency."""
     found = np.zeros(inputs.shape[1])
     ridge = np.diag([1e-3] + [_RIDGE] * (len(found) - 1))
@@ -99,19 +108,19 @@ def _logistic(
         confidences = sigmoid(inputs @ found)
         curvature = (inputs.T * (weights * confidences * (1 - confidences))) @ inputs + ridge
         found += np.linalg.solve(curvature, inputs.T @ (weights * (right - confidences)) - ridge @ found)
-    if (raising := never_for & (found > 0)).any():
-        return _logistic(inputs * ~raising, right, weights, never_for & ~raising)
+    if (contrary := signs * found < 0).any():
+        return _logistic(inputs * ~contrary, right, weights, signs * ~contrary)
     return found
 
 
-def _threshold(confidences: np.ndarray, right: np.ndarray) -> float:
+def _threshold(confidences: np.ndarray, right: np.ndarray, target: float) -> float:
     """The lowest at which the errors expected among the passed meet the target, and the count bears that out.
 
     The count is a handful, with the labels' own errors in it, so it may lie one standard error above.
     Without that, one more error could leave no threshold at all.
     """
     order = np.argsort(-confidences)
-    allowed = DEFAULT_TARGET * np.arange(1, len(order) + 1)
+    allowed = target * np.arange(1, len(order) + 1)
     meets = np.cumsum(1 - confidences[order]) <= allowed
     meets &= np.cumsum(1 - right[order]) <= allowed + np.sqrt(allowed)
     return math.ceil(confidences[order][meets][-1] * 1000) / 1000 if meets.any() else 1.0

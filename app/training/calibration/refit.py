@@ -37,6 +37,7 @@ def refit_calibration(shipped: Calibration, samples: Sequence[Sample], model: st
         threshold=min(1.0, math.ceil(round(threshold * 10_000, 6)) / 10_000),
         empty=shipped.empty,
         fitted_on={
+            "words_passed": shipped.fitted_on.get("words_passed", 0),
             "fields": len(right),
             "right": int(right.sum()),
             "passed": len(passed),
