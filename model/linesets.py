@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import cv2
 import numpy as np
@@ -56,7 +56,7 @@ def write_parquet(lines: Sequence[Line], stream: IO[bytes]) -> None:
         "text": core.DataType.string(),
         "writer": core.DataType.string(),
     }
-    columns = {
+    columns: dict[str, Any] = {
         name: core.Array([getattr(line, name) for line in lines], kind) for name, kind in kinds.items()
     }
     write_table(core.Table.from_pydict(columns), stream, compression="zstd(3)")

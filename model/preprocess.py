@@ -27,10 +27,11 @@ class PreparedLine:
     """For each column of `ink`, its x in the picture."""
 
 
-def prepare_line(image: np.ndarray, height: int, *, signs: bool = False) -> PreparedLine:
+def prepare_line(image: np.ndarray, height: int, *, signs: bool = False, roomy: bool = False) -> PreparedLine:
     """Crops a grey picture to its writing and scales that to `height`.
 
     `signs` is for Devanagari, whose vowel signs stand far above and below the letters, often loose.
+    `roomy` gives words and long lines the width that format 2 has for them.
     """
     if min(image.shape) == 0:
         image = np.full((1, 1), 255, np.uint8)
@@ -48,7 +49,7 @@ def prepare_line(image: np.ndarray, height: int, *, signs: bool = False) -> Prep
     ink, solid = _level(ink, solid)
     top, bottom, size = _extent(solid, image.shape[0], reach=4.6 if signs else 3.4)
     columns = _kept_columns(solid[max(top, 0) : bottom].max(axis=0), size)
-    line = _framed(ink, (top, bottom), columns, _aspect(solid, len(columns) / size), height, rim=1)
+    line = _framed(ink, (top, bottom), columns, _aspect(solid, len(columns) / size, roomy), height, rim=1)
     return PreparedLine(line.ink, line.columns / shrink)
 
 
@@ -58,7 +59,7 @@ def prepare_planes(image: np.ndarray, height: int, *, signs: bool = False) -> Pr
     A grey picture has no blank behind it, so all of it is the page and nothing is known to be foreign.
     """
     if image.ndim == 2:
-        line = prepare_line(image, height, signs=signs)
+        line = prepare_line(image, height, signs=signs, roomy=True)
         return PreparedLine(cv2.merge([line.ink, line.ink, np.zeros_like(line.ink)]), line.columns)
     shrink = min(1.0, _WORKING_HEIGHT / image.shape[0])
     ink = cv2.bitwise_not(_resize(image, image.shape[1] * shrink, _WORKING_HEIGHT) if shrink < 1 else image)
@@ -79,7 +80,7 @@ def prepare_planes(image: np.ndarray, height: int, *, signs: bool = False) -> Pr
     columns = columns[columns < ink.shape[1]]
     # The margins are not counted, so that a lone digit is as wide as one among others.
     inside = np.count_nonzero((columns >= written[0]) & (columns <= written[-1])) or 1
-    aspect = _aspect(solid, inside / size) * len(columns) / inside
+    aspect = _aspect(solid, inside / size, roomy=True) * len(columns) / inside
     above = round(_CROP_ABOVE * size)
     line = _framed(ink, (top - above, bottom + above), columns, aspect, height, rim=0)
     return PreparedLine(line.ink, line.columns / shrink)
@@ -244,11 +245,13 @@ def _stroke_width(solid: np.ndarray) -> float:
     return 2.5 * int(np.count_nonzero(solid)) / max(int(outline), 1)
 
 
-def _aspect(solid: np.ndarray, natural: float) -> float:
+def _aspect(solid: np.ndarray, natural: float, roomy: bool) -> float:
     """The width over the height that gives a character about four frames, in a cramped hand or a wide one."""
     crossings = np.count_nonzero(solid[:, 1:] > solid[:, :-1], axis=1)
     strokes = float(np.sort(crossings)[-max(1, len(crossings) // 8) :].mean())
     fitted = natural * min(max((0.33 * (strokes + 2) / natural) ** 0.6, 0.68), 1.6)
+    if roomy:  # joined writing otherwise gets under three frames a character
+        fitted *= 1 + 0.25 * min(max((strokes - 6) / 12, 0), 1)
     # A long line wanders, so that no row crosses all of its strokes.
     return fitted * (0.8 + 0.13 * min(max((strokes - 12) / 20, 0), 1))
 

@@ -1,4 +1,4 @@
-"""The scripts that Inkrow reads, with the alphabet and input height that a new model of each is given."""
+"""The scripts that Inkrow reads, with the alphabet, height and format that a new model of each is given."""
 
 import string
 import unicodedata
@@ -19,12 +19,15 @@ VIRAMA = "्"
 STRUCK_OUT, ARROW = "⌫", "→"
 """Classes for what is no character: writing that is struck out, and an arrow in any direction."""
 
-ALPHABETS: dict[Script, str] = {
-    "latin": " "
+CELL_ALPHABET = (
+    " "
     + string.digits
     + string.ascii_letters
     + string.punctuation
-    + "àáâäãåæçèéêëìíîïñòóôöõøœùúûüßÀÁÂÄÇÈÉÊËÍÎÏÑÓÔÖÚÜ°",
+    + "àáâäãåæçèéêëìíîïñòóôöõøœùúûüßÀÁÂÄÇÈÉÊËÍÎÏÑÓÔÖÚÜ°"
+)
+ALPHABETS: dict[Script, str] = {
+    "latin": CELL_ALPHABET + "½¼¾₹" + STRUCK_OUT + ARROW,
     "devanagari": " "
     + DEVANAGARI_CONSONANTS
     + DEVANAGARI_VOWELS
@@ -38,6 +41,7 @@ ALPHABETS: dict[Script, str] = {
 }
 # Devanagari has signs above and below its letters, and they need rows of their own.
 HEIGHTS: dict[Script, int] = {"latin": 32, "devanagari": 40}
+FORMATS: dict[Script, int] = {"latin": 2, "devanagari": 1}
 
 _PLAIN = str.maketrans({"’": "'", "‘": "'", "«": '"', "»": '"', "“": '"', "”": '"', "–": "-", "—": "-"})
 _JOINERS = str.maketrans("", "", "\u200c\u200d")

@@ -21,6 +21,7 @@ from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS
 from model.training.corpus import training_lines, validation_lines
 from model.training.degrade import tight, vary_hand
 from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
+from model.training.devanagari_cuts import Cuts
 from model.training.devanagari_glyphs import SyllableWriter
 from model.training.field_texts import entry
 from model.training.fonts import load_fonts
@@ -50,8 +51,10 @@ def source_of(script: Script, part: Part, corpus: Path, cache: Path) -> Source:
     if script == "devanagari":
         characters, latin = lines(corpus, script)["dhcd-chars"], GlyphWriter(lines(corpus, "latin"))
         fonts = load_devanagari_fonts(cache)
-        hand = DevanagariWriting(lines(corpus, script), latin, fonts, lexicon)
-        single = partial(single_character, SyllableWriter(characters, fonts, latin))
+        # These lines ship, so they hold no cut of a real word.
+        cuts = Cuts({}, {})
+        hand = DevanagariWriting(lines(corpus, script), cuts, latin, fonts, lexicon)
+        single = partial(single_character, SyllableWriter(characters, cuts, fonts, latin))
         sources = {hand.entry: 4, hand.syllable: 3, single: 7}
         return lambda random: random.choices(list(sources), list(sources.values()))[0](random)
 

@@ -7,7 +7,6 @@ from random import Random
 from app.terminal import progress, say
 from app.training.calibration.entries import entry_source
 from app.training.calibration.samples import lifted_page
-from inkrow_core.scripts import Script
 from model.training.loop import Progress, Validator, train
 from model.training.plan import Plan
 from model.training.samples import Source
@@ -18,13 +17,16 @@ _STEPS_A_LINE = 100
 _VALIDATION_PAGES = 8
 
 
-def form_fields(corpus: Path, script: Script, *, cells: bool) -> list[Labelled]:
+def form_fields(corpus: Path, plan: Plan) -> list[Labelled]:
     """The validation writers' entries, as the real pipeline lifts them off synthetic scans and photos."""
-    source, random = entry_source(corpus, script), Random(0)
+    source, random = entry_source(corpus, plan.script), Random(0)
     fields = [field for _ in range(_VALIDATION_PAGES) for field in lifted_page(source, random)]
-    if cells:
+    if plan.cells:
         return [pair for ink, text in fields for pair in _labelled_cells(ink, text)]
-    return [(ink.lines[0], text) for ink, text in fields if len(ink.lines) == 1 and not ink.doubts]
+    pictures = [
+        (ink.crops if plan.model_format > 1 else ink.lines, text) for ink, text in fields if not ink.doubts
+    ]
+    return [(lines[0], text) for lines, text in pictures if len(lines) == 1]
 
 
 def _labelled_cells(ink: FieldInk, text: str) -> list[Labelled]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from model.linesets import Line
 from model.preprocess import ink_levels, main_band, runs
-from model.scripts import ALPHABETS
+from model.scripts import CELL_ALPHABET
 from model.training.captions import CaptionFinder
 from model.training.degrade import tight
 from model.training.fonts import Font, load_fonts
@@ -24,7 +24,7 @@ _KINDS = {
     string.ascii_uppercase: 44,
     string.ascii_lowercase: 14,
     "--//..,@+'()_:%": 4.5,
-    ALPHABETS["latin"][1:]: 3.5,
+    CELL_ALPHABET[1:]: 3.5,
 }
 
 

@@ -20,12 +20,17 @@ SETS: dict[Script, tuple[str, ...]] = {
         "poilus-lines",
         "lectaurep-lines",
         "lyon-tables-lines",
+        "csafe-lines",
+        "csafe-words",
+        "gnhk-words",
         "emnist-chars",
         "bhmsds-symbols",
     ),
     "devanagari": ("dhcd-chars", "nhd-words"),
 }
 _ONE_IN = 16
+_ONE_IN_FEW = {"nhd-words": 4}
+"""Sets of so few writers that more of them must be held out to measure anything."""
 
 
 def training_lines(data_dir: Path, script: Script) -> dict[str, list[Line]]:
@@ -50,6 +55,6 @@ def _split(data_dir: Path, name: str, script: Script) -> tuple[list[Line], list[
         text = plain_text(line.text)
         if text and alphabet.issuperset(text):
             # The writer's name alone decides, so a writer found in two sets is held out of both.
-            held_out = zlib.crc32(line.writer.encode() or line.image) % _ONE_IN == 0
+            held_out = zlib.crc32(line.writer.encode() or line.image) % _ONE_IN_FEW.get(name, _ONE_IN) == 0
             (validation if held_out else training).append(Line(line.image, text, line.writer))
     return training, validation

@@ -5,6 +5,8 @@ from random import Random
 import cv2
 import numpy as np
 
+from model.preprocess import LIFTED, PAGE
+
 _NOISE = np.random.default_rng(0).standard_normal((512, 2560)).astype(np.float32)
 
 
@@ -16,7 +18,7 @@ def _noise(random: Random, height: int, width: int) -> np.ndarray:
     return _NOISE[y : y + height, x : x + width]
 
 
-def _waves(random: Random, height: int, width: int, cell: float) -> np.ndarray:
+def waves(random: Random, height: int, width: int, cell: float) -> np.ndarray:
     """Smooth noise that changes over about `cell` pixels."""
     coarse = _noise(random, int(height / cell) + 2, int(width / cell) + 2)
     return cv2.resize(coarse, (width, height), interpolation=cv2.INTER_CUBIC)
@@ -27,9 +29,9 @@ def tight(ink: np.ndarray) -> np.ndarray:
     return ink[max(y - 1, 0) : y + height + 1, max(x - 1, 0) : x + width + 1] if width else ink
 
 
-def vary_hand(ink: np.ndarray, random: Random, strength: float = 1.0) -> np.ndarray:
-    """Another slant, width, tilt, wobble and pen."""
-    height, width = ink.shape
+def _reshaped(ink: np.ndarray, random: Random, strength: float) -> np.ndarray:
+    """Another slant, width, tilt and wobble."""
+    height, width = ink.shape[:2]
     slant = random.gauss(0.02, 0.2) * strength
     stretch = float(np.exp(random.gauss(0, 0.14) * strength))
     tilt = random.gauss(0, min(0.05, 0.13 * height / width)) * strength
@@ -37,9 +39,24 @@ def vary_hand(ink: np.ndarray, random: Random, strength: float = 1.0) -> np.ndar
     x = np.arange(columns, dtype=np.float32)[None] - columns / 2
     y = np.arange(rows, dtype=np.float32)[:, None] - rows / 2
     wobble, cell = height * random.uniform(0.005, 0.04) * strength, height * random.uniform(0.45, 0.9)
-    source_x = (x + slant * y) / stretch + width / 2 + wobble * _waves(random, rows, columns, cell)
-    source_y = y + tilt * x + height / 2 + wobble * _waves(random, rows, columns, cell)
-    ink = tight(cv2.remap(ink, source_x, source_y, cv2.INTER_LINEAR))
+    source_x = (x + slant * y) / stretch + width / 2 + wobble * waves(random, rows, columns, cell)
+    source_y = y + tilt * x + height / 2 + wobble * waves(random, rows, columns, cell)
+    return cv2.remap(ink, source_x, source_y, cv2.INTER_LINEAR)
+
+
+def vary_crop(ink: np.ndarray, random: Random, strength: float) -> np.ndarray:
+    """Reshapes all planes alike. Some lose some lifted ink, so that the network looks at the page."""
+    ink = _reshaped(ink, random, strength) if random.random() < 0.7 else ink.copy()
+    rows, columns = ink.shape[:2]
+    if random.random() < 0.2:
+        ink[waves(random, rows, columns, random.uniform(4, 12)) > random.uniform(0.6, 1.4), LIFTED] = 0
+    ink[..., PAGE:] = cv2.convertScaleAbs(ink[..., PAGE:], alpha=random.uniform(0.85, 1.25))
+    return ink
+
+
+def vary_hand(ink: np.ndarray, random: Random, strength: float = 1.0) -> np.ndarray:
+    """Another shape and another pen."""
+    ink = tight(_reshaped(ink, random, strength))
     pen = random.random()
     if pen < 0.14:
         return cv2.dilate(ink, np.ones(random.choice(((2, 2), (1, 2), (2, 1), (2, 2))), np.uint8))
@@ -58,7 +75,7 @@ def fax(ink: np.ndarray, random: Random) -> np.ndarray:
     pressure = random.uniform(0.45, 0.8)
     dark = pressure * ink + (1 - pressure) * along
     rows, columns = ink.shape
-    dark *= 1 + 0.13 * _waves(random, rows, columns, random.uniform(5, 14)) + 0.1 * _noise(random, *ink.shape)
+    dark *= 1 + 0.13 * waves(random, rows, columns, random.uniform(5, 14)) + 0.1 * _noise(random, *ink.shape)
     bar = random.uniform(0.5, 0.78) * float(np.percentile(ink[ink > 40], 85)) if ink.max() > 40 else 255
     return np.where(dark > bar, 0, 255).astype(np.uint8)
 
@@ -92,7 +109,8 @@ def put_in_field(ink: np.ndarray, random: Random, neighbour: np.ndarray, pitch: 
             rule(x, reach, x, under)
     elif boxed:
         for x in (random.uniform(0, left - 2), columns - random.uniform(1, right - 2)):
-            if random.random() < 0.5:
+            # Few, and from edge to edge: an upright that has no label teaches the network to drop a 1.
+            if random.random() < 0.3:
                 rule(x, 0, x, rows)
     if random.random() < 0.2 and not pitch:
         period = random.randint(4, 10)
@@ -102,7 +120,7 @@ def put_in_field(ink: np.ndarray, random: Random, neighbour: np.ndarray, pitch: 
     if random.random() < 0.55:
         if random.random() < 0.4:
             field = cv2.subtract(field, cv2.multiply(printed, random.uniform(0.5, 1.0)))
-        printed[_waves(random, rows, columns, random.uniform(5, 25)) < random.uniform(0.5, 2.0)] = 0
+        printed[waves(random, rows, columns, random.uniform(5, 25)) < random.uniform(0.5, 2.0)] = 0
     field = cv2.max(field, cv2.multiply(printed, random.uniform(0.3, 1.0)))
 
     if random.random() < 0.25:
@@ -143,13 +161,13 @@ def leave_in_cell(ink: np.ndarray, random: Random) -> np.ndarray:
             cv2.line(scrap, *ends, 255, random.choice((1, 1, 2)))
             if random.random() < 0.4:
                 cell = cv2.subtract(cell, scrap)
-            scrap[_waves(random, rows, columns, random.uniform(3, 10)) < random.uniform(0.5, 1.6)] = 0
+            scrap[waves(random, rows, columns, random.uniform(3, 10)) < random.uniform(0.5, 1.6)] = 0
         elif kind < 0.85:
             y = random.randrange(rows)
             tip = (x + random.randint(-3, 3), y + random.randint(-3, 3))
             cv2.line(scrap, (x, y), tip, 255, random.choice((1, 2)), cv2.LINE_AA)
         else:
-            cell[_waves(random, rows, columns, random.uniform(3, 6)) > 1.3] = 0
+            cell[waves(random, rows, columns, random.uniform(3, 6)) > 1.3] = 0
         cell = cv2.max(cell, cv2.multiply(scrap, random.uniform(0.4, 1.0)))
     return cell
 
@@ -161,15 +179,15 @@ def photograph(ink: np.ndarray, random: Random) -> np.ndarray:
     dark = ink.astype(np.float32) / 255
     if random.random() < 0.45:
         dark *= np.clip(
-            0.85 + random.uniform(0.08, 0.28) * _waves(random, rows, columns, random.uniform(3, 16)), 0.25, 1
+            0.85 + random.uniform(0.08, 0.28) * waves(random, rows, columns, random.uniform(3, 16)), 0.25, 1
         )
     contrast = random.uniform(0.3, 1.0)
     picture = 1 - contrast * dark
     ground = random.random()
     if ground < 0.1:
-        picture *= 1 - contrast * random.uniform(0.1, 0.42) * _pattern(random, rows, columns)
+        picture *= 1 - contrast * random.uniform(0.1, 0.42) * security_ground(random, rows, columns)
     elif ground < 0.25:
-        picture *= 0.9 + 0.04 * _waves(random, rows, columns, random.uniform(20, 90))
+        picture *= 0.9 + 0.04 * waves(random, rows, columns, random.uniform(20, 90))
     picture *= random.uniform(150, 255)
     if random.random() < 0.3:
         picture = cv2.GaussianBlur(picture, (0, 0), random.uniform(0.5, 1.25))
@@ -188,12 +206,12 @@ def photograph(ink: np.ndarray, random: Random) -> np.ndarray:
     return grey
 
 
-def _pattern(random: Random, rows: int, columns: int) -> np.ndarray:
+def security_ground(random: Random, rows: int, columns: int) -> np.ndarray:
     """A security ground between 0 and 1: wavy hatching, a mesh or a screen of dots."""
     x, y = np.arange(columns, dtype=np.float32)[None], np.arange(rows, dtype=np.float32)[:, None]
     layers = []
     for _ in range(random.choice((1, 2))):
         angle, step = random.uniform(0, 3.14), 6.28 / random.uniform(3, 10)
-        sway = random.uniform(0, 5) * _waves(random, rows, columns, 40)
+        sway = random.uniform(0, 5) * waves(random, rows, columns, 40)
         layers.append((0.5 + 0.5 * np.sin(step * (x * np.cos(angle) + y * np.sin(angle)) + sway)) ** 2)
     return (np.max(layers, axis=0) if random.random() < 0.6 else np.prod(layers, axis=0)).astype(np.float32)

@@ -10,6 +10,7 @@ from PIL import features
 from model.errors import ModelError
 from model.linesets import Line
 from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS, DEVANAGARI_VOWELS
+from model.training.devanagari_cuts import Cuts
 from model.training.devanagari_glyphs import LETTER_HEIGHT, SyllableWriter
 from model.training.field_texts import entry
 from model.training.fonts import Font, load_fonts
@@ -19,7 +20,7 @@ from model.training.samples import Source, Writing, scanned_ink
 
 _LETTERS = [*DEVANAGARI_CONSONANTS, "क्ष", "त्र", "ज्ञ"]
 _ENDINGS = ["", *"ािीुूेैोौंः"]
-_RARER_ENDINGS = ["ृ", "ँ", "ाँ", "ां", "ें", "ैं", "ों", "ौं", "ीं", "िं", "ुँ", "ूँ", "ॉ"]
+_RARER_ENDINGS = ["ृ", "ँ", "ाँ", "ां", "ें", "ैं", "ों", "ौं", "ीं", "िं", "ुँ", "ूँ", "ॉ", "्"]
 # These fonts draw Devanagari digits as Western ones.
 _WESTERN_DIGITS = ("hind", "poppins", "yantramanav")
 
@@ -39,18 +40,18 @@ def load_devanagari_fonts(cache: Path) -> list[Font]:
 
 class DevanagariWriting:
     def __init__(
-        self, sets: dict[str, list[Line]], latin: GlyphWriter, fonts: list[Font], lexicon: Lexicon
+        self, sets: dict[str, list[Line]], cuts: Cuts, latin: GlyphWriter, fonts: list[Font], lexicon: Lexicon
     ) -> None:
         self._characters, self._words = sets["dhcd-chars"], sets["nhd-words"]
         self._fonts, self._lexicon = fonts, lexicon
-        self._writer = SyllableWriter(self._characters, fonts, latin)
+        self._writer = SyllableWriter(self._characters, cuts, fonts, latin)
         self._sources: dict[Source, float] = {
-            self.entry: 12,
+            self.entry: 16,
             self._word: 24,
             self._nonsense: 4,
             self.syllable: 27,
             self._real_character: 34,
-            self._real_word: 26,
+            self._real_word: 22,
             self._typed: 2,
             Writing.nothing: 0.5,
         }
@@ -63,7 +64,7 @@ class DevanagariWriting:
         return Writing(self._writer.write(text, random), text)
 
     def _word(self, random: Random) -> Writing:
-        text = random.choice(self._lexicon.prose) + random.choices(("", "।", ","), (30, 2, 0.5))[0]
+        text = random.choice(self._lexicon.prose) + random.choices(("", "।", ","), (30, 3, 0.7))[0]
         return Writing(self._writer.write(text, random), text, variation=0.85, wear=0.6)
 
     def syllable(self, random: Random) -> Writing:

@@ -1,4 +1,4 @@
-"""Writes Devanagari syllable by syllable, from pupils' consonants, font skeletons and drawn shapes."""
+"""Writes Devanagari syllable by syllable, from real syllables and consonants, fonts and drawn shapes."""
 
 import math
 import re
@@ -12,15 +12,8 @@ import numpy as np
 
 from model.linesets import Line
 from model.preprocess import ink_levels
-from model.scripts import (
-    DEVANAGARI_CONSONANTS,
-    DEVANAGARI_DIGITS,
-    DEVANAGARI_MODIFIERS,
-    DEVANAGARI_VOWEL_SIGNS,
-    DEVANAGARI_VOWELS,
-    NUKTA,
-    VIRAMA,
-)
+from model.scripts import DEVANAGARI_DIGITS, NUKTA, VIRAMA
+from model.training.devanagari_cuts import SYLLABLE, Cuts
 from model.training.devanagari_letters import DRAWN_LETTERS, drawn_letter
 from model.training.devanagari_signs import SignWriter
 from model.training.fonts import Font
@@ -30,17 +23,13 @@ from model.training.strokes import bend, centre_lines, curve, draw
 LETTER_HEIGHT = 44
 """Pixels from baseline to headline, for the fonts that are given to the writer."""
 
-_CONSONANT = f"[{DEVANAGARI_CONSONANTS}]{NUKTA}?"
-_SYLLABLE = re.compile(
-    f"(?P<reph>र{VIRAMA}(?={_CONSONANT}))?"
-    f"(?P<base>(?:{_CONSONANT}{VIRAMA})*{_CONSONANT}|[{DEVANAGARI_VOWELS}])"
-    f"(?P<sign>[{DEVANAGARI_VOWEL_SIGNS}{VIRAMA}])?(?P<modifier>[{DEVANAGARI_MODIFIERS}])?|."
-)
 # Vowels that are written as a simpler one with a sign.
 _COMPOSED_VOWELS = {"आ": "अा", "ओ": "अो", "औ": "अौ", "ऑ": "अॉ", "ऐ": "एे", "ई": "इ"}
 _RIGHT_STEMMED = "खगघचजञणतथधनपबभमयलवशषस"
 _OWN_LIGATURES = ("क्ष", "त्र", "ज्ञ", "त्त", "श्व", "श्च", "न्न", "श्र")
 _OPEN_TOPPED = "अआओऔथधभश"
+_HURRIED = 0.35
+"""Of the hands. The real words are schoolwork, so the quick hand of an office must be made up."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +38,8 @@ class _Hand:
     signs: SignWriter
     letters: tuple[float, float, float]
     """The odds that a letter is a pupil's, a drawn one, or the font's."""
+    real: float
+    """The probability that a syllable, a letter or a sign is one cut from a real word, where there is one."""
     font_signs: float
     """The chance that a whole syllable comes from the font."""
     width: float
@@ -56,35 +47,43 @@ class _Hand:
     unrest: float
     headline: float
     """The chance that a word gets its headline."""
+    lifts: float
+    """The probability that the headline is broken off after a syllable."""
+    joins: float
+    """The probability that the pen drags from one syllable to the next."""
     leaves_open: bool
     """Whether the headline stops above the letters that print leaves open."""
 
 
 class SyllableWriter:
-    def __init__(self, characters: list[Line], fonts: list[Font], latin: GlyphWriter) -> None:
+    def __init__(self, characters: list[Line], cuts: Cuts, fonts: list[Font], latin: GlyphWriter) -> None:
         self._real: dict[str, list[Line]] = defaultdict(list)
         for line in characters:
             self._real[line.text].append(line)
-        self._fonts, self._latin = fonts, latin
+        self._cuts, self._fonts, self._latin = cuts, fonts, latin
         self._clouds: dict[Line | tuple[Font, str], np.ndarray] = {}
 
     def write(self, text: str, random: Random) -> np.ndarray:
+        hurried = random.random() < _HURRIED
         hand = _Hand(
             font=random.choice(self._fonts),
             signs=SignWriter.any_hand(random),
             letters=random.choice(((0, 1, 9), (8, 2, 0.5), (4, 5, 1), (2, 8, 0.5), (5, 4, 2))),
+            real=random.choice((0, 0, 0.35, 0.95, 0.95)),
             font_signs=random.choices((0.0, 0.7), (5, 1))[0],
             width=math.exp(random.gauss(0.11, 0.23)),
-            gap=random.uniform(0.04, random.choice((0.3, 0.5))),
-            unrest=random.uniform(0.02, 0.09),
-            headline=random.choices((1.0, 0.0), (12, 1))[0],
+            gap=random.uniform(-0.03, 0.25) if hurried else random.uniform(0.04, random.choice((0.3, 0.5))),
+            unrest=random.uniform(0.05, 0.12) if hurried else random.uniform(0.02, 0.09),
+            headline=random.choices((1.0, 0.6, 0.0), (5, 2, 2.5) if hurried else (12, 0, 1))[0],
+            lifts=random.choice((0, 0.3, 0.8)) * hurried,
+            joins=random.choice((0, 0.3, 0.7)) * hurried,
             leaves_open=random.random() < 0.6,
         )
         strokes: list[np.ndarray] = []
-        x, line_start = 0.0, None
-        for match in _SYLLABLE.finditer(text + " "):
+        x, line_start, pen = 0.0, None, None
+        for match in SYLLABLE.finditer(text + " "):
             is_open = hand.leaves_open and (match["base"] or " ")[0] in _OPEN_TOPPED
-            if line_start is not None and (is_open or not match["base"]):
+            if line_start is not None and (is_open or not match["base"] or random.random() < hand.lifts):
                 if random.random() < hand.headline:
                     strokes += _headline(line_start, x - hand.gap, random)
                 line_start = None
@@ -92,7 +91,7 @@ class SyllableWriter:
                 cloud, width = self._syllable(match, hand, random)
                 line_start = x + 0.55 * hand.width * is_open if line_start is None else line_start
             elif match[0] == " ":
-                x += random.uniform(0.6, 1.4)
+                x, pen = x + random.uniform(0.6, 1.4), None
                 continue
             else:
                 cloud = self._mark(match[0], hand, random)
@@ -102,7 +101,11 @@ class SyllableWriter:
             scale = np.array([hand.width, 1], np.float32) * np.exp(
                 [random.gauss(0, 1.3 * hand.unrest) for _ in "xy"]
             )
-            strokes.append((cloud - [0, -1]) * scale + [x, -1 + random.gauss(0.01, hand.unrest / 2)])
+            cloud = (cloud - [0, -1]) * scale + [x, -1 + random.gauss(0.01, hand.unrest / 2)]
+            if pen is not None and match["base"] and random.random() < hand.joins:
+                strokes.append(_drag(pen, cloud, random))
+            strokes.append(cloud)
+            pen = _foot(cloud[cloud[:, 1] < 0.15]) if match["base"] and cloud[:, 1].min() < 0 else None
             x += width * scale[0] + hand.gap + random.gauss(0, 0.04)
         size = random.uniform(22, 28)
         return draw(np.concatenate(strokes), size, size * random.uniform(0.045, 0.145))
@@ -124,8 +127,10 @@ class SyllableWriter:
         hooked = bool(match["reph"]) or base == "ई"
         if base in _COMPOSED_VOWELS and not sign:
             base, sign = _COMPOSED_VOWELS[base][0], _COMPOSED_VOWELS[base][1:]
-        if random.random() < hand.font_signs or base + sign in ("रु", "रू", "हृ"):
+        cloud = _any(self._cuts.syllables, match[0], hand, random)
+        if cloud is None and (random.random() < hand.font_signs or base + sign in ("रु", "रू", "हृ")):
             cloud = self._from_font(match[0], hand.font)
+        if cloud is not None:
             body = cloud[cloud[:, 1] > -0.9]
             return cloud, float((body if len(body) else cloud)[:, 0].max())
 
@@ -144,11 +149,14 @@ class SyllableWriter:
         if sign == "ि":
             strokes += signs.stem(0) + signs.arch(0, top)
         elif sign and sign in "ेैोौ":
-            strokes += signs.flags(top, 1 if sign in "ेो" else 2)
+            single = sign in "ेो"
+            real = _any(self._cuts.signs, "े" if single else "ै", hand, random)
+            strokes += signs.flags(top, 1 if single else 2) if real is None else [real + np.array([top, -1])]
         elif sign and sign in "ॉॅ":
             strokes += signs.moon(top, dotted=False)
         elif sign and sign in "ुूृ" + VIRAMA:
-            strokes += signs.below(sign, float(foot[0]), float(foot[1]))
+            real = _any(self._cuts.signs, sign, hand, random)
+            strokes += signs.below(sign, float(foot[0]), float(foot[1])) if real is None else [real + foot]
         aside = random.uniform(0.18, 0.42) if sign and sign in "िीेैोौॉॅ" else random.uniform(-0.2, 0.05)
         if hooked:
             strokes += signs.reph(top + aside / 2)
@@ -163,6 +171,8 @@ class SyllableWriter:
         return np.concatenate(strokes), width
 
     def _base(self, base: str, hand: _Hand, random: Random) -> np.ndarray:
+        if (real := _any(self._cuts.syllables, base, hand, random)) is not None:
+            return real
         source = random.choices(("pupils", "drawn", "font"), hand.letters)[0]
         if source == "font":
             return self._from_font(base, hand.font)
@@ -213,6 +223,19 @@ class SyllableWriter:
                 return self._from_font(text, self._fonts[self._fonts.index(font) - 1])
             self._clouds[font, text] = cloud - np.array([body[:, 0].min(), 0], np.float32)
         return self._clouds[font, text]
+
+
+def _any(cuts: dict[str, list[np.ndarray]], text: str, hand: _Hand, random: Random) -> np.ndarray | None:
+    # One with few examples is taken less often, or the network would learn those by heart.
+    found = cuts.get(text, [])
+    return random.choice(found) if random.random() < hand.real * len(found) / (len(found) + 3) else None
+
+
+def _drag(pen: np.ndarray, cloud: np.ndarray, random: Random) -> np.ndarray:
+    """The stroke of a pen that is not lifted, up to the near side of the next syllable."""
+    start = cloud[np.argmin(cloud[:, 0] + 0.6 * np.abs(cloud[:, 1] + random.uniform(0.5, 0.9)))]
+    bow = (float(0.4 * pen[0] + 0.6 * start[0]), float(pen[1]) - random.uniform(0, 0.3))
+    return curve(tuple(pen), bow, tuple(start), random=random)
 
 
 def _foot(cloud: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The Keras network as an ONNX file, and back.
+"""The Keras network as an ONNX file.
 
 The graph is written node by node, not by a converter: that gives ONNX Runtime its own LSTM operator, and
 keeps each weight under its name, so that a shipped model can be trained further. Weights are stored as
@@ -11,17 +11,14 @@ from typing import Any
 
 import keras
 import numpy as np
-import onnx
 from onnx import TensorProto, helper, numpy_helper
 
-from model.errors import ModelError
 from model.training.network import (
+    BUILDS,
     CELL_CONVOLUTIONS,
-    CONVOLUTIONS,
     FEATURES,
     LSTM_UNITS,
     NORM_EPSILON,
-    RECURRENT_LAYERS,
     Convolution,
 )
 
@@ -57,10 +54,10 @@ class _Graph:
         return self.add("Add", self.add("MatMul", x, kernel), bias)
 
     def convolve(self, x: str, convolutions: tuple[Convolution, ...]) -> str:
-        for index, spec in enumerate(convolutions):
-            kernel = self.add("Transpose", *self.weights(f"conv{index}"), perm=(3, 2, 0, 1))
+        for spec in convolutions:
+            kernel = self.add("Transpose", *self.weights(f"conv{spec.name}"), perm=(3, 2, 0, 1))
             y = self.add("Conv", x, kernel, strides=spec.strides, auto_pad="SAME_UPPER")
-            y = self.add("BatchNormalization", y, *self.weights(f"norm{index}"), epsilon=NORM_EPSILON)
+            y = self.add("BatchNormalization", y, *self.weights(f"norm{spec.name}"), epsilon=NORM_EPSILON)
             x = self.add("Relu", self.add("Add", x, y) if spec.residual else y)
         return x
 
@@ -90,23 +87,27 @@ class _Graph:
 
 
 def export_network(network: keras.Model, path: Path, *, script: str, alphabet: str) -> str:
-    """Writes ink (batch, 1, height, width) -> log_probs (batch, width / 4, classes). Gives the version."""
+    """Writes ink (batch, planes, height, width) -> log_probs (batch, width / 4, classes).
+
+    Gives the version.
+    """
     graph = _Graph(network)
-    x = graph.convolve("ink", CONVOLUTIONS)
+    _, height, _, planes = network.input_shape
+    model_format, build = next(pair for pair in BUILDS.items() if pair[1].planes == planes)
+    x = graph.convolve("ink", build.convolutions)
     x = graph.reshape(graph.add("Transpose", x, perm=(0, 3, 2, 1)), 0, 0, -1)
     features = graph.add("Relu", graph.dense(x, "features"))
     context = graph.add(
         "Transpose", graph.dense(graph.reshape(features, 0, -1, 2 * FEATURES), "pairs"), perm=(1, 0, 2)
     )
-    for index in range(RECURRENT_LAYERS):
+    for index in range(build.recurrent_layers):
         context = graph.add("Add", context, graph.blstm(context, f"blstm{index}"))
     context = graph.dense(graph.add("Transpose", context, perm=(1, 0, 2)), "frames")
     x = graph.add("Relu", graph.add("Add", features, graph.reshape(context, 0, -1, FEATURES)))
     graph.nodes.append(helper.make_node("LogSoftmax", [graph.dense(x, "reading")], ["log_probs"], axis=-1))
     graph.weights("early")  # not used for reading, but further training starts from it
-    return _write(
-        graph, path, (network.input_shape[1], "width"), script, {"script": script, "alphabet": alphabet}
-    )
+    about = {"format": str(model_format), "script": script, "alphabet": alphabet}
+    return _write(graph, path, (planes, height, "width"), script, about)
 
 
 def export_cell_network(network: keras.Model, path: Path, *, script: str, alphabet: str) -> str:
@@ -115,13 +116,13 @@ def export_cell_network(network: keras.Model, path: Path, *, script: str, alphab
     x = graph.add("Transpose", graph.convolve("ink", CELL_CONVOLUTIONS), perm=(0, 2, 3, 1))
     x = graph.add("Relu", graph.dense(graph.reshape(x, 0, 1, -1), "features"))
     graph.nodes.append(helper.make_node("LogSoftmax", [graph.dense(x, "reading")], ["log_probs"], axis=-1))
-    about = {"script": script, "alphabet": alphabet, "reads": "cells"}
-    return _write(graph, path, network.input_shape[1:3], f"{script}-cells", about)
+    about = {"format": "1", "script": script, "alphabet": alphabet, "reads": "cells"}
+    return _write(graph, path, (1, *network.input_shape[1:3]), f"{script}-cells", about)
 
 
-def _write(graph: _Graph, path: Path, size: tuple[int, int | str], name: str, about: dict[str, str]) -> str:
+def _write(graph: _Graph, path: Path, size: tuple[int | str, ...], name: str, about: dict[str, str]) -> str:
     classes = len(about["alphabet"]) + 1
-    inputs = [helper.make_tensor_value_info("ink", TensorProto.FLOAT, ["batch", 1, *size])]
+    inputs = [helper.make_tensor_value_info("ink", TensorProto.FLOAT, ["batch", *size])]
     outputs = [helper.make_tensor_value_info("log_probs", TensorProto.FLOAT, ["batch", "frames", classes])]
     model = helper.make_model(
         helper.make_graph(graph.nodes, "inkrow", inputs, outputs, graph.initializers),
@@ -129,23 +130,8 @@ def _write(graph: _Graph, path: Path, size: tuple[int, int | str], name: str, ab
         ir_version=8,
     )
     version = f"{name}-{hashlib.sha256(model.SerializeToString()).hexdigest()[:8]}"
-    helper.set_model_props(model, {"format": "1", **about, "version": version})
+    helper.set_model_props(model, {**about, "version": version})
     partial = path.with_suffix(".partial")
     partial.write_bytes(model.SerializeToString())
     partial.replace(path)
     return version
-
-
-def load_weights(network: keras.Model, path: Path) -> None:
-    """Starts `network` from an exported one. Layers of another shape, as for another script, stay new."""
-    try:
-        stored = {tensor.name: numpy_helper.to_array(tensor) for tensor in onnx.load(path).graph.initializer}
-    except Exception as error:  # protobuf's errors share no base with OSError
-        raise ModelError(f"{path} cannot be read as an Inkrow model.") from error
-    if "reading.0" not in stored:
-        raise ModelError(f"{path} is not an Inkrow model.")
-    for layer in network.layers:
-        values = [stored.get(f"{layer.name}.{index}") for index in range(len(layer.weights))]
-        pairs = zip(values, layer.weights, strict=True)
-        if all(value is not None and value.shape == tuple(weight.shape) for value, weight in pairs):
-            layer.set_weights([np.asarray(value, np.float32) for value in values])

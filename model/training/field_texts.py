@@ -7,7 +7,7 @@ from collections.abc import Callable
 from random import Random
 
 from inkrow_core.scripts import Script
-from model.scripts import ALPHABETS, DEVANAGARI_DIGITS
+from model.scripts import ALPHABETS, ARROW, CELL_ALPHABET, DEVANAGARI_DIGITS, STRUCK_OUT
 from model.training.lexicon import Lexicon
 
 _MONTHS = [*calendar.month_name[1:], *calendar.month_abbr[1:], "Sept"]
@@ -18,6 +18,9 @@ _MAIL_HOSTS = "gmail.com gmail.com yahoo.com hotmail.com outlook.com".split()
 _DOMAINS = "com org net edu edu.np com.np gov.np co.uk in".split()
 _TO_DEVANAGARI = str.maketrans(string.digits, DEVANAGARI_DIGITS)
 _UNITS = "kg g cm mm m km yrs % % /- Rs".split()
+_ONES = """one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen
+    seventeen eighteen nineteen""".split()
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety".split()
 
 
 def digits(random: Random, shortest: int, longest: int) -> str:
@@ -39,15 +42,67 @@ def number(random: Random) -> str:
     )
 
 
+def quantity(random: Random) -> str:
+    """Marks, money, times and measures, as people write them in a number's box."""
+    kind = random.random()
+    if kind < 0.33:
+        return str(random.randint(0, random.choice((9, 9, 9, 99, 99, 150))))
+    if kind < 0.52:
+        whole = str(random.randint(1, random.choice((9, 9, 60)))) * (random.random() < 0.9)
+        return whole + random.choices("½¼¾", (8, 1, 1))[0]
+    if kind < 0.7:
+        return _money(random)
+    if kind < 0.76:
+        return f"{random.choice(('.', '.', '0.', '-.'))}{digits(random, 1, 3)}"
+    if kind < 0.88:
+        lead = f"{random.randint(1, 12)}:{random.randrange(60):02}", str(random.randrange(60))
+        return f"{random.choice(lead)}.{digits(random, 2, 2)}" if random.random() < 0.8 else lead[0]
+    if kind < 0.91:
+        return f"{random.randint(0, 20)}/{random.choice((2, 4, 5, 10, 20, 25, 50, 100))}"
+    if kind < 0.98:
+        before, after = digits(random, 0, 2), digits(random, 0, 2)
+        return f"{before}{STRUCK_OUT}{after}"
+    return random.choice((ARROW, ARROW, "/", '"'))
+
+
+def _money(random: Random) -> str:
+    """In thousands, or in lakhs and crores. Most amounts are round."""
+    figures = str(random.randint(1, random.choice((99, 999, 9999)))) + "0" * random.randint(0, 4)
+    groups, size = [figures[-3:]], random.choice((2, 2, 3, 9))
+    for end in range(len(figures) - 3, 0, -size):
+        groups.insert(0, figures[max(end - size, 0) : end])
+    sign = random.choices(("", "Rs.", "Rs ", "₹", "$"), (20, 1, 1, 1.5, 1))[0]
+    return sign + ",".join(groups) + random.choices(("", "/-", "/=", ".00", "/"), (5, 6, 0.4, 1.5, 0.3))[0]
+
+
+def _amount_in_words(random: Random, lexicon: Lexicon) -> str:
+    words = []
+    for unit in random.sample(("crore", "lakh", "lakhs", "million", "thousand", "hundred", "only"), 2):
+        words += random.choice(([random.choice(_ONES)], [random.choice(_TENS), random.choice(_ONES[:9])]))
+        words += [unit, *random.choices(("&", "and"), k=random.random() < 0.15)]
+    return random.choice((str.title, str.capitalize, str.capitalize, str.lower))(" ".join(words))
+
+
+def _title(random: Random, lexicon: Lexicon) -> str:
+    """The name of a subject, a school or a post, perhaps with its ordinal."""
+    words = [word for word in random.choice(lexicon.prose).split() if word.isalpha() and len(word) > 3]
+    words = [word.title() for word in words[: random.randint(1, 3)]] or ["Class"]
+    if random.random() < 0.3:
+        ordinal = random.choice("1st 2nd 3rd 4th 5th 10th 12th I II III IV Ist IInd".split())
+        words.insert(random.choice((0, len(words))), ordinal)
+    return " ".join(words)
+
+
 def numeric_date(random: Random) -> str:
     pad = random.choice((1, 2, 2))
     year = str(random.randint(1930, 2099))
     parts = [
         f"{random.randint(1, 32):0{pad}}",
         f"{random.randint(1, 12):0{pad}}",
-        year[random.choice((0, 0, 2)) :],
+        year[random.choice((0, 2)) :],
     ]
-    return random.choice("///--.").join(parts[:: random.choice((1, 1, -1))])
+    parts = parts[: random.choices((3, 2), (9, 1))[0]]
+    return random.choice("///--.").join(parts[:: random.choice((1, 1, 1, -1))])
 
 
 def phone(random: Random) -> str:
@@ -135,20 +190,23 @@ def _oddity(random: Random, lexicon: Lexicon) -> str:
         return random.choice(('"', '"', '" "', "-", "-", "N/A", "X", "?", "/", "A+", "B-", "O+"))
     if kind < 0.4:
         return f"{number(random)}{random.choice(('', ' '))}{random.choice(_UNITS)}"
-    pool = random.choice((ALPHABETS["latin"][1:], ALPHABETS["latin"][1:95], string.ascii_letters))
+    pool = random.choice((CELL_ALPHABET[1:], CELL_ALPHABET[1:95], string.ascii_letters))
     return "".join(random.choices(pool, k=random.randint(1, 7)))
 
 
 _LATIN_KINDS: dict[Callable[[Random, Lexicon], str], float] = {
     person: 19,
     place: 12,
-    _phrase: 20,
+    _phrase: 12,
+    _title: 9,
+    _amount_in_words: 2.5,
     _worded_date: 6,
     _email: 4,
-    _code: 10,
+    _code: 16,
     _oddity: 6,
-    lambda random, _: number(random): 24,
-    lambda random, _: numeric_date(random): 5,
+    lambda random, _: number(random): 22,
+    lambda random, _: quantity(random): 46,
+    lambda random, _: numeric_date(random): 10,
     lambda random, _: phone(random): 3,
 }
 
@@ -156,7 +214,7 @@ _LATIN_KINDS: dict[Callable[[Random, Lexicon], str], float] = {
 def _latin_entry(random: Random, lexicon: Lexicon) -> str:
     kind = random.choices(list(_LATIN_KINDS), list(_LATIN_KINDS.values()))[0]
     text = kind(random, lexicon)
-    capitals = 0.35 if kind in (person, place) else 0.1
+    capitals = 0.35 if kind in (person, place, _title) else 0.1
     if kind is not _oddity and random.random() < capitals and set(text.upper()) <= set(ALPHABETS["latin"]):
         text = text.upper()
     return text[:36].strip()

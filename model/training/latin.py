@@ -11,6 +11,7 @@ import numpy as np
 
 from model.linesets import Line
 from model.training.captions import CaptionFinder
+from model.training.cutting import cut_numbers
 from model.training.degrade import tight
 from model.training.field_texts import digits, entry
 from model.training.fonts import Font, load_fonts
@@ -20,14 +21,19 @@ from model.training.samples import Source, Writing, scanned_ink
 
 # Shares of the samples. Whole lines are several times wider than words, and cost as much more.
 _SCANS = {
-    "unipen-words": 22,
-    "unipen-lines": 7,
-    "copiste-lines": 6.5,
-    "dhsd-words": 4,
-    "poilus-lines": 1.5,
-    "lectaurep-lines": 1.2,
-    "lyon-tables-lines": 0.3,
+    "unipen-words": 20,
+    "unipen-lines": 4,
+    "copiste-lines": 4,
+    "dhsd-words": 4.5,
+    "poilus-lines": 0.6,
+    "lectaurep-lines": 0.6,
+    "lyon-tables-lines": 0.15,
+    # All CSAFE writers copy the same hundred words, which the network would soon know by heart.
+    "csafe-words": 4.5,
+    "csafe-lines": 0.7,
+    "gnhk-words": 0.3,
 }
+_NUMBERS = {"unipen-lines": 3.5, "copiste-lines": 1.5, "poilus-lines": 0.7, "lectaurep-lines": 2.5}
 _CAPITAL_HEIGHT = 28
 
 
@@ -42,15 +48,20 @@ class LatinWriting:
         for line in sets["unipen-words"]:
             self._words_by_writer[line.writer].append(line)
         self._sources: dict[Source, float] = {
-            **{partial(self._scan, name): share for name, share in _SCANS.items()},
-            self._school_name: 9,
-            self._joined_words: 4,
-            self.composed: 26,
-            self._cell: 14,
-            self._block_letters: 3,
-            self._font_hand: 9,
-            self._typed: 2.5,
-            Writing.nothing: 1,
+            **{partial(_scan, name, sets[name]): share for name, share in _SCANS.items() if name in sets},
+            **{
+                partial(_scan, name, numbers): share
+                for name, share in _NUMBERS.items()
+                if (numbers := cut_numbers(sets[name], cache))
+            },
+            self._school_name: 10,
+            self._joined_words: 3,
+            self.composed: 46,
+            self._cell: 10,
+            self._block_letters: 5,
+            self._font_hand: 7,
+            self._typed: 2,
+            Writing.nothing: 0.7,
         }
 
     def __call__(self, random: Random) -> Writing:
@@ -60,15 +71,9 @@ class LatinWriting:
         text = entry(random, self._lexicon, "latin")
         if not WRITABLE.issuperset(text):
             return self._set_in_font(text, self._hand_fonts, random, 1.3)
-        comb = len(text) < 20 and random.random() < (0.25 if text.upper() == text else 0.03)
+        comb = len(text) < 20 and random.random() < (0.2 if text.upper() == text and text.isalnum() else 0.04)
         ink, pitch = self._glyphs.write(text, random, comb=comb)
         return Writing(ink, text, pitch, variation=0.7, wear=0.85)
-
-    def _scan(self, name: str, random: Random) -> Writing:
-        line = random.choice(self._sets[name])
-        on_paper = not name.startswith("unipen")
-        wear = 0.4 if on_paper else 0.7
-        return Writing(scanned_ink(line.pixels()), line.text, variation=0.75, wear=wear, on_paper=on_paper)
 
     def _cell(self, random: Random) -> Writing:
         """What one box of a comb or a table holds."""
@@ -83,8 +88,11 @@ class LatinWriting:
     def _block_letters(self, random: Random) -> Writing:
         """Capitals in no known order, so that the network reads shapes and does not guess names."""
         letters = string.ascii_uppercase + string.digits * random.choice((0, 0, 2))
-        text = "".join(random.choices(letters, k=random.randint(3, 10)))
-        return Writing(self._glyphs.write(text, random)[0], text, variation=0.9)
+        if random.random() < 0.15:
+            letters = string.digits
+        text = "".join(random.choices(letters, k=random.randint(2, 9)))
+        ink, pitch = self._glyphs.write(text, random, comb=random.random() < 0.25)
+        return Writing(ink, text, pitch, variation=0.9)
 
     def _school_name(self, random: Random) -> Writing:
         line = random.choice(self._sets["school-names"])
@@ -125,8 +133,17 @@ class LatinWriting:
         return self._set_in_font(entry(random, self._lexicon, "latin"), self._print_fonts, random, 0.25)
 
     def _set_in_font(self, text: str, fonts: list[Font], random: Random, variation: float) -> Writing:
-        font = random.choice([font for font in fonts if font.characters.issuperset(text)])
-        return Writing(font.ink(text)[0], text, variation=variation)
+        able = [font for font in fonts if font.characters.issuperset(text)]
+        if not able:
+            return self.composed(random)
+        return Writing(random.choice(able).ink(text)[0], text, variation=variation)
+
+
+def _scan(name: str, lines: list[Line], random: Random) -> Writing:
+    line = random.choice(lines)
+    on_paper = not name.startswith("unipen")
+    wear = 0.4 if on_paper else 0.7
+    return Writing(scanned_ink(line.pixels()), line.text, variation=0.75, wear=wear, on_paper=on_paper)
 
 
 def _on_baseline(ink: np.ndarray, text: str, random: Random) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Writes any Latin text with single characters that real people wrote."""
 
+import re
 import string
 import unicodedata
 from collections import defaultdict
@@ -11,6 +12,8 @@ import numpy as np
 
 from model.linesets import Line
 from model.preprocess import ink_levels
+from model.scripts import ARROW, STRUCK_OUT
+from model.training import latin_paths
 from model.training.strokes import bend, centre_lines, curve, draw, pen_path
 
 # Where characters stand: top, bottom and greatest width, with the baseline at 0 and capitals reaching -1.
@@ -47,7 +50,10 @@ _ACCENTS = {
 }
 _THIN = ".,:;'-1il"
 _CEDILLA = "\u0327"
-WRITABLE = frozenset(string.printable[:95] + "àáâäãåçèéêëñòóôöõùúûüÀÁÂÄÇÈÉÊËÍÎÏÑÓÔÖÚÜ")
+WRITABLE = frozenset(
+    string.printable[:95] + "àáâäãåçèéêëñòóôöõùúûüÀÁÂÄÇÈÉÊËÍÎÏÑÓÔÖÚÜ½¼¾₹" + STRUCK_OUT + ARROW
+)
+_ORDINAL = re.compile(r"(?<=[\dI])(st|nd|rd|th)\b")
 
 
 def place_of(character: str) -> tuple[float, float, float]:
@@ -62,6 +68,12 @@ class _Hand:
     stretch: float
     unrest: float
     continental: bool
+    quick: float
+    """The fraction of its digits that are drawn from pen paths."""
+    joined: float
+    """The fraction of its characters that run into the next."""
+    initial: float
+    """How much larger a word's first character is."""
 
 
 class GlyphWriter:
@@ -79,25 +91,41 @@ class GlyphWriter:
     def write(self, text: str, random: Random, *, comb: bool = False) -> tuple[np.ndarray, float]:
         """The ink of `text`, and the pitch of its cells in pixels when it is written in a comb (else 0)."""
         hand = self._hand(random)
-        pen = random.uniform(0.05, random.choice((0.12, 0.14, 0.2)))
+        pen = random.uniform(0.045, random.choice((0.1, 0.13, 0.19)))
         # Between centre lines, so the characters of one hand in eight touch.
         gap = pen + random.choices((-0.08, 0.04, 0.12, 0.24, 0.5), (1.6, 4, 4, 2.4, 1))[0]
         pitch = random.uniform(1.05, 1.8) if comb else 0.0
+        raised = {at for found in _ORDINAL.finditer(text) for at in range(*found.span())}
+        raised = raised if random.random() < 0.6 else set()
         clouds, x = [], 0.0
         for index, character in enumerate(text):
             if character == " ":
-                x += random.uniform(0.45, 0.9) + max(gap, 0) * 1.2
+                x += random.uniform(0.45, random.choice((0.9, 0.9, 1.8))) + max(gap, 0) * 1.2
                 continue
+            previous = text[index - 1] if index else " "
             cloud = self._character(character, hand, random)
+            if index in raised:
+                cloud = 0.65 * cloud - np.float32([0, 0.55])
+            elif character.isupper() and previous == " ":
+                cloud = cloud * hand.initial
+            elif character == "0" and previous in "0,":
+                cloud = cloud * random.uniform(0.7, 1)
             width = float(cloud[:, 0].max())
             if comb:
                 x = (index + 0.5) * pitch - width / 2 + random.gauss(0, 0.07)
-            elif character in _THIN or text[index - 1] in _THIN:
+            elif "," in (character, previous) and random.random() < 0.4:
+                x -= random.uniform(0, 0.12)  # its tail still shows below a digit that it touches
+            elif "/" in (character, previous):
+                x -= random.uniform(0, 0.2)
+            elif character in _THIN or previous in _THIN:
                 # A thin mark that touches its neighbour is lost in it, and its label would be noise.
-                x += max(pen + 0.1 - gap, 0) + random.uniform(0, 0.1)
-            clouds.append(cloud + np.array([x, random.gauss(0, hand.unrest)], np.float32))
+                x += max(pen + 0.07 - gap, 0) + random.uniform(0, 0.1)
+            cloud = cloud + np.array([x, random.gauss(0, hand.unrest)], np.float32)
+            if not comb and _may_join(previous, character) and random.random() < hand.joined:
+                clouds.append(latin_paths.ligature(clouds[-1], cloud, random, high=previous in "05ovw"))
+            clouds.append(cloud)
             x += width + gap + random.gauss(0, 0.04)
-        size = random.uniform(22, 30)
+        size = random.uniform(24, 34)
         return draw(np.concatenate(clouds), size, size * pen), pitch * size
 
     def character(self, character: str, random: Random) -> np.ndarray:
@@ -112,6 +140,9 @@ class GlyphWriter:
             stretch=random.uniform(0.75, 1.15),
             unrest=random.uniform(0.01, random.choice((0.06, 0.06, 0.11))),
             continental=random.random() < 0.25,
+            quick=random.choice((0.1, 0.25, 0.4, 0.8)),
+            joined=random.choice((0, 0, 0, 0.3, 0.8)),
+            initial=random.choice((1, 1, 1, random.uniform(1.1, 1.5))),
         )
 
     def _character(self, character: str, hand: _Hand, random: Random) -> np.ndarray:
@@ -119,10 +150,13 @@ class GlyphWriter:
             blot = curve((0, 0), (0.1, 0.02), (0.08, 0.1), (0, 0.03), random=random, shake=0.02)
             lift = np.array([0, random.choice((0.08, 0.08, 0.2))], np.float32)
             return (blot - blot.min(axis=0)) * random.uniform(0.3, 1.2) - lift
+        if (whole := self._mark(character, hand, random)) is not None:
+            return whole - np.float32([whole[:, 0].min(), 0])
         base, *marks = list(unicodedata.normalize("NFD", character))
         top, bottom, widest = place_of(base)
         top = top * hand.x_height if top == _X else top
-        cloud = self._cloud(base, hand, random)
+        quick = base == "₹" or (base in latin_paths.DRAWN and random.random() < hand.quick)
+        cloud = latin_paths.drawn(base, random) if quick else self._cloud(base, hand, random)
         width, height = np.maximum(cloud.max(axis=0), 1e-3)
         scale = (bottom - top) / height * (1 + random.gauss(0, 1.2 * hand.unrest))
         scale_x = min(scale * hand.stretch, widest / width)
@@ -131,7 +165,9 @@ class GlyphWriter:
             scale = min(scale, scale_x)
         width, height = width * scale_x, height * scale
         cloud = cloud * np.array([scale_x, scale], np.float32) + np.array([0, bottom - height], np.float32)
-        parts = [cloud, *_regional_strokes(base, cloud, random)] if hand.continental else [cloud]
+        parts = (
+            [cloud, *_regional_strokes(base, cloud, random)] if hand.continental and not quick else [cloud]
+        )
         for mark in marks:
             if mark == _CEDILLA:
                 parts.append(curve((width / 2, 0), (width, 0.25), (0.1, 0.35), random=random, shake=0.03))
@@ -140,6 +176,31 @@ class GlyphWriter:
         cloud = bend(np.concatenate(parts), random, 0.025, 1.0)
         cloud[:, 0] -= cloud[:, 0].min()
         return cloud
+
+    def _mark(self, character: str, hand: _Hand, random: Random) -> np.ndarray | None:
+        """What no set of characters has, or has only as it is written alone in a box."""
+        if character in latin_paths.FRACTIONS:
+            return latin_paths.fraction(character, lambda digit: self._character(digit, hand, random), random)
+        if character == ARROW:
+            return latin_paths.arrow(random)
+        if character == STRUCK_OUT:
+            pool = random.choice((string.digits, string.digits, string.ascii_letters))
+            text = random.choices(pool, k=random.choice((1, 1, 1, 2, 2, 4)))
+            clouds = [
+                self._character(one, hand, random) + np.float32([0.75 * at, 0]) for at, one in enumerate(text)
+            ]
+            # One stroke through a 0, a 1 or a 7 is how many people write it.
+            return latin_paths.struck_out(
+                np.concatenate(clouds), random, lightly=len(text) > 1 or text[0] in "2345689"
+            )
+        if character == "/" and random.random() < 0.6:
+            top, bottom = -random.uniform(1.05, 1.55), random.uniform(0.1, 0.55)
+            return curve((random.uniform(0.1, 0.8), top), (0, bottom), random=random, shake=0.03)
+        if character == "," and random.random() < 0.5:
+            top = random.uniform(-0.25, 0)
+            tail = (-random.uniform(0, 0.2), top + random.uniform(0.25, 0.55))
+            return curve((0, top), (0.06, top + 0.15), tail, random=random, shake=0.02)
+        return None
 
     def _cloud(self, character: str, hand: _Hand, random: Random) -> np.ndarray:
         lines = (
@@ -156,6 +217,11 @@ class GlyphWriter:
             cloud = pen_path(cv2.subtract(ink, 40)) if zoom >= 2 else centre_lines(ink)
             self._clouds[line] = cloud - cloud.min(axis=0) if len(cloud) else np.zeros((1, 2), np.float32)
         return self._clouds[line]
+
+
+def _may_join(previous: str, character: str) -> bool:
+    pair = previous + character
+    return (pair.isdigit() and pair.isascii() and "1" not in pair) or (pair.isalpha() and character.islower())
 
 
 def _regional_strokes(character: str, cloud: np.ndarray, random: Random) -> list[np.ndarray]:

@@ -14,9 +14,10 @@ import numpy as np
 import tensorflow as tf
 
 from model.errors import ModelError
-from model.scripts import ALPHABETS, HEIGHTS
-from model.training.export import export_cell_network, export_network, load_weights
-from model.training.network import build_cell_network, build_network
+from model.scripts import HEIGHTS
+from model.training.export import export_cell_network, export_network
+from model.training.growing import load_weights
+from model.training.network import BUILDS, build_cell_network, build_network
 from model.training.optimizer import Optimizer
 from model.training.plan import Plan, learning_rate
 from model.training.samples import Batch, Source, batches, cell_batches, echoed
@@ -57,15 +58,15 @@ def train(
     deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
     run.mkdir(parents=True, exist_ok=True)
     record = _read_record(run, plan.name)
-    alphabet, height = ALPHABETS[plan.script], HEIGHTS[plan.script]
+    alphabet, height = plan.alphabet, HEIGHTS[plan.script]
     keras.utils.set_random_seed(plan.seed)
-    build = build_cell_network if plan.cells else partial(build_network, height)
+    build = build_cell_network if plan.cells else partial(build_network, BUILDS[plan.model_format], height)
     export = partial(
         export_cell_network if plan.cells else export_network, script=plan.script, alphabet=alphabet
     )
     network = build(len(alphabet) + 1)
     if plan.start_from:
-        load_weights(network, plan.start_from)
+        load_weights(network, plan.start_from, alphabet)
     optimizer = Optimizer(network)
     checkpoint = tf.train.Checkpoint(optimizer=optimizer)
     checkpoints = tf.train.CheckpointManager(checkpoint, str(run / "checkpoints"), max_to_keep=2)
@@ -98,7 +99,9 @@ def train(
     label_of = {letter: label for label, letter in enumerate(alphabet, start=1)}
     # Seeded by the step too, so that a resumed run does not see its first samples again.
     random = Random(f"{plan.seed}/{step}")
-    batching = cell_batches if plan.cells else partial(batches, script=plan.script)
+    batching = (
+        cell_batches if plan.cells else partial(batches, script=plan.script, planes=plan.model_format > 1)
+    )
     stream = echoed(batching(lambda random: source_at(step)(random), columns=plan.columns, random=random))
     while step < plan.steps:
         rate = learning_rate(plan, step)
@@ -139,7 +142,7 @@ def _tensors(batch: Batch, label_of: dict[str, int]) -> Sequence[Any]:
     texts = [text or " " for text in batch.texts]
     places = [(row, column) for row, text in enumerate(texts) for column in range(len(text))]
     labels = [label_of[letter] for text in texts for letter in text]
-    return batch.ink[..., None], np.array(places, np.int64), np.array(labels, np.int32)
+    return batch.ink.reshape(*batch.ink.shape[:3], -1), np.array(places, np.int64), np.array(labels, np.int32)
 
 
 def _compile_step(network: keras.Model, optimizer: Optimizer) -> dict[bool, Any]:

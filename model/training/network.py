@@ -3,73 +3,77 @@
 from typing import Any, NamedTuple
 
 import keras
-import tensorflow as tf
 from keras import layers
 
-from model.preprocess import CELL_SIDE
+from model.preprocess import CELL_SIDE, PLANES
+from model.training.kernels import FastBlstm, FastConvolution, FusedNorm
 
 
 class Convolution(NamedTuple):
+    name: str
     channels: int
-    kernel: int
-    strides: tuple[int, int]
-    residual: bool = False
+    kernel: int = 3
+    strides: tuple[int, int] = (1, 1)
+
+    @property
+    def residual(self) -> bool:
+        return self.strides == (1, 1)
 
 
-CONVOLUTIONS = (
-    Convolution(32, 5, (2, 2)),
-    Convolution(64, 3, (2, 2)),
-    Convolution(64, 3, (1, 1), residual=True),
-    Convolution(128, 3, (2, 1)),
-    Convolution(128, 3, (1, 1), residual=True),
-    Convolution(160, 3, (2, 1)),
+class Build(NamedTuple):
+    planes: int
+    convolutions: tuple[Convolution, ...]
+    recurrent_layers: int
+
+
+_SMALL_CONVOLUTIONS = (
+    Convolution("0", 32, 5, (2, 2)),
+    Convolution("1", 64, 3, (2, 2)),
+    Convolution("2", 64),
+    Convolution("3", 128, 3, (2, 1)),
+    Convolution("4", 128),
+    Convolution("5", 160, 3, (2, 1)),
 )
+# None follows the last: oneDNN takes seconds for a kernel that is taller than its input.
+_ADDED_CONVOLUTIONS = (Convolution("0b", 32), Convolution("2b", 64), Convolution("4b", 128))
+BUILDS = {
+    1: Build(1, _SMALL_CONVOLUTIONS, 2),
+    # It holds every layer of format 1 under the same name, so that it can be grown from those weights.
+    2: Build(PLANES, tuple(sorted(_SMALL_CONVOLUTIONS + _ADDED_CONVOLUTIONS)), 3),
+}
+"""By the format of the model."""
 CELL_CONVOLUTIONS = (
-    Convolution(32, 5, (2, 2)),
-    Convolution(32, 3, (1, 1), residual=True),
-    Convolution(64, 3, (2, 2)),
-    Convolution(64, 3, (1, 1), residual=True),
-    Convolution(128, 3, (2, 2)),
-    Convolution(128, 3, (1, 1), residual=True),
-    Convolution(128, 3, (2, 2)),
+    Convolution("0", 32, 5, (2, 2)),
+    Convolution("1", 32),
+    Convolution("2", 64, 3, (2, 2)),
+    Convolution("3", 64),
+    Convolution("4", 128, 3, (2, 2)),
+    Convolution("5", 128),
+    Convolution("6", 128, 3, (2, 2)),
 )
 FEATURES = 192
-RECURRENT_LAYERS = 2
 LSTM_UNITS = 128
 NORM_EPSILON = 1e-3
 
 
-class FusedNorm(layers.BatchNormalization):
-    """Batch normalization through TensorFlow's single kernel, which Keras 3 no longer calls."""
-
-    def call(self, inputs: Any, training: bool | None = None, mask: Any = None) -> Any:
-        learn = bool(training and self.trainable)
-        known = {} if learn else {"mean": self.moving_mean.value, "variance": self.moving_variance.value}
-        outputs, mean, variance = tf.compat.v1.nn.fused_batch_norm(
-            inputs, self.gamma.value, self.beta.value, epsilon=self.epsilon, is_training=learn, **known
-        )
-        if learn:
-            self.moving_mean.assign_add((mean - self.moving_mean) * (1 - self.momentum))
-            self.moving_variance.assign_add((variance - self.moving_variance) * (1 - self.momentum))
-        return outputs
-
-
-def build_network(height: int, classes: int, *, fused: bool = True) -> keras.Model:
-    """Maps ink (batch, height, width, 1) to two sets of logits (batch, width / 4, classes).
+def build_network(build: Build, height: int, classes: int, *, fused: bool = True) -> keras.Model:
+    """Maps ink (batch, height, width, planes) to two sets of logits (batch, width / 4, classes).
 
     The first is the reading. The second comes from the convolutions alone and only speeds up training.
     The width is a multiple of 8. `fused=False` builds the same network from stock Keras layers.
     """
-    ink = keras.Input((height, None, 1), name="ink")
-    x = _convolve(ink, CONVOLUTIONS, fused)
+    ink = keras.Input((height, None, build.planes), name="ink")
+    x = _convolve(ink, build.convolutions, fused)
     x = layers.Reshape((-1, x.shape[1] * x.shape[3]))(layers.Permute((2, 1, 3))(x))
     features = layers.Dense(FEATURES, activation="relu", name="features")(x)
 
     # The LSTMs step over pairs of frames, which halves their cost. A character spans about four frames.
     context = layers.Dense(2 * LSTM_UNITS, name="pairs")(layers.Reshape((-1, 2 * FEATURES))(features))
-    for index in range(RECURRENT_LAYERS):
+    for index in range(build.recurrent_layers):
         lstm = layers.LSTM(LSTM_UNITS, return_sequences=True)
-        context = context + layers.Bidirectional(lstm, name=f"blstm{index}")(context)
+        context = context + (FastBlstm if fused else layers.Bidirectional)(lstm, name=f"blstm{index}")(
+            context
+        )
     context = layers.Reshape((-1, FEATURES))(layers.Dense(2 * FEATURES, name="frames")(context))
     reading = layers.Dense(classes, name="reading")(layers.ReLU()(features + context))
     return keras.Model(ink, [reading, layers.Dense(classes, name="early")(features)])
@@ -84,9 +88,11 @@ def build_cell_network(classes: int, *, fused: bool = True) -> keras.Model:
 
 
 def _convolve(x: Any, convolutions: tuple[Convolution, ...], fused: bool) -> Any:
-    norm = FusedNorm if fused else layers.BatchNormalization
-    for index, (channels, kernel, strides, residual) in enumerate(convolutions):
-        y = layers.Conv2D(channels, kernel, strides, "same", use_bias=False, name=f"conv{index}")(x)
-        y = norm(momentum=0.98, epsilon=NORM_EPSILON, name=f"norm{index}")(y)
-        x = layers.ReLU()(x + y if residual else y)
+    convolution, norm = (FastConvolution, FusedNorm) if fused else (layers.Conv2D, layers.BatchNormalization)
+    for each in convolutions:
+        y = convolution(
+            each.channels, each.kernel, each.strides, "same", use_bias=False, name=f"conv{each.name}"
+        )(x)
+        y = norm(momentum=0.98, epsilon=NORM_EPSILON, name=f"norm{each.name}")(y)
+        x = layers.ReLU()(x + y if each.residual else y)
     return x

@@ -9,6 +9,8 @@ from typing import Any
 import keras
 import tensorflow as tf
 
+from model.training.kernels import product_type
+
 _MOMENTUM = 0.93
 _ADAM_SQUARES = 0.99
 _WEIGHT_DECAY = 0.04
@@ -52,10 +54,11 @@ def _orthogonal(update: Any) -> Any:
     matrix = tf.reshape(update, (-1, update.shape[-1]))
     rows, columns = matrix.shape
     x = tf.transpose(matrix) if rows > columns else matrix
-    x /= tf.norm(x) + 1e-9
-    identity = tf.eye(min(rows, columns))
+    x = tf.cast(x / (tf.norm(x) + 1e-9), product_type())
+    identity = tf.eye(min(rows, columns), dtype=x.dtype)
     for _ in range(4):
         gram = tf.matmul(x, x, transpose_b=True)
         x = (3.4445 * identity - 4.775 * gram + 2.0315 * gram @ gram) @ x
+    x = tf.cast(x, tf.float32)
     x = tf.transpose(x) if rows > columns else x
     return tf.reshape(x, update.shape) * 0.2 * max(rows, columns) ** 0.5

@@ -9,6 +9,7 @@ from inkrow_core.scripts import Script
 from model.training.cells import CellWriting
 from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
+from model.training.devanagari_cuts import cut_syllables
 from model.training.latin import LatinWriting
 from model.training.latin_glyphs import GlyphWriter
 from model.training.lexicon import load_lexicon
@@ -17,12 +18,18 @@ from model.training.samples import Source, Writing, cell_picture, field_picture,
 from model.training.validation import Labelled
 
 PLANS: dict[Script, Plan] = {
-    "latin": Plan("latin", steps=14_000, rate=0.0014, validate_every=2000),
+    "latin": Plan("latin", steps=15_000, rate=0.0012, validate_every=1000),
     "devanagari": Plan("devanagari", steps=12_000, rate=0.0018, columns=4096, validate_every=1000),
 }
 CELL_PLAN = Plan("latin", steps=8000, rate=0.002, columns=4096, validate_every=1000, cells=True)
 _SHORT_FIRST_STEPS = 500
-_LATIN_VALIDATION = {"unipen-words": 400, "unipen-lines": 120, "copiste-lines": 100, "dhsd-words": 150}
+_LATIN_VALIDATION = {
+    "unipen-words": 400,
+    "unipen-lines": 120,
+    "copiste-lines": 100,
+    "dhsd-words": 150,
+    "csafe-words": 150,
+}
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,10 @@ def _devanagari(data_dir: Path, cache: Path) -> Recipe:
     latin = GlyphWriter(training_lines(data_dir, "latin"))
     held_out = validation_lines(data_dir, "devanagari")
     random = Random(0)
-    strangers = DevanagariWriting(held_out, latin, fonts, lexicon)
+    strangers, writers = (
+        DevanagariWriting(sets, cut_syllables(sets["nhd-words"], cache), latin, fonts, lexicon)
+        for sets in (held_out, training_lines(data_dir, "devanagari"))
+    )
     validation = {
         name: [(line.pixels(), line.text) for line in random.sample(lines, min(800, len(lines)))]
         for name, lines in held_out.items()
@@ -92,9 +102,7 @@ def _devanagari(data_dir: Path, cache: Path) -> Recipe:
     for name, write in (("entries-in-fields", strangers.entry), ("syllables-in-fields", strangers.syllable)):
         writings = [write(random) for _ in range(300)]
         validation[name] = [(field_picture(writing, random), writing.text) for writing in writings]
-    return Recipe(
-        DevanagariWriting(training_lines(data_dir, "devanagari"), latin, fonts, lexicon), validation
-    )
+    return Recipe(writers, validation)
 
 
 _RECIPES: dict[Script, Callable[[Path, Path], Recipe]] = {"latin": _latin, "devanagari": _devanagari}

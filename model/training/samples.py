@@ -10,9 +10,9 @@ import cv2
 import numpy as np
 
 from inkrow_core.scripts import Script
-from model.preprocess import CELL_SIDE, ink_levels, prepare_cell, prepare_line
+from model.preprocess import CELL_SIDE, ink_levels, prepare_cell, prepare_line, prepare_planes
 from model.scripts import HEIGHTS
-from model.training.degrade import fax, leave_in_cell, photograph, put_in_field, tight, vary_hand
+from model.training.degrade import fax, leave_in_cell, photograph, put_in_field, tight, vary_crop, vary_hand
 
 _WIDEST = 1280
 _ECHO_DELAY = 400
@@ -21,6 +21,7 @@ _ECHO_DELAY = 400
 @dataclass(frozen=True)
 class Writing:
     ink: np.ndarray
+    """(height, width), or the planes of a crop that has been through the pipeline already."""
     text: str
     pitch: float = 0.0
     """The width of a cell in pixels, for writing in a comb."""
@@ -42,7 +43,7 @@ Source = Callable[[Random], Writing]
 @dataclass(frozen=True)
 class Batch:
     ink: np.ndarray
-    """(lines, height, width) uint8"""
+    """(lines, height, width) or (lines, height, width, planes) uint8"""
     texts: list[str]
 
 
@@ -59,6 +60,8 @@ def scanned_ink(image: np.ndarray) -> np.ndarray:
 def field_picture(writing: Writing, random: Random) -> np.ndarray:
     """One of the many ways in which this writing might reach the recognizer."""
     ink = writing.ink
+    if ink.ndim == 3:
+        return 255 - vary_crop(ink, random, writing.variation)
     if not writing.text:
         return photograph(put_in_field(np.zeros_like(ink), random, np.zeros_like(ink)), random)
     # Slant and stretch would move the writing against the comb's dividers.
@@ -72,12 +75,13 @@ def field_picture(writing: Writing, random: Random) -> np.ndarray:
     return np.pad(255 - ink, 2, constant_values=255)
 
 
-def batches(source: Source, script: Script, columns: int, random: Random) -> Iterator[Batch]:
+def batches(source: Source, script: Script, columns: int, random: Random, *, planes: bool) -> Iterator[Batch]:
     """Endless batches of lines of one width, each holding about `columns` columns in all."""
     waiting: dict[int, list[tuple[np.ndarray, str]]] = defaultdict(list)
+    prepare = prepare_planes if planes else prepare_line
     while True:
         writing = source(random)
-        ink = prepare_line(field_picture(writing, random), HEIGHTS[script], signs=script == "devanagari").ink
+        ink = prepare(field_picture(writing, random), HEIGHTS[script], signs=script == "devanagari").ink
         width = ink.shape[1]
         # CTC needs a frame for each character, and one more between two that are alike.
         frames_needed = len(writing.text) + sum(a == b for a, b in pairwise(writing.text))
@@ -85,7 +89,7 @@ def batches(source: Source, script: Script, columns: int, random: Random) -> Ite
             continue
         bucket = waiting[width]
         bucket.append((ink, writing.text))
-        if len(bucket) * width >= columns or len(bucket) >= 64:
+        if len(bucket) * width >= columns or len(bucket) >= 80:
             del waiting[width]
             yield Batch(np.stack([ink for ink, _ in bucket]), [text for _, text in bucket])
 

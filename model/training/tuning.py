@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from random import Random
 
+import numpy as np
+
 from inkrow_core.scripts import Script
 from model.scripts import HEIGHTS
 from model.training.blending import blend, mean
@@ -57,7 +59,7 @@ def tune_network(
     No checkpoint is chosen by its score, which would use up the samples that are to judge the result.
     """
     deadline = time.monotonic() + budget.seconds
-    own = [Writing(scanned_ink(image), text, variation=0.7, on_paper=True) for image, text in samples]
+    own = [Writing(_ink(image), text, variation=0.7, on_paper=True) for image, text in samples]
     general = general_writing(script, "rehearsal")
 
     def source(random: Random) -> Writing:
@@ -85,6 +87,11 @@ def tune_network(
             if deadline - time.monotonic() < 1.1 * (time.monotonic() - began):
                 break
     return blend(start, mean(networks), _REACH) if len(networks) > 1 else networks[0], steps_taken
+
+
+def _ink(image: np.ndarray) -> np.ndarray:
+    """A crop of a form is levelled already."""
+    return 255 - image if image.ndim == 3 else scanned_ink(image)
 
 
 def _run(

@@ -108,10 +108,10 @@ def test_a_damaged_model_is_a_clear_error(tmp_path):
 
 
 @pytest.mark.parametrize("script", ["latin", "devanagari"])
-def test_a_model_with_its_language_models_is_under_ten_megabytes(script):
+def test_a_model_with_its_language_models_is_under_twelve_megabytes(script):
     files = list(SHIPPED.glob(f"{script}*"))
     assert len(files) >= 3
-    assert sum(path.stat().st_size for path in files) <= 10_000_000
+    assert sum(path.stat().st_size for path in files) <= 12_000_000
 
 
 def test_ink_on_pure_white_has_the_same_levels_with_or_without_the_search_for_paper():

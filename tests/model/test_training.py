@@ -12,7 +12,7 @@ import pytest
 
 from model.errors import ModelError
 from model.recognizer import SHIPPED, Recognizer, load_cell_reader, load_recognizer
-from model.scripts import ALPHABETS, HEIGHTS
+from model.scripts import ALPHABETS, CELL_ALPHABET, FORMATS, HEIGHTS
 from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari_letters import DRAWN_LETTERS, drawn_letter
 from model.training.plan import Plan
@@ -26,33 +26,80 @@ from tests.model.lines import picture
 def test_the_export_and_the_keras_network_agree(script, tmp_path):
     import keras
 
-    from model.training.export import export_network, load_weights
-    from model.training.network import build_network
+    from model.training.export import export_network
+    from model.training.growing import load_weights
+    from model.training.network import BUILDS, build_network
 
-    shape = HEIGHTS[script], len(ALPHABETS[script]) + 1
+    build = BUILDS[FORMATS[script]]
+    shape = build, HEIGHTS[script], len(ALPHABETS[script]) + 1
     stock, fused = build_network(*shape, fused=False), build_network(*shape)
-    load_weights(stock, SHIPPED / f"{script}.onnx")
+    load_weights(stock, SHIPPED / f"{script}.onnx", ALPHABETS[script])
     fused.set_weights(stock.get_weights())
     version = export_network(stock, tmp_path / "again.onnx", script=script, alphabet=ALPHABETS[script])
     assert version == load_recognizer(script, "cpu").version
 
-    ink = np.random.default_rng(0).random((3, HEIGHTS[script], 72, 1), np.float32) ** 4
+    ink = np.random.default_rng(0).random((3, HEIGHTS[script], 72, build.planes), np.float32) ** 4
     session = onnxruntime.InferenceSession(tmp_path / "again.onnx", providers=["CPUExecutionProvider"])
     (exported,) = session.run(None, {"ink": ink.transpose(0, 3, 1, 2)})
-    for network in (stock, fused):
-        np.testing.assert_allclose(exported, keras.ops.log_softmax(network(ink)[0]), atol=5e-3)
+    np.testing.assert_allclose(exported, keras.ops.log_softmax(stock(ink)[0]), atol=5e-3)
+    # It may multiply in bfloat16.
+    np.testing.assert_allclose(np.exp(exported), keras.ops.softmax(fused(ink)[0]), atol=0.05)
+
+
+def test_the_fast_blstm_has_the_outputs_and_gradients_of_the_stock_one():
+    import keras
+    import tensorflow as tf
+
+    from model.training.kernels import FastBlstm
+
+    keras.utils.set_random_seed(0)
+    lines, wanted = tf.random.normal((3, 7, 10)), tf.random.normal((3, 7, 12))
+    stock, fast = (
+        kind(keras.layers.LSTM(6, return_sequences=True)) for kind in (keras.layers.Bidirectional, FastBlstm)
+    )
+    stock(lines), fast(lines)
+    fast.set_weights(stock.get_weights())
+
+    def results(layer):
+        with tf.GradientTape() as tape:
+            tape.watch(lines)
+            outputs = layer(lines)
+            loss = tf.reduce_sum(outputs * wanted)
+        return [outputs, *tape.gradient(loss, [lines, *layer.trainable_weights])]
+
+    for ours, theirs in zip(results(fast), results(stock), strict=True):
+        np.testing.assert_allclose(ours, theirs, atol=0.02 * np.abs(theirs).max())
+
+
+def test_a_grown_network_reads_as_the_one_that_it_was_grown_from(tmp_path):
+    from model.training.export import export_network
+    from model.training.growing import load_weights
+    from model.training.network import BUILDS, build_network
+
+    small = load_recognizer("devanagari", "cpu")
+    alphabet = "½" + small.alphabet[::-1]
+    network = build_network(BUILDS[2], small.height, len(alphabet) + 1)
+    load_weights(network, SHIPPED / "devanagari.onnx", alphabet)
+    export_network(network, tmp_path / "grown.onnx", script="devanagari", alphabet=alphabet)
+    grown = Recognizer(tmp_path / "grown.onnx", "cpu")
+    assert grown.sees_page and not small.sees_page
+    (before,), (after,) = (each.run([picture("27")]) for each in (small, grown))
+    assert after.best_path() == before.best_path() != ""
+    texts = [before.best_path(), "21"]
+    np.testing.assert_allclose(after.log_likelihoods(texts), before.log_likelihoods(texts), atol=0.05)
 
 
 def test_the_export_and_the_keras_network_of_cells_agree(tmp_path):
     import keras
 
-    from model.training.export import export_cell_network, load_weights
+    from model.training.export import export_cell_network
+    from model.training.growing import load_weights
     from model.training.network import build_cell_network
 
-    network = build_cell_network(len(ALPHABETS["latin"]) + 1)
-    load_weights(network, SHIPPED / "latin-cells.onnx")
+    network = build_cell_network(len(CELL_ALPHABET) + 1, fused=False)
+    load_weights(network, SHIPPED / "latin-cells.onnx", CELL_ALPHABET)
     path = tmp_path / "again.onnx"
-    version = export_cell_network(network, path, script="latin", alphabet=ALPHABETS["latin"])
+    version = export_cell_network(network, path, script="latin", alphabet=CELL_ALPHABET)
     assert version == load_cell_reader("latin", "cpu").version
 
     ink = np.random.default_rng(0).random((3, 32, 32, 1), np.float32) ** 4
@@ -114,7 +161,7 @@ def test_a_run_stops_at_its_budget_resumes_and_learns(tmp_path):
 
 def test_batches_follow_their_seed():
     def first(seed):
-        return next(batches(swapped, "latin", 256, Random(seed))).ink.tobytes()
+        return next(batches(swapped, "latin", 256, Random(seed), planes=True)).ink.tobytes()
 
     assert first(1) == first(1) != first(2)
 

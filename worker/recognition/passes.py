@@ -1,35 +1,35 @@
 """Runs the networks over a page's lines and comb cells, in batches."""
 
 from collections.abc import Sequence
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 
 from inkrow_core.scripts import Script
 from model.errors import ModelError
 from model.lattice import Lattice
-from model.recognizer import Device, load_cell_reader, load_recognizer
+from model.recognizer import Device, Recognizer, load_cell_reader, load_recognizer
 from worker.extraction.ink import FieldInk
 from worker.recognition.augmentation import augmented, measure_ink, side_by_side
-from worker.recognition.candidates import LineLattices
 from worker.recognition.combs import cells_agree, comb_lattice
 from worker.recognition.expectations import is_free_text
+from worker.recognition.lattices import LineLattices
 
 
 def run_networks(inks: Sequence[FieldInk], script: Script, device: Device) -> list[list[LineLattices]]:
     """Each field's lines, with test-time augmentation of all but those that a comb's cells bear out."""
-    images = [line for ink in inks for line in _lines(ink)]
-    cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
     recognizer = load_recognizer(script, device)
-    of_lines = zip(images, recognizer.run(images), strict=True)
+    images = [line for ink in inks for line in _joined(ink, pictures_for(recognizer, ink))]
+    cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
+    of_lines = iter(recognizer.run(images))
     of_cells = iter(load_cell_reader(script, device).run(cell_images) if cell_images else ())
     found = []
     for ink in inks:
         cells = [None if cell is None else next(of_cells) for cell in _cells(ink)]
         count = sum(cell is not None for cell in cells) or None
         comb = comb_lattice(cells) if count else None
-        own = islice(of_lines, len(_lines(ink)))
-        found.append([LineLattices([lattice], comb, count, measure_ink(line)) for line, lattice in own])
+        lifted = _joined(ink, ink.lines)
+        found.append([LineLattices([next(of_lines)], comb, count, measure_ink(line)) for line in lifted])
     unsettled = [
         (line, seen)
         for line, seen in zip(images, chain.from_iterable(found), strict=True)
@@ -43,7 +43,13 @@ def run_networks(inks: Sequence[FieldInk], script: Script, device: Device) -> li
 
 def run_first_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list[Lattice]:
     """One plain pass over each field's first line, as for trying another script on it."""
-    return load_recognizer(script, device).run([_lines(ink)[0] for ink in inks])
+    recognizer = load_recognizer(script, device)
+    return recognizer.run([_joined(ink, pictures_for(recognizer, ink))[0] for ink in inks])
+
+
+def pictures_for(recognizer: Recognizer, ink: FieldInk) -> list[np.ndarray]:
+    """A model of format 1 keeps the lifted lines that it learned on. A line from no form has no crop."""
+    return ink.crops if recognizer.sees_page and ink.crops else ink.lines
 
 
 def model_is_missing(script: Script, device: Device) -> bool:
@@ -59,10 +65,10 @@ def model_is_missing(script: Script, device: Device) -> bool:
     return False
 
 
-def _lines(ink: FieldInk) -> list[np.ndarray]:
+def _joined(ink: FieldInk, lines: list[np.ndarray]) -> list[np.ndarray]:
     """A value that has rules is judged whole, so its lines are read as one."""
-    whole = len(ink.lines) > 1 and (ink.cells or not is_free_text(ink.field))
-    return [side_by_side(ink.lines)] if whole else ink.lines
+    whole = lines and (ink.cells or not is_free_text(ink.field))
+    return [side_by_side(lines)] if whole else lines
 
 
 def _cells(ink: FieldInk) -> list[np.ndarray | None]:

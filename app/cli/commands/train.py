@@ -102,6 +102,7 @@ def train(
 
     from app.terminal import say
     from app.training.recognizers import form_fields, train_with_progress
+    from app.training.synthetic.crops import FormCrops
     from model.training.ngrams import build_language_models
     from model.training.recipes import CELL_PLAN, PLANS, load_cell_recipe, load_recipe
     from model.training.validation import validate
@@ -113,7 +114,9 @@ def train(
     run = run or cache / "runs" / plan.name
     say("Loading the handwriting and the fonts.")
     recipe = load_cell_recipe(corpus, cache) if cells else load_recipe(script, corpus, cache)
-    validation = recipe.validation | {"through-the-pipeline": form_fields(corpus, script, cells=cells)}
+    validation = recipe.validation | {"through-the-pipeline": form_fields(corpus, plan)}
+    if plan.model_format > 1:
+        recipe = replace(recipe, source=FormCrops(recipe.source, script))
     source_at = (lambda _: recipe.source) if start_from else recipe.short_first
     reached = train_with_progress(plan, source_at, partial(validate, validation), run, minutes)
     if reached.step < plan.steps:

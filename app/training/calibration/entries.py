@@ -3,7 +3,6 @@
 import string
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 from random import Random
@@ -13,6 +12,7 @@ import cv2
 import numpy as np
 
 from app.training.calibration.mislabelled import is_mislabelled
+from app.training.synthetic.filling import Entry
 from inkrow_core.scripts import Script
 from model.linesets import Line
 from model.training.corpus import validation_lines
@@ -35,18 +35,9 @@ _MISTAKES = 0.1
 """The share of entries with rules that are miswritten, so that the fit sees what a constraint can bend."""
 
 
-@dataclass(frozen=True)
-class Entry:
-    text: str
-    keys: dict[str, Any]
-    """Of its field, but for the name and the box."""
-    pieces: list[np.ndarray | None]
-    """Ink as 0 to 255: the whole line, or one for each cell of a comb. None for an empty field or cell."""
-
-
 def entry_source(data_dir: Path, script: Script) -> Callable[[Random], Entry]:
     sets = validation_lines(data_dir, script)
-    return _LatinEntries(sets) if script == "latin" else _DevanagariEntries(sets["dhcd-chars"])
+    return _LatinEntries(sets) if script == "latin" else _DevanagariEntries(sets)
 
 
 def _digits(random: Random, count: int) -> str:
@@ -157,16 +148,21 @@ class _LatinEntries:
 
 
 class _DevanagariEntries:
-    """Numbers, and strings of bare consonants: no real Devanagari words are open to calibrate on."""
+    """Real words, and numbers and strings of consonants that are put together from single characters."""
 
-    def __init__(self, lines: list[Line]) -> None:
+    def __init__(self, sets: dict[str, list[Line]]) -> None:
+        self._words = sets["nhd-words"]
         self._glyphs: dict[str, list[Line]] = defaultdict(list)
-        for line in lines:
+        for line in sets["dhcd-chars"]:
             self._glyphs[line.text].append(line)
         self._consonants = sorted(text for text in self._glyphs if not text.isdigit())
 
     def __call__(self, random: Random) -> Entry:
         keys: dict[str, Any]
+        if random.random() < 0.4:
+            word = random.choice(self._words)
+            keys = {"script": "devanagari", "content": random.choice(("words", "words", "name"))}
+            return Entry(word.text, keys, [vary_hand(scanned_ink(word.pixels()), random, 0.5)])
         if random.random() < 0.5:
             letters = random.choices("०१२३४५६७८९", k=random.choice((1, 2, 2, 3, 4, 4, 8, 10)))
             keys = {"type": "digits"}

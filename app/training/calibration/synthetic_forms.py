@@ -76,10 +76,10 @@ def _sized(entry: Entry, height: int, random: Random) -> tuple[list[np.ndarray |
         size = height * random.uniform(0.5, 0.85)
         pieces = [
             None if piece is None else _resized(piece, size * random.uniform(0.9, 1.1), cell * 1.05)
-            for piece in entry.pieces
+            for piece in entry.inks
         ]
         return pieces, cell * len(pieces)
-    whole = entry.pieces[0]
+    whole = entry.inks[0]
     assert whole is not None
     tails = any(letter in "gjpqyf" for letter in entry.text)
     piece = _resized(whole, min(height, 60) * random.uniform(0.6, 1.0) * (1.35 if tails else 1), 1050)

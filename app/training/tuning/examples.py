@@ -12,11 +12,13 @@ import numpy as np
 from inkrow_core.errors import InkrowError
 from inkrow_core.scripts import Script
 from model.linesets import Line
+from model.recognizer import Recognizer
 from model.scripts import ALPHABETS, plain_text
 from templates_forms.schema import Field
 from worker.extraction.ink import FieldInk
 from worker.imaging.geometry import Box
 from worker.recognition.augmentation import side_by_side
+from worker.recognition.passes import pictures_for
 
 _HELD_BACK = 0.25
 _MOST_HELD_BACK = 600
@@ -39,7 +41,11 @@ class Example:
 
     @cached_property
     def image(self) -> np.ndarray:
-        return self.ink.lines[0] if len(self.ink.lines) == 1 else side_by_side(self.ink.lines)
+        """The lifted writing, free of the form's print."""
+        return side_by_side(self.ink.lines)
+
+    def picture_for(self, recognizer: Recognizer) -> np.ndarray:
+        return side_by_side(pictures_for(recognizer, self.ink))
 
     @property
     def source_digest(self) -> str:

@@ -92,7 +92,8 @@ def choose_labels(examples: Sequence[Example], recognizer: Recognizer) -> dict[E
     labels = {}
     for start in range(0, len(spelled), _BATCH):
         batch = spelled[start : start + _BATCH]
-        for example, lattice in zip(batch, recognizer.run([each.image for each in batch]), strict=True):
+        lattices = recognizer.run([each.picture_for(recognizer) for each in batch])
+        for example, lattice in zip(batch, lattices, strict=True):
             if label := _label(example, lattice):
                 labels[example] = label
     return labels

@@ -99,7 +99,7 @@ def learn(
     network, verdict.steps = tune_network(
         script,
         start,
-        [(each.image, label) for each, label in training.items()],
+        [(each.picture_for(shipped_recognizer(script)), label) for each, label in training.items()],
         Budget(deadline - time.monotonic() - 1.5 * scoring_seconds, effort.steps, effort.seed),
         scratch,
         lambda share: report("Training", 0.05 + 0.9 * share),
@@ -157,10 +157,11 @@ def _score(
     """The model in use: its network alone on the labelled fields, and the whole reader on all of them."""
     recognizer = load_recognizer(script)
     # The mean over the reader's views of a field is steadier than one reading.
-    errors = [
-        float(np.mean([Levenshtein.distance(seen.best_path(), label) for seen in recognizer.run(views)]))
-        for views, label in (([each.image, augmented(each.image)], label) for each, label in labels.items())
-    ]
+    errors = []
+    for each, label in labels.items():
+        picture = each.picture_for(recognizer)
+        views = recognizer.run([picture, augmented(picture)])
+        errors.append(float(np.mean([Levenshtein.distance(seen.best_path(), label) for seen in views])))
     samples = page_samples([(each.ink, each.value) for each in fields], script)
     wrong = float(np.mean([not sample.right for sample in samples]))
     return Score(errors, sum(map(len, labels.values())), wrong, in_general), samples
