@@ -11,7 +11,7 @@ SOURCES = {
     "service-messages": """app/api app/exports app/reading/photo_check.py app/reading/pool.py
         app/training/tuning app/webhooks store worker/jobs worker/pages worker/pipeline.py
         worker/freehand/page.py templates_forms/pictures inkrow_core/children.py inkrow_core/tesseract.py
-        model/recognizer.py model/second_reader.py""",
+        model/recognizer.py model/second_reader.py model/second_reader_files.py""",
     "template-messages": "app/templating templates_forms worker/prepared.py",
 }
 # These speak only to a terminal or to programs, or hold words that are looked for on paper.
