@@ -169,10 +169,10 @@ def test_an_upload_past_a_limit_is_refused_whole(service, client, sizes, code, s
     assert not list((service.data / "tmp").glob("upload-*"))
 
 
-@pytest.mark.parametrize(("token", "status"), [(TOKEN, b"413"), ("wrong", b"401")])
-def test_the_refusal_comes_before_the_body_is_sent(client, token, status):
+@pytest.mark.parametrize(("header", "status"), [("Authorization", b"413"), ("X-Other", b"401")])
+def test_the_refusal_comes_before_the_body_is_sent(client, header, status):
     head = (
-        f"POST {API}/templates HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {token}\r\n"
+        f"POST {API}/templates HTTP/1.1\r\nHost: x\r\n{header}: Bearer {TOKEN}\r\n"
         "Content-Type: multipart/form-data; boundary=b\r\nContent-Length: 9000000000\r\n\r\n"
     )
     with socket.create_connection((client.base_url.host, client.base_url.port), timeout=60) as connection:
