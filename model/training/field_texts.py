@@ -190,6 +190,8 @@ def _oddity(random: Random, lexicon: Lexicon) -> str:
         return random.choice(('"', '"', '" "', "-", "-", "N/A", "X", "?", "/", "A+", "B-", "O+"))
     if kind < 0.4:
         return f"{number(random)}{random.choice(('', ' '))}{random.choice(_UNITS)}"
+    if kind < 0.55:
+        return f"{number(random)}{random.choice('++-x')}{digits(random, 1, 2)}={number(random)}"
     pool = random.choice((CELL_ALPHABET[1:], CELL_ALPHABET[1:95], string.ascii_letters))
     return "".join(random.choices(pool, k=random.randint(1, 7)))
 
@@ -206,7 +208,7 @@ _LATIN_KINDS: dict[Callable[[Random, Lexicon], str], float] = {
     _oddity: 6,
     lambda random, _: number(random): 22,
     lambda random, _: quantity(random): 46,
-    lambda random, _: numeric_date(random): 10,
+    lambda random, _: numeric_date(random): 17,
     lambda random, _: phone(random): 3,
 }
 

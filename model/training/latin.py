@@ -78,7 +78,7 @@ class LatinWriting:
     def _cell(self, random: Random) -> Writing:
         """What one box of a comb or a table holds."""
         kind = random.random()
-        if kind < 0.3:
+        if kind < 0.45:
             text = digits(random, 1, 2)
             text += text[-1] * (random.random() < 0.25)  # a doubled digit is easily read as one
         else:

@@ -49,6 +49,7 @@ _ACCENTS = {
     "\u030a": [[(0.0, -0.12), (-0.4, -0.5), (0.4, -0.5), (0.0, -0.12)]],
 }
 _THIN = ".,:;'-1il"
+_RUNNING_ON = "2½adehlmnu"
 _CEDILLA = "\u0327"
 WRITABLE = frozenset(
     string.printable[:95] + "àáâäãåçèéêëñòóôöõùúûüÀÁÂÄÇÈÉÊËÍÎÏÑÓÔÖÚÜ½¼¾₹" + STRUCK_OUT + ARROW
@@ -74,6 +75,8 @@ class _Hand:
     """The fraction of its characters that run into the next."""
     initial: float
     """How much larger a word's first character is."""
+    bars: bool
+    """Whether its slashes are upright, and differ from a 1 only in their length."""
 
 
 class GlyphWriter:
@@ -116,7 +119,7 @@ class GlyphWriter:
             elif "," in (character, previous) and random.random() < 0.4:
                 x -= random.uniform(0, 0.12)  # its tail still shows below a digit that it touches
             elif "/" in (character, previous):
-                x -= random.uniform(0, 0.2)
+                x += random.uniform(0, 0.25) if hand.bars else -random.uniform(0, 0.2)
             elif character in _THIN or previous in _THIN:
                 # A thin mark that touches its neighbour is lost in it, and its label would be noise.
                 x += max(pen + 0.07 - gap, 0) + random.uniform(0, 0.1)
@@ -125,6 +128,8 @@ class GlyphWriter:
                 clouds.append(latin_paths.ligature(clouds[-1], cloud, random, high=previous in "05ovw"))
             clouds.append(cloud)
             x += width + gap + random.gauss(0, 0.04)
+        if not comb and text[-1] in _RUNNING_ON and random.random() < 0.2:
+            clouds.append(latin_paths.flourish(clouds[-1], random))
         size = random.uniform(24, 34)
         return draw(np.concatenate(clouds), size, size * pen), pitch * size
 
@@ -143,6 +148,7 @@ class GlyphWriter:
             quick=random.choice((0.1, 0.25, 0.4, 0.8)),
             joined=random.choice((0, 0, 0, 0.3, 0.8)),
             initial=random.choice((1, 1, 1, random.uniform(1.1, 1.5))),
+            bars=random.random() < 0.3,
         )
 
     def _character(self, character: str, hand: _Hand, random: Random) -> np.ndarray:
@@ -193,6 +199,9 @@ class GlyphWriter:
             return latin_paths.struck_out(
                 np.concatenate(clouds), random, lightly=len(text) > 1 or text[0] in "2345689"
             )
+        if character == "/" and hand.bars:
+            top, bottom = -random.uniform(1.25, 1.8), random.uniform(0.25, 0.75)
+            return curve((random.uniform(0, 0.3), top), (0, bottom), random=random, shake=0.03)
         if character == "/" and random.random() < 0.6:
             top, bottom = -random.uniform(1.05, 1.55), random.uniform(0.1, 0.55)
             return curve((random.uniform(0.1, 0.8), top), (0, bottom), random=random, shake=0.03)
