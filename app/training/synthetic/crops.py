@@ -41,7 +41,7 @@ class FormCrops:
         if random.random() > _FROM_FORMS[self._script]:
             return self._source(random)
         while self._draws_left <= 0:
-            crops = list(self._page(random))
+            crops = list(self.page(random))
             self._kept.extend(crops)
             self._draws_left += _USES * len(crops)
         self._draws_left -= 1
@@ -57,7 +57,8 @@ class FormCrops:
         ink = tight(ink) if writing.pitch else vary_hand(ink, random, 0.8 * writing.variation)
         return Entry(writing.text, {"script": self._script}, [ink], writing.pitch)
 
-    def _page(self, random: Random) -> Iterator[Writing]:
+    def page(self, random: Random) -> Iterator[Writing]:
+        """The crops of one new form."""
         form = filled_form(self._entry, random)
         page = captured(form.page, random)
         page = _enhanced(page, random) if random.random() < 0.25 else page
