@@ -69,7 +69,7 @@ def test_an_emptied_field_and_foreign_letters_give_no_label():
 def test_the_picture_chooses_the_label(keys, paper, typed, label):
     field = field_with(keys)
     example = Example(
-        FieldInk(field, field.box, [picture(paper)]), typed, spellings(keys, "?", typed), "form-1"
+        FieldInk(field, field.box, lines=[picture(paper)]), typed, spellings(keys, "?", typed), "form-1"
     )
     assert choose_labels([example], load_recognizer("latin", "cpu")).get(example) == label
 
@@ -86,7 +86,7 @@ def test_the_picture_chooses_the_label(keys, paper, typed, label):
 )
 def test_which_reviewed_fields_are_examples(keys, value, doubts, labels):
     field = field_with(keys)
-    ink = FieldInk(field, field.box, [picture("12")], doubts=doubts)
+    ink = FieldInk(field, field.box, lines=[picture("12")], doubts=doubts)
     row = FieldValue(form_id=1, name=field.name, text=field.prompt or "17", value=value)
     assert [example.spellings for example in page_examples([ink], [row])] == labels
 

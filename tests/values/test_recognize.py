@@ -12,7 +12,7 @@ from worker.recognition.written_fields import read_written_fields
 
 
 def read(field, *lines, device="cpu", **ink):
-    ink = FieldInk(field, field.box, [typed(line) for line in lines], **ink)
+    ink = FieldInk(field, field.box, lines=[typed(line) for line in lines], **ink)
     return read_written_fields([ink], make_template(field), device)[field.name]
 
 

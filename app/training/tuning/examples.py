@@ -67,7 +67,7 @@ def line_examples(lines: Sequence[Line], script: Script | None) -> list[Example]
             source = line.writer if by_writer and line.writer else _digest(line.image)
             spellings = (text,) if set(text) <= set(ALPHABETS[field.script]) else ()
             examples.append(
-                Example(FieldInk(field, Box(*field.box), [line.pixels()]), text, spellings, source)
+                Example(FieldInk(field, Box(*field.box), lines=[line.pixels()]), text, spellings, source)
             )
     return examples
 

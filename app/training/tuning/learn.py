@@ -109,8 +109,10 @@ def learn(
     # Not the network's digest: the same run again would give the same one, after a rollback.
     version = f"{script}-tuned-{secrets.token_hex(4)}"
     learned_from |= {each.source_digest for each in training}
+    # It is scored with the shipped calibration, until it has its own.
+    borrowed = shipped_calibration(script).model_dump() | {"model": version}
     for share in _SHARES_KEPT:
-        tuned = TunedModel(script, version, blend(start, network, share), {}, learned_from)
+        tuned = TunedModel(script, version, blend(start, network, share), borrowed, learned_from)
         in_general = general_error_rate(Recognizer(tuned), general)
         if not has_forgotten(old.general_error_rate, in_general):
             break
