@@ -2,8 +2,11 @@
 
 import asyncio
 import socket
+from contextlib import suppress
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from sqlalchemy import update
 
 from app.webhooks import sending
@@ -129,3 +132,11 @@ def test_which_addresses_are_allowed():
     ):
         with pytest.raises(StoreError):
             checked_url(url, False)
+
+
+@given(
+    st.sampled_from(["", "http://", "https://[", "http://xn--"]), st.text("aé.:/@[]%#0 \\\n१-"), st.booleans()
+)
+def test_any_text_is_an_address_or_is_refused_with_a_reason(start, rest, allow_private):
+    with suppress(StoreError):
+        assert checked_url(start + rest, allow_private).startswith(("http://", "https://"))

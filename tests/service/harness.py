@@ -28,7 +28,8 @@ def eventually(look, what, seconds=PATIENCE, every=0.1):
 def environment(**variables):
     """This process's environment, less all that could point Inkrow or a client at a real server."""
     foreign = re.compile(r"INKROW_|AWS_|CELERY_|FSSPEC_|PG|\w+_PROXY$", re.IGNORECASE)
-    return {name: value for name, value in os.environ.items() if not foreign.match(name)} | variables
+    own = {name: value for name, value in os.environ.items() if not foreign.match(name)}
+    return own | {"HF_ENDPOINT": "nowhere"} | variables  # Not an address, so a download fails at once.
 
 
 def command(*words):

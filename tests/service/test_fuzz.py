@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import random
 import subprocess
 import sys
@@ -12,9 +13,12 @@ import pillow_heif
 import pytest
 
 from tests.service import ballots
+from tests.service.clients import Receiver
 from tests.service.harness import environment, refusal
 
 API = "/api/v1"
+EXAMPLES = int(os.environ.get("INKROW_FUZZ_EXAMPLES", 5))
+"""For each route. Raise it for a deeper search than CI has time for."""
 
 
 @pytest.fixture(scope="module")
@@ -73,12 +77,21 @@ def test_text_that_a_database_cannot_hold_is_refused(client):
         assert refusal(client.get(f"{API}/{path}")) == (422, "invalid_request")
 
 
-def test_schemathesis_finds_no_server_error(service, client, tmp_path):
+@pytest.fixture
+def webhook(client):
+    with Receiver() as receiver:
+        made = client.post(f"{API}/webhooks", json={"url": receiver.url, "allow_private": True}).json()
+        yield made["id"]
+        client.delete(f"{API}/webhooks/{made['id']}")
+
+
+def test_schemathesis_finds_no_server_error(service, client, webhook, tmp_path):
     batch_id = client.upload([ballots.scan(1)], "ballot")
     client.wait(batch_id)
     (form,) = client.forms(batch_id)
     # With real ids, requests get past "not found". Deleting comes last, or it would take them away.
     real = {"batch_id": batch_id, "form_id": form["id"], "page_id": form["pages"][0]["id"]}
+    real["webhook_id"] = webhook
     lines = ["[parameters]", *(f'"path.{name}" = {json.dumps(value)}' for name, value in real.items())]
     for paths, name in (("/fields/", "age"), ("/templates/", "ballot")):
         lines += [
@@ -86,11 +99,14 @@ def test_schemathesis_finds_no_server_error(service, client, tmp_path):
             f'include-path-regex = "{paths}"',
             f'parameters = {{"path.name" = "{name}"}}',
         ]
+    # These two could reach another host. They have tests of their own that cannot.
+    for path in ("webhooks", "second-reader"):
+        lines += ["[[operations]]", f'include-name = "POST {API}/{path}"', "enabled = false"]
     (tmp_path / "schemathesis.toml").write_text("\n".join(lines))
     for methods in ("--exclude-method", "--include-method"):
         arguments = (
             f"run {service.url}/openapi.json {methods} DELETE --checks not_a_server_error --phases fuzzing "
-            "--max-examples 12 --seed 1 --generation-database none --suppress-health-check all "
+            f"--max-examples {EXAMPLES} --seed 1 --generation-database none --suppress-health-check all "
             "--request-timeout 100 --no-color"
         )
         done = subprocess.run(
@@ -106,3 +122,4 @@ def test_schemathesis_finds_no_server_error(service, client, tmp_path):
         )
         assert done.returncode == 0, done.stdout + done.stderr
     assert '"status": 5' not in service.log
+    assert client.get(f"{API}/audit?action=webhook.add").json()["total"] == 1
