@@ -82,6 +82,7 @@ class Flag(enum.Enum):
     COMB_MISMATCH = "The reading does not have one character for each filled box."
     ONLY_A_DASH = "It holds only a dash."
     OTHER_NUMERALS = "The digits may be Devanagari ones."
+    OTHER_SCRIPT = "Some or all of it may be written in another script."
     UNCONFIRMED_DEVANAGARI = "Devanagari words are checked by a person unless a list confirms them."
     MODEL_MISSING = "It was not read, since the model for {script} writing is not installed."
     PROMPT_COPY = "Check that this shows the prompt."
@@ -129,6 +130,7 @@ class Flag(enum.Enum):
     NOT_WITHIN = "{fields} do not lie one within the other."
     WRONG_CHECK_DIGIT = "The check digit does not fit the rest."
     WORDS_DIFFER = "{fields} are not the same amount."
+    NAMES_DIFFER = "{fields} are not the same name."
     NOT_ON_ROSTER = "No row of the list fits what is written here."
     ROSTER_UNSURE = "It is not certain which row of the list is meant."
 

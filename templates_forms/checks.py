@@ -12,6 +12,7 @@ from templates_forms.values import clean_value
 from templates_forms.values.amounts import amount_in_words
 from templates_forms.values.check_digits import check_digits_fit
 from templates_forms.values.dates import as_gregorian
+from templates_forms.values.names import is_same_name
 from templates_forms.values.writing import fold, plain_digits
 
 Filled = Sequence[tuple[Field, str]]
@@ -56,6 +57,7 @@ def fault_of(check: Check, filled: Filled) -> Reason | None:
         "ordered": Flag.NOT_ORDERED,
         "within": Flag.NOT_WITHIN,
         "in_words": Flag.WORDS_DIFFER,
+        "same_name": Flag.NAMES_DIFFER,
         "check_digit": Flag.WRONG_CHECK_DIGIT,
         "roster": Flag.NOT_ON_ROSTER,
     }[check.type]
@@ -76,6 +78,8 @@ def _holds(check: Check, filled: Filled) -> bool:
         case "in_words":
             figures, words = sorted(filled, key=lambda pair: pair[0].type == "text")
             return amount_in_words(words[1]) == Decimal(figures[1])
+        case "same_name":
+            return is_same_name(*(value for _, value in filled))
         case "check_digit":
             return check_digits_fit(
                 "".join(value for _, value in filled), check.scheme or "luhn", check.weights

@@ -126,7 +126,11 @@ def _page_result(
 
 def _model_versions(form: PreparedPage, results: dict[str, FieldResult], device: Device) -> str | None:
     """Names only the recognizers that read something, so that no other has to be loaded."""
-    read = [field for field in form.layout.fields if results[field.name].character_confidences]
-    used = {load_recognizer(field.script, device) for field in read}
-    used |= {load_cell_reader(field.script, device) for field in read if field.cells}
+    read = [
+        field.as_written(results[field.name].text)
+        for field in form.layout.fields
+        if results[field.name].character_confidences
+    ]
+    used = {load_recognizer(field.main_script, device) for field in read}
+    used |= {load_cell_reader(field.main_script, device) for field in read if field.cells}
     return ", ".join(sorted(recognizer.version for recognizer in used)) or None

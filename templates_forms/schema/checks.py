@@ -25,7 +25,9 @@ _OWN_KEYS = {
 class Check(Part):
     """A rule across fields. Where it fails, all its fields are flagged."""
 
-    type: Literal["same_date", "within", "sum", "equal", "ordered", "in_words", "check_digit", "roster"]
+    type: Literal[
+        "same_date", "within", "sum", "equal", "ordered", "in_words", "same_name", "check_digit", "roster"
+    ]
     fields: Annotated[list[Words], pydantic.Field(min_length=1, max_length=200)]
     total: Words | None = None
     """For `sum`: the field that holds the sum of `fields`."""
@@ -81,6 +83,8 @@ def check_fault(check: Check, fields: Mapping[str, Field]) -> str | None:
         len(check.names) > 2 or types not in ({"text", "number"}, {"text", "digits"})
     ):
         return "in_words takes two fields: the number, and the text that has it in words"
+    if check.type == "same_name" and not _is_in_both_scripts([fields[name] for name in check.names]):
+        return "same_name takes two text fields, one in each script"
     if check.type == "sum" and not types <= {"digits", "number"}:
         return "a sum takes fields of the types digits and number"
     if check.type == "same_date" and types != {"date"}:
@@ -91,6 +95,11 @@ def check_fault(check: Check, fields: Mapping[str, Field]) -> str | None:
     if check.type == "within" and (None in lists or len(lists) < len(check.names)):
         return 'within takes fields that each have a different "choices_list"'
     return None
+
+
+def _is_in_both_scripts(pair: list[Field]) -> bool:
+    scripts = {field.script for field in pair}
+    return [field.type for field in pair] == ["text", "text"] and scripts not in ({"latin"}, {"devanagari"})
 
 
 def _roster_fault(check: Check, fields: Mapping[str, Field]) -> str | None:

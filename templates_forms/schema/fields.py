@@ -8,7 +8,7 @@ import pydantic
 import regex
 from pydantic import AfterValidator, model_validator
 
-from inkrow_core.scripts import Script
+from inkrow_core.scripts import Script, has_devanagari
 from templates_forms.patterns import check_pattern
 from templates_forms.schema.parts import Box, Name, Page, Part, Share, Words, first_repeat
 
@@ -77,8 +77,8 @@ class FieldKeys(_Named):
     """The caption that clerks see."""
     page: Page = 1
     """The page of the form, from 1."""
-    script: Script = "latin"
-    """The script that people write here."""
+    script: Literal[Script, "auto"] = "latin"
+    """The script that people write here, or "auto" for either."""
     cells: Annotated[int, pydantic.Field(ge=1, le=200)] | None = None
     """For a comb: the number of boxes in one line, each for one character."""
     lines: Annotated[int, pydantic.Field(ge=1, le=50)] = 1
@@ -163,6 +163,18 @@ class FieldKeys(_Named):
 
 class Field(FieldKeys, _Boxed):
     # The bases put `box` third among the keys. The digests of stored templates depend on that order.
+
+    @property
+    def main_script(self) -> Script:
+        """Latin for a field that takes either, until `in_script` or `as_written` has settled it."""
+        return "latin" if self.script == "auto" else self.script
+
+    def in_script(self, script: Script) -> Self:
+        """With that script in place of "auto". A script that is set stays."""
+        return self.model_copy(update={"script": script}) if self.script == "auto" else self
+
+    def as_written(self, text: str) -> Self:
+        return self.in_script("devanagari" if has_devanagari(text) else "latin")
 
     @property
     def plain_name(self) -> str:

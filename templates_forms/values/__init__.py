@@ -50,7 +50,7 @@ def _clean(field: Field, text: str, typed: bool) -> str:
         raise InvalidValue(Flag.TOO_LONG, limit=MAX_LENGTH)
     if field.type in WRITTEN_TYPES and _is_ditto(text):
         raise InvalidValue(Flag.DITTO)
-    choices = choice_list(field)
+    choices = choice_list(field.as_written(text))
     if field.type in WRITTEN_TYPES and not typed and not (choices and text in choices.spellings):
         if "→" in text:
             raise InvalidValue(Flag.ARROW)

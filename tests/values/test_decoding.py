@@ -10,7 +10,6 @@ from worker.recognition.combs import comb_lattice
 from worker.recognition.confidence import load_calibration
 from worker.recognition.lattices import InkQuality, LineLattices
 from worker.recognition.lines import read_line
-from worker.recognition.numerals import devanagari_reading
 
 
 def read_seen(field, seen):
@@ -104,15 +103,6 @@ def test_only_an_empty_cell_is_a_space_in_a_comb():
 def test_a_long_comb_gets_every_cell_right_where_the_line_is_unsure_of_many():
     line = [{"8": 0.6, letter: 0.4} for letter in "RAMBAHADURTHAPA"]
     assert read_comb(make_field(cells=20), "RAM BAHADUR THAPA", *line) == "RAM BAHADUR THAPA"
-
-
-def test_devanagari_digits_are_noticed_where_they_change_the_value():
-    def second_look(latin_text, *parts):
-        return devanagari_reading(make_field("digits"), lattice(*parts, script="devanagari"), latin_text)
-
-    assert second_look("98", "१४") == "१४"
-    assert second_look("20", "२०") is None
-    assert second_look("9", {"१": 0.6, "9": 0.4}) is None
 
 
 def test_a_code_gets_no_language_model():

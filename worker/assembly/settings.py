@@ -53,6 +53,21 @@ class Settings:
     suggested_confidence: float = 0.5
     """The most that figures have when only the words suggested them."""
 
+    # One name in two scripts
+    latin_names_spelled: int = 3
+    """The likeliest Latin readings, whose Devanagari spellings are tried on the image."""
+    spellings_a_word: int = 16
+    longest_name: int = 6
+    """In words."""
+    weight_of_a_spelling: float = 0.5
+    """Of the cost of an unusual way to write a name in Latin letters."""
+    name_tolerance: float = 4
+    """The gap up to which two readings that are one name take the place of two that are not."""
+    name_tolerance_of_a_scrawl: float = 3
+    """Added for each nat by which the best free readings are unclear."""
+    name_coincidence: float = 0.3
+    """How often a wrong reading still agrees: Latin letters show no vowel length."""
+
     # Rosters
     roster_rows: int = 16
     """Rows that are weighed against the image for being near in all fields together."""

@@ -11,6 +11,7 @@ from worker.assembly.agreement import confirm
 from worker.assembly.checks import apply_checks
 from worker.assembly.figures import implied_checks, read_by_words
 from worker.assembly.roster_rows import apply_roster
+from worker.assembly.same_name import read_names_together
 from worker.assembly.settings import SETTINGS
 from worker.assembly.table_rows import after_checks, with_dittos
 from worker.recognition import Memory, judge_again, threshold_of
@@ -71,7 +72,8 @@ def weigh_fields(
             weighed |= changed
             listed |= changed.keys() if is_chosen else set()
     for check in [*checks, *implied_checks(template, weighed)]:
-        weighed |= (agreed := confirm(check, template, weighed, settled | listed))
+        weigh = read_names_together if check.type == "same_name" else confirm
+        weighed |= (agreed := weigh(check, template, weighed, settled | listed))
         if check.type == "in_words" and not agreed and weighed.keys() >= set(check.fields):
             suggested = read_by_words(check, template, weighed)
             weighed |= {name: suggested[name] for name in suggested.keys() - settled - listed}

@@ -11,9 +11,9 @@ from model.lattice import Lattice
 from model.preprocess import ink_levels
 from model.recognizer import Device, load_recognizer
 from worker.freehand.records import Candidate, ScriptChoice
-from worker.freehand.script import headline_fraction
 from worker.freehand.settings import SETTINGS
 from worker.freehand.syllables import likeliest_syllables, syllable_count
+from worker.recognition.headline import headline_fraction
 
 
 @dataclass(frozen=True)

@@ -211,10 +211,6 @@ class Settings:
     """A bound on the time that a noisy page takes."""
 
     # Script and syllables
-    headline_ink: int = 90
-    """Darkness of a prepared line from which a pixel is ink."""
-    headline_depth: float = 0.35
-    """Fraction of the nearby ink that may lie above a headline."""
     even_headline: float = 0.25
     """Fraction of a line's width. 95 in 100 Latin training lines have less headline than this."""
     sure_script: float = 0.9

@@ -56,7 +56,7 @@ def is_measured(field: Field, template: Template) -> bool:
 
 
 def standing_of(session: Session, settings: Settings, version_id: int, template: Template) -> Standing:
-    scripts: set[Script] = {each.script for each in template.fields if is_measured(each, template)}
+    scripts: set[Script] = {each.main_script for each in template.fields if is_measured(each, template)}
     recognizers = {load_calibration(script).model for script in scripts}
     target, lineage = template.target_error, identity.of_version(session, version_id)
     shipped = load_calibration("devanagari" if scripts == {"devanagari"} else "latin").threshold_for(target)

@@ -35,7 +35,8 @@ class Drawing:
         decided = bool(row.text) and set(row.reason_codes) <= {Flag.LOW_CONFIDENCE.code}
         row.recognizer = None
         if field and self.template and self.standing and decided and is_measured(field, self.template):
-            row.recognizer, share = load_calibration(field.script).model, self.standing.spot_check_share
+            script = field.as_written(row.text).main_script
+            row.recognizer, share = load_calibration(script).model, self.standing.spot_check_share
         if row.flagged:
             row.spot_check, share = False, 1
         elif is_new and not row.holds_work:

@@ -178,7 +178,7 @@ def _language_score(field: Field, text: str) -> float:
         weight = SETTINGS.devanagari_language_weight
     else:
         weight = 1.0 if field.content else SETTINGS.undeclared_language_weight
-    return weight * language_score(field.script, language, text) + amount_gain(text)
+    return weight * language_score(field.main_script, language, text) + amount_gain(text)
 
 
 class _Cleaner:

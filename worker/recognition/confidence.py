@@ -103,7 +103,7 @@ def threshold_of(field: Field, template: Template, learned: float | None = None)
     stated = template.threshold if field.threshold is None else field.threshold
     if stated is not None:
         return stated
-    return learned or load_calibration(field.script).threshold_for(template.target_error)
+    return learned or load_calibration(field.main_script).threshold_for(template.target_error)
 
 
 def under_threshold(
@@ -115,6 +115,7 @@ def under_threshold(
     """
     if result.needs_review:
         return result
+    field = field.as_written(result.text)
     is_writing = field.type in WRITTEN_TYPES and bool(result.text)
     if is_writing and field.script == "devanagari" and field.type == "text":
         # A model that was calibrated on no real words needs a list, or the field's author, to vouch.

@@ -102,7 +102,7 @@ def _spelling(field: Field, text: str) -> dict[str, float]:
 
 def _knowledge(field: Field, text: str) -> dict[str, float]:
     language = expectations.language_of(field)
-    unlisted = unlisted_words(field.script, language, text) if language else []
+    unlisted = unlisted_words(field.main_script, language, text) if language else []
     return {
         "unlisted_words": float(min(len(unlisted), 3)),
         "all_words_listed": float(bool(language and WORD.search(text) and not unlisted)),

@@ -20,6 +20,7 @@ from worker.recognition.stored import StoredReadings, pack_readings, stored_read
 from worker.results import FieldResult, explained, flagged, unflagged
 
 _BETWEEN_READINGS = (Flag.TWO_READINGS, Flag.LOOKS_INVALID, Flag.UNUSUAL_SHAPE, Flag.UNUSUAL_SIZE)
+_IN_OTHER_SCRIPT = {Flag.OTHER_NUMERALS.code, Flag.OTHER_SCRIPT.code}
 
 
 def read_lines(seen: FieldLattices, priors: Sequence[Prior] = ()) -> list[LineReading]:
@@ -29,7 +30,7 @@ def read_lines(seen: FieldLattices, priors: Sequence[Prior] = ()) -> list[LineRe
 def judge_field(seen: FieldLattices, lines: list[LineReading]) -> FieldResult:
     """With the flags that the reading itself raises. No threshold is applied yet."""
     field = seen.field
-    confidence = math.prod(line_confidence(field.script, line.evidence) for line in lines)
+    confidence = math.prod(line_confidence(field.main_script, line.evidence) for line in lines)
     doubts = [line.doubt for line in lines]
     if not all(line.text or line.doubt is Flag.STRUCK_OUT for line in lines):
         doubts.append(Flag.UNREAD_INK)
@@ -56,15 +57,16 @@ def judge_field(seen: FieldLattices, lines: list[LineReading]) -> FieldResult:
         **explained(*reasons),
         alternatives=list(map(with_weakest_as, weakest.alternatives)) if weakest else [],
         character_confidences=[each for line in lines for each in (1.0, *line.character_confidences)][1:],
-        readings=pack_readings(seen, text, load_calibration(field.script).model, flags, rivals),
+        readings=pack_readings(seen, text, load_calibration(field.main_script).model, flags, rivals),
     )
 
 
 def usable_readings(field: Field, result: FieldResult) -> StoredReadings | None:
     """Those that the calibration in use holds for."""
+    field = field.as_written(result.text)
     stored = stored_readings(field, result)
-    usable = stored and stored.model == load_calibration(field.script).model
-    return stored if usable and Flag.OTHER_NUMERALS.code not in result.reason_codes else None
+    usable = stored and stored.model == load_calibration(field.main_script).model
+    return stored if usable and _IN_OTHER_SCRIPT.isdisjoint(result.reason_codes) else None
 
 
 def judge_again(field: Field, result: FieldResult, priors: Sequence[Prior]) -> FieldResult:
@@ -115,7 +117,7 @@ def compare_texts(field: Field, result: FieldResult, texts: list[str]) -> tuple[
     """
     if not (stored := usable_readings(field, result)) or len(lines := stored.lattices.lines) != 1:
         return None
-    scorer = LineScorer(field, lines[0], has_memory=True)
+    scorer = LineScorer(stored.field, lines[0], has_memory=True)
     free = [result.text, *(text for text, _ in stored.rivals), *(view.best_path() for view in scorer.views)]
     likelihoods = scorer([*texts, *free]) / (1 + SETTINGS.second_weight * bool(scorer.second))
     return likelihoods.max() - likelihoods[: len(texts)], max(-float(likelihoods.max()), 0.0)

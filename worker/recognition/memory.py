@@ -154,7 +154,7 @@ class Column(Prior):
 
     def _costs(self, text: str) -> tuple[float, float]:
         """-log P(text) by the shipped models, and as a new value made of the column's words and spellings."""
-        line, script = _as_line(text), self._field.script
+        line, script = _as_line(text), self._field.as_written(text).main_script
         if not (language := language_of(self._field)) or len(line) != len(text) + 2:
             usual = [_CODE_DIGIT if each == "0" else _CODE_CHARACTER for each in line[1:]]
             return sum(usual), sum(self._spelling_costs(line, usual))

@@ -81,8 +81,6 @@ class Settings:
     """Texts kept from one cell to the next."""
     clearly_small: float = math.log(300)
     """The lead from which the image overrules the case of the other letters."""
-    devanagari_lead: float = math.log(50)
-    """The lead of Devanagari digits from which a Latin field is flagged."""
 
     # Doubts and alternatives
     alternatives: int = 4
@@ -117,6 +115,26 @@ class Settings:
     """Until it has a calibration of its own: the share of its log odds that is added to ours."""
     most_second_odds: float = 4.0
     """The most log odds that it is believed to have, for a reading or against."""
+
+    # Which script a line is in
+    headline_ink: int = 90
+    """Darkness of a prepared line from which a pixel is ink."""
+    headline_depth: float = 0.35
+    """Fraction of the nearby ink that may lie above a headline."""
+    even_headline: float = 0.35
+    """The fraction of a field's line under a headline that speaks for neither script."""
+    headline_weight: float = 0.75
+    """Against the difference in sureness between the two recognizers."""
+    clear_leaning: float = 0.1
+    """Of their sum, toward one script. Nearer to 0, a field that takes either is flagged."""
+    sure_of_script: float = 0.9
+    """The sureness from which a set script is not questioned."""
+    devanagari_lead: float = math.log(50)
+    """The lead of one set of digits over the other from which the choice is clear."""
+    plain_length: int = 3
+    """The Devanagari characters that it takes to question a form with no sign of Nepali."""
+    sure_of_a_word: float = 0.6
+    """And the sureness that it takes, where they are not digits."""
 
 
 SETTINGS = Settings()

@@ -49,7 +49,7 @@ class StoredReadings:
             best = np.arange(frames), steps.argmin(axis=1)
             log_probs[best] = -np.inf
             log_probs[best] = np.log((1 - np.exp(log_probs).sum(axis=1)).clip(0.01))
-            return Lattice(log_probs, np.arange(frames, dtype=float), alphabet, self.field.script)
+            return Lattice(log_probs, np.arange(frames, dtype=float), alphabet, self.field.main_script)
 
         lines = [
             LineLattices(

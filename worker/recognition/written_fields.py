@@ -13,8 +13,8 @@ from worker.extraction.ink import FieldInk
 from worker.recognition.confidence import load_calibration, under_threshold
 from worker.recognition.judging import judge_field, read_lines
 from worker.recognition.lattices import FieldLattices, InkQuality
-from worker.recognition.numerals import devanagari_reading, may_hold_devanagari
-from worker.recognition.passes import model_is_missing, run_first_lines, run_networks
+from worker.recognition.other_script import doubted, in_other_script, with_scripts_chosen
+from worker.recognition.passes import model_is_missing, run_networks
 from worker.recognition.settings import SETTINGS
 from worker.results import FieldResult, flagged
 
@@ -24,7 +24,10 @@ def read_written_fields(
 ) -> dict[str, FieldResult]:
     results = {ink.field.name: _unread(ink) for ink in inks}
     written = [ink for ink in inks if ink.lines and not ink.mark and not ink.field.prompt]
-    for script in sorted({ink.field.script for ink in written}):
+    either = {ink.field.name for ink in written if ink.field.script == "auto"}
+    written, doubts = with_scripts_chosen(written, device)
+    seen: dict[str, FieldLattices] = {}
+    for script in sorted({ink.field.main_script for ink in written}):
         batch = [ink for ink in written if ink.field.script == script]
         if model_is_missing(script, device):
             reason = Flag.MODEL_MISSING.reason(script=script.capitalize())
@@ -33,19 +36,14 @@ def read_written_fields(
                     FieldResult(text="", value="", confidence=0, needs_review=True, box=ink.box), reason
                 )
             continue
-        for ink, seen in zip(batch, field_lattices(batch, script, device), strict=True):
-            results[ink.field.name] = under_threshold(_result(ink, seen, device), ink.field, template)
-    numbers = [ink for ink in written if may_hold_devanagari(ink.field, template)]
-    if numbers and not model_is_missing("devanagari", device):
-        lattices = run_first_lines(numbers, "devanagari", device)
-        for ink, lattice in zip(numbers, lattices, strict=True):
-            result = results[ink.field.name]
-            if other := devanagari_reading(ink.field, lattice, result.text):
-                update = {
-                    "alternatives": [other, *result.alternatives],
-                    "confidence": min(result.confidence, SETTINGS.doubted_confidence),
-                }
-                results[ink.field.name] = flagged(result.model_copy(update=update), Flag.OTHER_NUMERALS)
+        for ink, lattices in zip(batch, field_lattices(batch, script, device), strict=True):
+            seen[ink.field.name], results[ink.field.name] = lattices, _result(ink, lattices, device)
+    read = [ink for ink in written if ink.field.name in seen]
+    set_script = [ink for ink in read if ink.field.name not in either]
+    for name, doubt in (doubts | in_other_script(set_script, seen, results, template, device)).items():
+        results[name] = doubted(results[name], doubt)
+    for ink in read:
+        results[ink.field.name] = under_threshold(results[ink.field.name], ink.field, template)
     return results
 
 
@@ -75,7 +73,9 @@ def _unread(ink: FieldInk) -> FieldResult:
     text = ink.mark or ""
     value, problem = clean_value(ink.field, text)
     confidence = (
-        SETTINGS.doubted_confidence if ink.doubts or ink.mark else load_calibration(ink.field.script).empty
+        SETTINGS.doubted_confidence
+        if ink.doubts or ink.mark
+        else load_calibration(ink.field.main_script).empty
     )
     result = FieldResult(text=text, value=value, confidence=confidence, needs_review=False, box=ink.box)
     return flagged(result, *ink.doubts, problem or (Flag.ONLY_A_DASH if text else None))

@@ -37,7 +37,7 @@ def corrected_examples(
         written = {
             field.name
             for field in loaded.template.fields
-            if field.type in WRITTEN_TYPES and script in (None, field.script)
+            if field.type in WRITTEN_TYPES and (script in (None, field.script) or field.script == "auto")
         }
         if rows := [row for row in rows if row.name in written]:
             if loaded.digest not in prepared:
@@ -61,7 +61,12 @@ def page_examples(inks: Sequence[FieldInk], rows: Sequence[FieldValue]) -> Itera
             # Accepting a cell settles its doubts, and dropping it leaves its value empty.
             if not row.value or len(ink.lines) > 1:
                 continue
-            ink = replace(ink, field=bare_field(ink.field.script), doubts=[])
+            ink = replace(ink, field=bare_field(ink.field.main_script), doubts=[])
+        if ink:
+            # A number's clean value has lost its script.
+            ink = replace(
+                ink, field=ink.field.as_written(row.value if ink.field.type == "text" else row.text)
+            )
         # Writing that is struck out, cut off or hidden does not show what the clerk made of it.
         if ink and not ink.doubts:
             spellings = possible_spellings(ink.field, row.text, row.value, row.typed)

@@ -65,7 +65,7 @@ def line_examples(lines: Sequence[Line], script: Script | None) -> list[Example]
         if text := plain_text(line.text):
             field = bare_field(script or ("devanagari" if re.search("[\u0900-\u097f]", text) else "latin"))
             source = line.writer if by_writer and line.writer else _digest(line.image)
-            spellings = (text,) if set(text) <= set(ALPHABETS[field.script]) else ()
+            spellings = (text,) if set(text) <= set(ALPHABETS[field.main_script]) else ()
             examples.append(
                 Example(FieldInk(field, Box(*field.box), lines=[line.pixels()]), text, spellings, source)
             )

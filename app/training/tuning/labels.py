@@ -46,7 +46,7 @@ def possible_spellings(field: Field, read: str, value: str, typed: str | None) -
         found += [spelling for spelling, meant in choices.spellings.items() if meant == value]
     # Neither clerks nor the decoder keep to the paper's letter case.
     found += [change(text) for text in found for change in (str.upper, str.lower, str.title)]
-    alphabet = set(ALPHABETS[field.script])
+    alphabet = set(ALPHABETS[field.main_script])
     return tuple(text for text in dict.fromkeys(map(plain_text, found)) if alphabet.issuperset(text))
 
 

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from model.preprocess import prepare_line
-from worker.freehand.settings import SETTINGS
 from worker.imaging.filters import kernel
+from worker.recognition.settings import SETTINGS
 
 _HEIGHT = 40
 # Half as long as the line is high: falling a little, level, and rising.
