@@ -144,14 +144,22 @@ def _printed(random: Random, rows: int) -> np.ndarray:
     canvas = np.zeros((50 * rows + 40, 460), np.uint8)
     for row in range(rows):
         text = "".join(random.choices(string.ascii_uppercase + " 012", k=random.randint(4, 12)))
-        size, font, weight = random.uniform(0.8, 1.4), random.choice(_FONTS), random.randint(1, 4)
+        size, font, weight = random.uniform(0.8, 1.4), random.choice(_FONTS), random.randint(1, 5)
         width = cv2.getTextSize(text, font, size, weight)[0][0]
         cv2.putText(canvas, text, (230 - width // 2, 55 + 45 * row), font, size, 255, weight)
     left, top, width, height = cv2.boundingRect(canvas)
     if (frame := random.random()) < 0.35:
         cv2.rectangle(canvas, (left - 14, top - 14, width + 28, height + 28), 255, 3)
-    elif frame < 0.5:
-        cv2.ellipse(canvas, ((230, top + height / 2), (1.25 * width + 20, len(canvas) - 6), 0), 255, 3)
+    elif frame < 0.65:
+        cv2.ellipse(
+            canvas,
+            ((230, top + height / 2), (1.3 * width + 20, len(canvas) * random.uniform(0.95, 2)), 0),
+            255,
+            3,
+        )
+    if random.random() < 0.4:
+        # What lies outside the field is not lifted.
+        canvas[: max(top - random.randint(0, 12), 0)] = canvas[top + height + random.randint(0, 30) :] = 0
     return canvas
 
 
@@ -297,9 +305,9 @@ def signature_sample(hands: Hands, random: Random) -> tuple[np.ndarray, int]:
             (zoom * word.shape[1] * random.uniform(0.7, 1.3), zoom * len(word)),
             random.gauss(0, 5),
         )
-    elif kind < 0.86:
+    elif kind < 0.85:
         ink = _drawn(_plain_strokes(random), size, random.uniform(25, 70), pen, random)
-    elif kind < 0.92:
+    elif kind < 0.89:
         smear = curve(*((random.uniform(-1, 1), random.uniform(-0.3, 0.3)) for _ in range(3)), random=random)
         ink = _drawn([smear], size, random.uniform(10, 60), random.randint(7, 40), random)
     else:

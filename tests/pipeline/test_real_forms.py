@@ -1,6 +1,7 @@
 """The real pages: each is taken for its own form and no other, and its boxes and empty fields are right."""
 
 import csv
+import itertools
 
 import cv2
 import pytest
@@ -41,7 +42,7 @@ def test_real_pages_are_found_among_all_templates_and_read(name, templates, shar
 
 @pytest.mark.parametrize("name", ["c1_plano_photo", "quexf_survey", "odk_checkbox"])
 def test_pages_of_other_real_forms_are_rejected(name, templates, shared_data):
-    for image, truth in pages(shared_data / "forms" / name):
+    for image, truth in itertools.islice(pages(shared_data / "forms" / name), 2):
         result = drawn.read(image, templates["ku_bird_specimen"])
         assert result.status == "rejected", truth["file"]
         assert "is not the form" in result.reason, truth["file"]

@@ -11,7 +11,6 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from app.training.capture import scan
 from templates_forms.loading import load_template
 from tests.pipeline import drawn
 from tools.filling import LATIN_FONT, Hand, fill_page
@@ -88,21 +87,31 @@ def form(name):
     )
 
 
+@functools.lru_cache(maxsize=2)
+def _filled(name, seed, pen, entries):
+    loaded = form(name).template.loaded
+    blank = cv2.cvtColor(loaded.blanks[0], cv2.COLOR_GRAY2RGB)
+    return fill_page(blank, loaded.template.fields, dict(entries), Hand(colour=pen), seed)
+
+
+@functools.cache
+def _grain(shape):
+    return cv2.cvtColor(np.random.default_rng(0).integers(0, 7, shape, np.uint8), cv2.COLOR_GRAY2RGB)
+
+
 class Sheet:
-    def __init__(self, name, seed):
+    def __init__(self, name, seed, signed=False):
         self.form, self.random, self.seed = form(name), Random(f"{name} {seed}"), seed
         self.fields = {field.name: field for field in self.form.template.template.fields}
         self.entries = dict(self.form.entries)
+        if signed:
+            self.entries |= {self.form.signature: "1", self.form.checkbox: "1"}
         self.pen = self.random.choice(PENS)
         self.blank = self.form.template.loaded.blanks[0]
         self.unit = self.blank.shape[1] / 210
         """Pixels to a millimetre."""
-        self.page = self._filled(self.entries)
+        self.page = _filled(name, seed, self.pen, tuple(self.entries.items())).copy()
         self.capture = lambda page: page
-
-    def _filled(self, entries):
-        blank = cv2.cvtColor(self.blank, cv2.COLOR_GRAY2RGB)
-        return fill_page(blank, self.fields.values(), entries, Hand(colour=self.pen), self.seed)
 
     def box(self, name):
         return Box(*self.fields[name].box)
@@ -151,7 +160,13 @@ class Sheet:
         )
 
     def read(self):
-        page = self.capture(scan(self.page, self.seed))
+        """Scans it a little askew, at 150 dpi."""
+        height, width = self.blank.shape
+        scale = drawn.SIZE[0] / width
+        motion = cv2.getRotationMatrix2D((width / 2, height / 2), self.between(-1, 1), 1) * scale
+        page = cv2.GaussianBlur(self.page, (3, 3), 0.55 / scale)
+        page = cv2.warpAffine(page, motion, drawn.SIZE, borderValue=(255,) * 3)
+        page = self.capture(cv2.subtract(page, _grain(page.shape[:2])))
         page = cv2.imdecode(
             cv2.imencode(".jpg", page, [cv2.IMWRITE_JPEG_QUALITY, 85])[1], cv2.IMREAD_UNCHANGED
         )
@@ -382,7 +397,7 @@ def dithered(sheet):
     shade = sheet.between(0.85, 0.97)
 
     def capture(page):
-        grey = cv2.resize(cv2.cvtColor(page, cv2.COLOR_RGB2GRAY), None, fx=1.3, fy=1.3)
+        grey = cv2.resize(cv2.cvtColor(page, cv2.COLOR_RGB2GRAY), None, fx=1.6, fy=1.6)
         return np.array(Image.fromarray(cv2.multiply(grey, shade)).convert("1").convert("L"))
 
     sheet.capture = capture

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from inkrow_core.flags import Flag
-from worker.extraction.overlays import Overlay
+from worker.extraction.overlays import Overlay, cut
 from worker.extraction.settings import OVERLAYS, SURVEY
 from worker.extraction.survey import Survey
 from worker.imaging.components import find_components, paint
@@ -18,63 +18,70 @@ from worker.imaging.geometry import Box
 def find_long_lines(survey: Survey) -> list[Overlay]:
     """Thin lines from edge to edge of the sheet. No writer draws one, so they are taken out."""
     overlays: list[Overlay] = []
-    ink = above(survey.added, OVERLAYS.palest_line * survey.faintest)
-    small = above(halve(ink), 0)
     for down in (False, True):
-        run = kernel(1, OVERLAYS.line_run / 2) if down else kernel(OVERLAYS.line_run / 2, 1)
-        runs = cv2.erode(cv2.dilate(small, kernel(3, 1) if down else kernel(1, 3)), run)
-        if cv2.countNonZero(runs) < OVERLAYS.line_piece * small.shape[0 if down else 1]:
-            continue
-        near = cv2.dilate(ink, kernel(5))
-        steps = (1, np.pi / 720, round(OVERLAYS.line_piece * small.shape[0 if down else 1]))
-        angles = np.array([-1, 1]) * OVERLAYS.line_skew + (0 if down else np.pi / 2)
-        found = cv2.HoughLines(runs, *steps, min_theta=angles[0], max_theta=angles[1])
-        for distance, angle in () if found is None else _distinct(found.reshape(-1, 2), small.shape):
-            points = _points_along(2 * distance + 0.5, angle, ink.shape, down)
-            points = _refitted(points, ink, down)
-            rows, columns = points[:, 1], points[:, 0]
-            shown = survey.covered[rows, columns] == 0
+        # A line down the page is sought as a level one in the turned images.
+        ink, covered, room = (
+            image.T if down else image for image in (survey.traces, survey.covered, survey.plan.writing_room)
+        )
+        along = np.arange(ink.shape[1])
+        for guess in _level_lines(survey.traces, down):
+            # A line that meets no field, such as the sheet's own edge, does no harm.
+            if not room[guess, along].any():
+                continue
+            rows = _refitted(guess, ink)
+            shown = covered[rows, along] == 0
             if (
-                np.count_nonzero(shown) > OVERLAYS.line_piece * ink.shape[0 if down else 1]
-                and near[rows, columns][shown].mean() > 255 * OVERLAYS.line_drawn
-                and not any(overlay.mask[rows, columns].mean() > 127 for overlay in overlays)
+                shown.mean() > OVERLAYS.line_piece
+                and _across(rows, ink, 2)[shown].any(axis=1).mean() > OVERLAYS.line_drawn
             ):
-                mask = cv2.polylines(np.zeros_like(ink), [points[[0, -1]]], False, 255, OVERLAYS.line_width)
+                ends = np.array([(0, rows[0]), (along[-1], rows[-1])], np.int32)[:, :: -1 if down else 1]
+                mask = cv2.polylines(
+                    np.zeros_like(survey.traces), [ends.copy()], False, 255, OVERLAYS.line_width
+                )
                 removal = functools.partial(_without_line, down, survey.plan.scale)
                 overlays.append(Overlay(mask, removal, Flag.CROSSED_BY_LINE))
     return overlays
 
 
-def _distinct(lines: np.ndarray, shape: tuple[int, ...]) -> Iterator[np.ndarray]:
-    """The strongest of each bundle of lines that cross the middle of the image together."""
-    offsets = lines[:, 0] - shape[1] / 2 * np.cos(lines[:, 1]) - shape[0] / 2 * np.sin(lines[:, 1])
+def _level_lines(ink: np.ndarray, down: bool) -> Iterator[np.ndarray]:
+    """Candidates by a Hough transform, each as its row in every column of the turned image."""
+    small = above(halve(ink), 0)
+    small = cv2.transpose(small) if down else small
+    height, width = small.shape
+    runs = cv2.erode(cv2.dilate(small, kernel(1, 3)), kernel(OVERLAYS.line_run / 2, 1))
+    if cv2.countNonZero(runs) < OVERLAYS.line_piece * width:
+        return
+    step = 4
+    rows, columns = np.nonzero(runs[:, ::step])
+    slopes = np.arange(-OVERLAYS.line_skew, OVERLAYS.line_skew, 2 / width)
+    middles = (rows - np.outer(slopes, step * columns - width / 2)).round().astype(int).clip(0, height - 1)
+    cells = middles + height * np.arange(len(slopes))[:, None]
+    votes = np.bincount(cells.ravel(), minlength=len(slopes) * height).reshape(len(slopes), height)
+    length, breadth = ink.shape[:: 1 if down else -1]
     for _ in range(OVERLAYS.tried_lines):
-        if len(lines):
-            yield lines[0]
-            apart = np.abs(offsets - offsets[0]) > OVERLAYS.line_width / 2
-            lines, offsets = lines[apart], offsets[apart]
+        slope, middle = divmod(int(votes.argmax()), height)
+        if step * votes[slope, middle] < OVERLAYS.line_piece * width:
+            return
+        votes[:, max(middle - step, 0) : middle + step + 1] = 0
+        yield (2 * middle + 1 + slopes[slope] * (np.arange(length) - width)).astype(int).clip(0, breadth - 1)
 
 
-def _points_along(distance: float, angle: float, shape: tuple[int, ...], down: bool) -> np.ndarray:
-    """The pixels of an image that lie on a line of the Hough transform."""
-    along = np.arange(shape[0 if down else 1])
-    if down:
-        points = np.column_stack([(distance - along * np.sin(angle)) / np.cos(angle), along])
-    else:
-        points = np.column_stack([along, (distance - along * np.cos(angle)) / np.sin(angle)])
-    points = points.round().astype(np.int32)
-    return points[((points >= 0) & (points < shape[::-1])).all(axis=1)]
+def _across(rows: np.ndarray, ink: np.ndarray, reach: int) -> np.ndarray:
+    """For each column, whether there is ink at each step above and below the line."""
+    near = np.clip(rows[:, None] + np.arange(-reach, reach + 1), 0, len(ink) - 1)
+    return ink[near, np.arange(len(rows))[:, None]] > 0
 
 
-def _refitted(points: np.ndarray, ink: np.ndarray, down: bool) -> np.ndarray:
-    """The line through the ink that lies along these points, since the transform's steps are coarse."""
-    band = cv2.polylines(np.zeros_like(ink), [points[[0, -1]]], False, 255, OVERLAYS.line_width)
-    inked = cv2.findNonZero(cv2.bitwise_and(band, ink))
-    if inked is None or len(inked) < len(points) / 4:
-        return points
-    across, downwards, x, y = cv2.fitLine(inked, cv2.DIST_L1, 0, 0.01, 0.01).ravel().tolist()
-    refitted = _points_along(x * -downwards + y * across, np.arctan2(across, -downwards), ink.shape, down)
-    return refitted if len(refitted) > len(points) / 2 else points
+def _refitted(rows: np.ndarray, ink: np.ndarray) -> np.ndarray:
+    """The line through the ink that lies along this one, since the transform's steps are coarse."""
+    reach = OVERLAYS.line_width // 2
+    inked = _across(rows, ink, reach)
+    columns = np.flatnonzero(inked.any(axis=1))
+    if len(columns) < 2:
+        return rows
+    middles = rows[columns] + inked[columns] @ np.arange(-reach, reach + 1) / inked[columns].sum(axis=1)
+    fitted = np.polyval(np.polyfit(columns, middles, 1), np.arange(len(rows)))
+    return fitted.round().astype(int).clip(0, len(ink) - 1)
 
 
 def _without_line(
@@ -97,11 +104,11 @@ def _without_line(
 def find_show_through(survey: Survey) -> list[Overlay]:
     """Writing on the back is far paler than the pen, is soft, and keeps to no field."""
     line = survey.plan.line
-    pen = level_at(survey.added, 0.9, above(survey.added, survey.faintest))
-    pen = max(pen, level_at(survey.expected, 0.9, survey.plan.printed))
+    pen = max(survey.pen, survey.plan.shade * survey.gain)
     dark = grow(above(survey.added, OVERLAYS.darkest_ghost * pen), 2)
-    pale = cv2.subtract(above(survey.added, OVERLAYS.palest_line * survey.faintest), dark)
-    if cv2.countNonZero(pale) < OVERLAYS.least_ghosts * line**2:
+    pale = cv2.subtract(survey.traces, dark)
+    # Slivers of print and the grain of paper are thinner.
+    if cv2.countNonZero(cv2.erode(pale, np.ones((2, 2), np.uint8))) < OVERLAYS.least_ghosts * line**2 / 3:
         return []
     thin = cv2.morphologyEx(survey.seen, cv2.MORPH_TOPHAT, kernel(3))
     strokes = find_components(pale, least=SURVEY.least_stroke * line)
@@ -121,16 +128,19 @@ def find_show_through(survey: Survey) -> list[Overlay]:
         if each.values(thin).mean() > OVERLAYS.sharp * each.values(survey.seen).mean()
     ]
     mask = cv2.subtract(grow(ghosts, round(line)), grow(paint(sharp, survey.plan.whole), 1))
-    mask = cv2.subtract(mask, above(survey.expected, SURVEY.printed))
-    return [Overlay(mask, functools.partial(_without_ghosts, level, survey.plan.scale))]
+    return [Overlay(mask, functools.partial(_without_ghosts, level, survey))]
 
 
 def _without_ghosts(
-    level: float, survey_scale: float, view: np.ndarray, _: Box[float], scale: float
+    level: float, survey: Survey, view: np.ndarray, region: Box[float], scale: float
 ) -> np.ndarray:
-    zoom = scale / survey_scale
-    paper = paper_level(view, 2 * SURVEY.widest_stroke * zoom)
+    paper = paper_level(view, 2 * SURVEY.widest_stroke * scale / survey.plan.scale)
     seen = darkness(view, paper)
     grain = level_at(seen, 0.3)
-    kept = cv2.max(grow(above(seen, level + grain), 1), grain)
-    return cv2.multiply(paper, cv2.bitwise_not(cv2.min(seen, kept)), scale=1 / 255)
+    printed = cut(survey.expected, survey.plan.blank_size, region, view.shape)
+    # At the rim of print, the two together are darker than show-through alone.
+    beyond = cv2.subtract(seen, times(grow(printed, 1), 1.5))
+    kept = cv2.max(grow(above(beyond, level + grain), 1), grain)
+    return cv2.multiply(
+        paper, cv2.bitwise_not(cv2.min(seen, cv2.max(kept, times(printed, 1.5)))), scale=1 / 255
+    )

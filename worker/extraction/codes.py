@@ -8,13 +8,15 @@ from inkrow_core.flags import Flag, Reason
 from templates_forms.values import clean_value
 from worker.extraction.lift import FieldPlace, lift_fields
 from worker.extraction.settings import SETTINGS
+from worker.extraction.survey import Survey
 from worker.imaging.filters import soften
 from worker.imaging.geometry import Box
 from worker.registration import AlignedPage
 from worker.results import FieldResult, explained
 
 
-def read_barcode(page: AlignedPage, place: FieldPlace) -> FieldResult:
+def read_barcode(page: AlignedPage, place: FieldPlace, clean: AlignedPage, survey: Survey) -> FieldResult:
+    """The code is decoded from the page as it came, since taking out a streak would take its bars too."""
     field = place.field
     texts = _decode(page, place.box)
     doubt: Flag | Reason | None
@@ -26,7 +28,7 @@ def read_barcode(page: AlignedPage, place: FieldPlace) -> FieldResult:
             Flag.SEVERAL_BARCODES if len(texts) > 1 else cleaned.problem,
         )
     else:
-        ink = lift_fields(page, [place])[0]
+        ink = lift_fields(clean, [place], survey)[0]
         # A code that is printed on the blank too is removed as print, so it leaves no ink.
         preprinted = place.near.printed.place[place.near.box.window].mean() > SETTINGS.preprinted_code * 255
         text = value = ""

@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from model.preprocess import runs
+from worker.extraction.settings import LIFTING, OWNERSHIP
 from worker.imaging.components import Component, bounds, find_components
 from worker.imaging.filters import above, at_least, darkness, grow, kernel, paper_level, soften, times
 
@@ -82,7 +83,7 @@ def remove_streaks(seen: np.ndarray, printed: Print, faintest: float) -> None:
     unbroken = cv2.dilate(seen[::2], kernel(5, 1)).min(axis=0) > faintest
     for start, end in runs(unbroken):
         left, right = max(start - 3, 0), min(end + 3, seen.shape[1] - 1)
-        if end - start < 12 and printed.rules_down[:, left:right].max(initial=0) <= _PRINT:
+        if end - start < LIFTING.widest_streak and printed.rules_down[:, left:right].max(initial=0) <= _PRINT:
             beside = np.minimum(seen[:, left], seen[:, right])
             seen[:, left:right] = np.minimum(seen[:, left:right], beside[:, None])
 
@@ -120,14 +121,14 @@ def _separate(
     clear = cv2.subtract(unexplained, cv2.max(near_print, above(expected, faintest)))
 
     # On print, what is left over is believed only where it continues a clear stroke.
-    left_over = above(unexplained, 0.6 * faintest)
-    believed = above(clear, 0.8 * faintest)
-    for _ in range(7 + round(blur)):
+    left_over = above(unexplained, LIFTING.on_print * faintest)
+    believed = above(clear, LIFTING.off_print * faintest)
+    for _ in range(LIFTING.followed + round(blur)):
         believed = cv2.bitwise_and(grow(believed, 1), left_over)
     strokes = cv2.bitwise_and(unexplained, grow(believed, 1))
 
     # Black print hides a stroke altogether, so where one enters print and comes out again the gap is closed.
-    span = 2 * (4 + round(blur)) + 1
+    span = 2 * (LIFTING.bridged + round(blur)) + 1
     down = cv2.morphologyEx(strokes, cv2.MORPH_CLOSE, kernel(3, span))
     across = cv2.morphologyEx(strokes, cv2.MORPH_CLOSE, kernel(span - 2, 1))
     across = cv2.min(across, grow(above(printed.rules_down, _PRINT), 1 + round(blur)))
@@ -142,7 +143,7 @@ def without_slivers(own: list[Component], printed: Print, line: float) -> list[C
     slivers = [
         component
         for component in own
-        if component.height < min(0.14 * line, component.width / 2) and ruled[int(component.y)]
+        if component.height < min(LIFTING.sliver * line, component.width / 2) and ruled[int(component.y)]
     ]
     rest = [component for component in own if component not in slivers]
     if not any(component.size > 0.3 * line for component in rest):
@@ -166,11 +167,11 @@ def restore_points(
     part = np.s_[top : bottom + 4, left:right]
     if not printed.baselines[part].any():
         return own
-    letters = [component for component in own if component.size >= 0.2 * line]
+    letters = [component for component in own if component.size >= OWNERSHIP.dot * line]
     bumps = [
         bump
-        for bump in find_components(above(writing.unexplained[part], 0.45 * level), left, top)
-        if bump.size < 0.2 * line
+        for bump in find_components(above(writing.unexplained[part], LIFTING.bump * level), left, top)
+        if bump.size < OWNERSHIP.dot * line
         and bump.width < 3.5 * bump.height
         and bump.top > top
         and bump.values(printed.baselines).any()
@@ -200,7 +201,7 @@ def restore_points(
 
 def _expected_print(seen: np.ndarray, printed: Print, blur: float, gain: float) -> np.ndarray:
     """How dark the print alone would make each pixel, erring on the dark side."""
-    expected = times(grow(soften(printed.rest, max(blur, 0.8)), 1), 1.3 * gain)
+    expected = times(grow(soften(printed.rest, max(blur, 0.8)), 1), LIFTING.print_allowance * gain)
     # A rule is measured on the page itself, as what runs on unchanged along it. That follows its true
     # thickness and place, and a rule that dropped out of the scan takes nothing from the writing.
     length = _SHORTEST_RULE - 4
@@ -213,5 +214,5 @@ def _expected_print(seen: np.ndarray, printed: Print, blur: float, gain: float) 
             continue
         steady = cv2.morphologyEx(cv2.morphologyEx(seen, cv2.MORPH_CLOSE, gap), cv2.MORPH_OPEN, run)
         at_most = times(grow(soften(rules, blur), 2), 2 * max(gain, 0.8))
-        expected = cv2.max(expected, cv2.min(times(steady, 1.06), at_most))
+        expected = cv2.max(expected, cv2.min(times(steady, LIFTING.rule_allowance), at_most))
     return expected

@@ -85,14 +85,14 @@ def extract_fields(
 ) -> Extracted:
     colours = Colours(colour, page.warp) if colour else None
     clean, survey, overlays = _without_overlays(page, layout.plan, colours)
-    inks = _lift(clean, layout)
+    inks = _lift(clean, layout, survey)
     settled, marked = read_marks(clean, layout.boxes)
     settled |= {ink.field.name: read_signature(ink) for ink in inks if ink.field.type == "signature"}
     for place in layout.places:
         if place.field.type == "photo":
             settled[place.field.name] = read_photo(page, place.box, layout.blank)
         elif place.field.type == "barcode":
-            settled[place.field.name] = read_barcode(page, place)
+            settled[place.field.name] = read_barcode(page, place, clean, survey)
     copied = read_typed(page, layout.fields, typed, settled)
     settled |= copied
 
@@ -118,12 +118,13 @@ def extract_fields(
 
 def lift_writing(page: AlignedPage, layout: FieldLayout) -> list[FieldInk]:
     """The ink of the written fields and the signatures, with only the doubts that it raises itself."""
-    return _lift(_without_overlays(page, layout.plan, None)[0], layout)
+    clean, survey, _ = _without_overlays(page, layout.plan, None)
+    return _lift(clean, layout, survey)
 
 
-def _lift(page: AlignedPage, layout: FieldLayout) -> list[FieldInk]:
+def _lift(page: AlignedPage, layout: FieldLayout, survey: Survey) -> list[FieldInk]:
     inked = WRITTEN_TYPES | {"signature"}
-    return lift_fields(page, [place for place in layout.places if place.field.type in inked])
+    return lift_fields(page, [place for place in layout.places if place.field.type in inked], survey)
 
 
 def _without_overlays(
@@ -133,8 +134,8 @@ def _without_overlays(
     finders: list[Callable[[Survey], list[Overlay]]] = [
         lambda survey: find_highlights(colours, survey) if colours else [],
         find_long_lines,
-        lambda survey: find_stamps(survey, colours),
         find_show_through,
+        lambda survey: find_stamps(survey, colours),
     ]
     clean, survey, overlays = page, survey_page(page, plan), []
     for find in finders:

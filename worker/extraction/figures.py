@@ -34,7 +34,7 @@ def figure_doubts(field: Field, own: Sequence[Component], line: float, pen: floa
         return
     if len(strokes) <= 2 and _is_only_a_stroke(strokes, line, pen):
         yield Flag.ONLY_A_STROKE
-    elif field.script == "latin" and (field.type in _NUMERIC or (field.type == "date" and field.cells)):
+    elif field.script != "devanagari" and (field.type in _NUMERIC or (field.type == "date" and field.cells)):
         tallest = max(each.height for each in strokes)
         digits = [each for each in strokes if each.height >= FIGURES.least_digit * tallest]
         if any(_is_struck(each, pen, alone=len(digits) == 1) for each in digits):

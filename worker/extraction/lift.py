@@ -28,8 +28,9 @@ from worker.extraction.figures import figure_doubts
 from worker.extraction.ink import FieldInk
 from worker.extraction.lines import close_up, fill_cells, letter_height, picture, split_lines, with_margin
 from worker.extraction.ownership import claim_components
+from worker.extraction.settings import LIFTING, OWNERSHIP
 from worker.extraction.shapes import find_scribbles, has_line_through, pen_width, plain_mark
-from worker.extraction.survey import field_boxes, usual_line
+from worker.extraction.survey import Survey, field_boxes, usual_line
 from worker.imaging.components import Component, bounds, find_components, paint
 from worker.imaging.filters import (
     Pyramid,
@@ -46,12 +47,6 @@ from worker.imaging.filters import (
 from worker.imaging.geometry import Box, enclosing
 from worker.imaging.warp import Warp
 from worker.registration import AlignedPage
-
-_SOFT = 1.4
-"""The blur, in pixels of a view, from which it is sharpened."""
-_HAIRLINE = 0.1
-"""Strokes are hairlines where less than this fraction of their area lies a pixel inside their outline."""
-_LARGEST_VIEW = 3_000_000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -83,22 +78,28 @@ class FieldPlace:
 
     @functools.cached_property
     def near(self) -> Window:
-        return self._window(lines_beside=0.8)
+        return self._window(lines_beside=LIFTING.near)
 
     @functools.cached_property
     def wide(self) -> Window:
         """For writing that runs on past the end of its box."""
-        return self._window(lines_beside=6)
+        return self._window(lines_beside=LIFTING.wide)
+
+    @functools.cached_property
+    def whole_frame(self) -> occlusion.Frame:
+        """What a page shows of the field's print if nothing hides it."""
+        strokes, window = self.near.printed.strokes, self.near
+        return occlusion.inspect_frame(strokes, strokes, window.box, window.line, 0)
 
     def _window(self, lines_beside: float) -> Window:
         usual = usual_line(self._page_fields, self._blank)
         own = self.box.height / self.field.lines
         # Small boxes are enlarged, which draws on the page's own resolution where it is finer than
         # the blank's.
-        scale = LINE / max(min(own, usual), 0.008 * self._blank.long_side)
-        scale = min(scale, math.sqrt(_LARGEST_VIEW / math.prod(self.box.size)))
-        line = max(min(own, 1.3 * usual), 0.5 * LINE / scale)
-        region = self.box.widened(lines_beside * line, 0.7 * line)
+        scale = LINE / max(min(own, usual), LIFTING.lowest_box * self._blank.long_side)
+        scale = min(scale, math.sqrt(LIFTING.largest_view / math.prod(self.box.size)))
+        line = max(min(own, LIFTING.roomiest * usual), 0.5 * LINE / scale)
+        region = self.box.widened(lines_beside * line, LIFTING.above * line)
 
         def in_view(box: Box[int]) -> Box[int]:
             x, y = box.left - region.left, box.top - region.top
@@ -134,9 +135,9 @@ def _neighbouring_places(printed: Print, box: Box[int], line: float) -> list[Box
     left, top, right, bottom = box.edges
     height, width = printed.place.shape
     band = slice(round(top + 0.25 * line), round(bottom - 0.2 * line))
-    captions = printed.rest[band].max(axis=0, initial=0) > 80
-    walls = printed.rules_down[band].min(axis=0, initial=255) > 40
-    ruled = printed.rules_across.max(axis=0) > 40
+    captions = printed.rest[band].max(axis=0, initial=0) > LIFTING.caption_darkness
+    walls = printed.rules_down[band].min(axis=0, initial=255) > LIFTING.rule_darkness
+    ruled = printed.rules_across.max(axis=0) > LIFTING.rule_darkness
     slack = round(0.2 * line)
     places = []
     for columns in (np.arange(right - slack, width), np.arange(left + slack, -1, -1)):
@@ -150,12 +151,17 @@ def _neighbouring_places(printed: Print, box: Box[int], line: float) -> list[Box
     return places
 
 
-def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldInk]:
-    lifted = [_lift(page, place, place.near) for place in places]
+def lift_fields(page: AlignedPage, places: Sequence[FieldPlace], survey: Survey) -> list[FieldInk]:
+    lifted = [
+        (FieldInk(place.field, place.box), place.whole_frame)
+        if survey.is_bare(survey.plan.boxes[place.field.name][0])
+        else _lift(page, place, place.near)
+        for place in places
+    ]
     frames = [frame for _, frame in lifted]
     contrasts = [ink.contrast for ink, _ in lifted if ink.lines]
     too_light = sum(Flag.FAINT in ink.doubts or Flag.STRAY_MARK in ink.doubts for ink, _ in lifted) >= max(
-        3, len(lifted) / 8
+        3, len(lifted) / LIFTING.faint_one_in
     )
     for ink, frame in lifted:
         if page.cuts_off(Box(*ink.field.box)):
@@ -163,7 +169,9 @@ def lift_fields(page: AlignedPage, places: Sequence[FieldPlace]) -> list[FieldIn
         elif occlusion.is_hidden(frame, frames):
             ink.doubts = [Flag.HIDDEN]
         elif (
-            ink.lines and ink.contrast < 0.35 * statistics.median(contrasts) and Flag.FAINT not in ink.doubts
+            ink.lines
+            and ink.contrast < LIFTING.rubbed_out * statistics.median(contrasts)
+            and Flag.FAINT not in ink.doubts
         ):
             # Much paler than the rest of the page: rubbed out, or showing through from the back.
             ink.doubts.append(Flag.FAINT)
@@ -179,18 +187,24 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     patched = occlusion.is_patched(view, window.printed.paper, window.box, window.line)
     if patched:
         ink.doubts.append(Flag.BLOTTED)
-    if blur > _SOFT:
+    if blur > LIFTING.soft:
         # Sharpening opens the loops of letters again, and parts them from the print.
         view = cv2.addWeighted(view, 2, soften(view, blur), -1, 0)
     # A blot is lifted whole and then dropped as a scribble, where otherwise its rim would be read.
-    paper = paper_level(view, 1.4 * window.line if patched else WIDEST_STROKE)
+    paper = paper_level(view, LIFTING.widest_blot * window.line if patched else WIDEST_STROKE)
     seen = darkness(view, paper)
     # The paper's level is that of its brightest grain, so the median pixel measures the grain.
-    grain = level_at(seen, 0.45)
+    grain = level_at(seen, LIFTING.grain)
     seen = cv2.subtract(seen, grain)
-    faintest = max(14, 1.3 * grain, 30 * min(page.gain, 1) / max(1, blur / 1.5))
+    faintest = max(
+        LIFTING.faintest_ink,
+        LIFTING.over_grain * grain,
+        LIFTING.usual_faintest_ink * min(page.gain, 1) / max(1, blur / 1.5),
+    )
 
-    frame = occlusion.inspect_frame(seen, window.printed.strokes, window.box, window.line, 0.6 * faintest)
+    frame = occlusion.inspect_frame(
+        seen, window.printed.strokes, window.box, window.line, LIFTING.faintest_print * faintest
+    )
     remove_streaks(seen, window.printed, faintest)
     writing = remove_print(
         seen, window.printed, slice(window.box.top, window.box.bottom), blur, page.gain, faintest
@@ -208,11 +222,11 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
 
     claim.own = without_slivers(claim.own, window.printed, window.line)
     written = bounds(claim.own)
-    if min(written.left, view.shape[1] - written.right) < 0.6 * window.line:
+    if min(written.left, view.shape[1] - written.right) < LIFTING.runs_on * window.line:
         if window is place.near:
             return _lift(page, place, place.wide)[0], frame
         ink.doubts.append(Flag.RUNS_ON)
-    if max(written.size) < 0.25 * window.line and len(claim.own) == 1:
+    if max(written.size) < LIFTING.stray_mark * window.line and len(claim.own) == 1:
         ink.doubts.append(Flag.STRAY_MARK)
         return ink, frame
 
@@ -227,9 +241,11 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
     ink.box = window.to_blank(enclosing(written, window.box))
     if page.cuts_off(window.to_blank(written.widened(2, 2))):
         ink.doubts.append(Flag.CUT_OFF)
-    if level < 1.5 * faintest:
+    if level < LIFTING.faint * faintest:
         ink.doubts.append(Flag.FAINT)
-    elif _holds_paler_writing(writing, components, window, max(1.5 * faintest, 0.15 * level)):
+    elif _holds_paler_writing(
+        writing, components, window, max(LIFTING.faint * faintest, LIFTING.second_pen * level)
+    ):
         ink.doubts.append(Flag.PARTLY_FAINT)
     if page.is_far_away(window.region):
         ink.doubts.append(Flag.FAR_AWAY)
@@ -244,7 +260,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
 def _levelled(view: np.ndarray, own: Sequence[Component], level: int) -> np.ndarray:
     """The darkness of a soft view as it came, with the field's own strokes at `level`."""
     shown, written = darkness(view, paper_level(view, WIDEST_STROKE)), bounds(own)
-    shown = cv2.subtract(shown, level_at(shown, 0.45))
+    shown = cv2.subtract(shown, level_at(shown, LIFTING.grain))
     return times(shown, level / max(1, level_at(shown[written.window], 0.8, paint(own, written))))
 
 
@@ -254,14 +270,16 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
     if inside.max() <= faintest:
         return [], 0
     level = level_at(inside, 0.9, above(inside, faintest))
-    mask = above(writing.strokes[:, writing.columns], max(0.7 * faintest, 0.28 * level))
-    if cv2.countNonZero(cv2.erode(mask, kernel(3))) < _HAIRLINE * cv2.countNonZero(mask):
+    mask = above(
+        writing.strokes[:, writing.columns], max(LIFTING.stroke_rim * faintest, LIFTING.rim_of_pen * level)
+    )
+    if cv2.countNonZero(cv2.erode(mask, kernel(3))) < LIFTING.hairline * cv2.countNonZero(mask):
         # A one-bit scan leaves a fine pen as a row of crumbs. They are joined up and darkened.
         mask = grow(above(writing.strokes[:, writing.columns], faintest), 1)
         level = round(0.6 * level)
     components = find_components(mask, writing.columns.start)
-    least = max(faintest, 0.4 * level)
-    enough = 0.0012 * LINE**2
+    least = max(faintest, LIFTING.core_of_pen * level)
+    enough = LIFTING.least_core * LINE**2
     return [
         component
         for component in components
@@ -281,7 +299,10 @@ def _holds_paler_writing(
     pale = pale[window.box.window]
     if cv2.countNonZero(pale) < 0.5 * window.line:
         return False
-    return any(component.height > 0.33 * window.line for component in find_components(grow(pale, 1)))
+    return any(
+        component.height > LIFTING.pale_character * window.line
+        for component in find_components(grow(pale, 1))
+    )
 
 
 def _holds_crumbs(components: Sequence[Component], window: Window) -> bool:
@@ -289,9 +310,9 @@ def _holds_crumbs(components: Sequence[Component], window: Window) -> bool:
     inside = [
         component.fraction_in(window.box) == 1
         for component in components
-        if component.size < 0.2 * window.line
+        if component.size < OWNERSHIP.dot * window.line
     ]
-    return sum(inside) >= 4 and sum(inside) > 0.8 * len(inside)
+    return sum(inside) >= LIFTING.fewest_crumbs and sum(inside) > 0.8 * len(inside)
 
 
 def _arrange(
@@ -304,7 +325,7 @@ def _arrange(
         scribbles = [
             component for line in lines for component in find_scribbles(line, strokes, window.line, pen)
         ]
-        headline = field.script == "devanagari"
+        headline = field.script != "latin"
         if scribbles or any(
             has_line_through(component, strokes, window.line, headline=headline)
             for line in lines

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from model.preprocess import runs
+from worker.extraction.settings import SHAPES
 from worker.imaging.components import Component, bounds, paint
 from worker.imaging.filters import grow
 from worker.imaging.geometry import Box
@@ -50,7 +51,7 @@ def split_lines(components: Sequence[Component], line: float) -> list[list[Compo
     box = bounds(components)
     left, top, right, bottom = box.edges
     letter = min(letter_height(components), line)
-    if bottom - top < max(1.8 * letter, 0.7 * line):
+    if bottom - top < max(SHAPES.two_lines * letter, 0.7 * line):
         return [list(components)]
     mask = paint(components, box)
     slope = _slope(mask)
@@ -58,7 +59,7 @@ def split_lines(components: Sequence[Component], line: float) -> list[list[Compo
     profile = cv2.blur(_row_profile(mask, slope)[None], (int(0.3 * letter) | 1, 1))[0]
     # The deepest valley is the row with least ink for how much stands both above and below it.
     lower_peak = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
-    depth = lower_peak - 3 * profile
+    depth = lower_peak - SHAPES.valley * profile
     if depth.max() <= 0:
         return [list(components)]
     start, end = max(runs(depth >= 0.9 * depth.max()), key=lambda run: run[1] - run[0])
@@ -68,7 +69,7 @@ def split_lines(components: Sequence[Component], line: float) -> list[list[Compo
     lower: list[Component] = []
     for component in components:
         cut = round(valley + slope * (component.x - middle))
-        if min(cut - component.top, component.bottom - cut) > 0.7 * letter:
+        if min(cut - component.top, component.bottom - cut) > SHAPES.joined_lines * letter:
             upper += component.cut(Box.between(left, top, right, cut))
             lower += component.cut(Box.between(left, cut, right, bottom))
         else:
@@ -118,7 +119,7 @@ def fill_cells(
         dividers = [
             round(x)
             for x in left + width * np.arange(1, columns)
-            if min(x - whole.left, whole.right - x) > 0.5 * width
+            if min(x - whole.left, whole.right - x) > SHAPES.joined_cells * width
         ]
         for start, end in itertools.pairwise([whole.left, *dividers, whole.right]):
             for component in (
@@ -139,7 +140,7 @@ def close_up(cells: Sequence[Sequence[Component]], strokes: np.ndarray) -> np.nd
         if cell:
             character = picture(cell, strokes, (top, bottom))
             if last is not None:
-                gap = (0.18 if index == last + 1 else 0.9) * (bottom - top)
+                gap = (SHAPES.cell_gap if index == last + 1 else SHAPES.word_gap) * (bottom - top)
                 parts.append(np.full((len(character), round(gap)), 255, np.uint8))
             parts.append(character)
             last = index

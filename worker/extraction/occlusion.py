@@ -10,7 +10,7 @@ import numpy as np
 from inkrow_core.flags import Flag
 from model.preprocess import runs
 from templates_forms.schema import WRITTEN_TYPES
-from worker.extraction.settings import STRAYS
+from worker.extraction.settings import LIFTING, STRAYS, SURVEY
 from worker.extraction.survey import Survey
 from worker.imaging.components import Component, find_components
 from worker.imaging.filters import above, grow, halve, kernel, paper_level, times
@@ -50,8 +50,10 @@ def inspect_frame(
     for wanted, found in zip(np.array_split(expected, bands), np.array_split(shown, bands), strict=True):
         columns = np.flatnonzero(wanted.max(axis=0))
         gone = found.max(axis=0)[columns] == 0
-        wide = min(0.6 * line, 0.7 * (right - left))
-        broken |= any(columns[end - 1] - columns[start] >= wide for start, end in runs(gone))
+        wide = min(LIFTING.hiding_gap * line, 0.7 * (right - left))
+        gaps = [columns[end - 1] - columns[start] for start, end in runs(gone)]
+        # A line that was printed too pale is gone here and there all along.
+        broken |= max(gaps, default=0) >= (wide if len(gaps) < 4 else 3 * wide)
         lost.append(gone)
     return Frame(darkness, float(np.concatenate(lost).mean()), broken)
 
@@ -60,7 +62,11 @@ def is_hidden(frame: Frame, frames: Sequence[Frame]) -> bool:
     """Missing print means occlusion, unless print of that shade is missing all over the page."""
     if not frame.broken:
         return False
-    alike = [other for other in frames if other is not frame and abs(other.darkness - frame.darkness) <= 30]
+    alike = [
+        other
+        for other in frames
+        if other is not frame and abs(other.darkness - frame.darkness) <= LIFTING.same_shade
+    ]
     if frame.darkness >= _SURELY_PRINTED:
         return len(alike) < 3 or statistics.mean(other.lost > 0.5 for other in alike) < 0.9
     return statistics.mean(other.broken for other in alike) < 0.5 if alike else frame.lost < 0.8
@@ -73,12 +79,12 @@ def is_patched(view: np.ndarray, blank_paper: np.ndarray, box: Box[int], line: f
     inside = np.s_[top + 1 : bottom - 1, left + 1 : right - 1]
     seen, blank = (np.ascontiguousarray(image[::step, ::step]) for image in (view, blank_paper))
     seen = paper_level(seen, 5)
-    broad = 1.4 * line / step
+    broad = LIFTING.widest_blot * line / step
     plain = (blank >= 0.93 * paper_level(blank, broad)) & (blank >= 0.93 * grow(blank, 1))
-    dark = (seen < 0.7 * paper_level(seen, broad)) & plain
+    dark = (seen < LIFTING.dark_patch * paper_level(seen, broad)) & plain
     unlit, tint = (cv2.morphologyEx(image, cv2.MORPH_OPEN, kernel(broad)) for image in (seen, blank))
     glaring = (seen >= 253) & (unlit < 225) & (tint >= 0.97 * blank)
-    return int((dark | glaring)[inside].sum()) > (0.35 * line / step) ** 2
+    return int((dark | glaring)[inside].sum()) > (LIFTING.least_patch * line / step) ** 2
 
 
 def covered_fields(survey: Survey) -> Iterator[tuple[str, Flag]]:
@@ -100,7 +106,7 @@ def _gaps_in_print(survey: Survey) -> list[Component]:
     plan = survey.plan
     strong = cv2.bitwise_and(above(survey.expected, STRAYS.strong_print), plan.rules)
     gone = cv2.bitwise_and(
-        strong, cv2.compare(grow(survey.seen, 2), times(survey.expected, STRAYS.shown), cv2.CMP_LT)
+        strong, cv2.compare(grow(survey.seen, 2), times(survey.expected, SURVEY.shown), cv2.CMP_LT)
     )
     gaps = find_components(gone) if cv2.countNonZero(gone) else []
     return [gap for gap in gaps if gap.size >= STRAYS.least_gap * plan.line and len(gaps) <= STRAYS.most_gaps]

@@ -4,6 +4,7 @@ Each is found once, in the survey, and is then taken out of every view that meet
 """
 
 import dataclasses
+import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import cv2
@@ -27,6 +28,10 @@ class Overlay:
     doubt: Flag | None = None
     """For the fields that it touches, where removing it may have harmed their writing."""
 
+    @functools.cached_property
+    def box(self) -> Box[int]:
+        return Box(*cv2.boundingRect(self.mask))
+
 
 @dataclasses.dataclass(frozen=True)
 class CleanedPage(AlignedPage):
@@ -37,8 +42,11 @@ class CleanedPage(AlignedPage):
     def view(self, region: Box[float], scale: float) -> np.ndarray:
         view = super().view(region, scale)
         for overlay in self.overlays:
+            to_survey = overlay.mask.shape[1] / self.warp.size[0]
+            if not overlay.remove or not overlay.box.overlap(Box(*(side * to_survey for side in region))):
+                continue
             mask = cut(overlay.mask, self.warp.size, region, view.shape)
-            if overlay.remove and cv2.countNonZero(mask):
+            if cv2.countNonZero(mask):
                 view = np.where(mask > 0, overlay.remove(view, region, scale), view)
         return view
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from worker.extraction.settings import OWNERSHIP
 from worker.imaging.components import Component
 from worker.imaging.geometry import Box
 
@@ -33,9 +34,9 @@ def claim_components(
     `rivals` are other fields, and `line` is a line's height.
     """
     left, top, right, bottom = box.edges
-    wholes = [component for component in components if component.size >= 0.2 * line]
+    wholes = [component for component in components if component.size >= OWNERSHIP.dot * line]
     strokes = [part for whole in wholes for part in _parted_at_walls(whole, box, rivals, line)]
-    dots = [component for component in components if component.size < 0.2 * line]
+    dots = [component for component in components if component.size < OWNERSHIP.dot * line]
     # Letters that lie well within the box's rows show where the line of writing runs.
     settled = [
         component
@@ -57,7 +58,7 @@ def claim_components(
         for component in parts:
             within = component.fraction_in(Box(left, component.top, box.width, component.height))
             in_rival = _fraction_beside(component, box, rivals) if within < 1 else 0
-            (claim.own if within > max(in_rival, 0.15) else others).append(component)
+            (claim.own if within > max(in_rival, OWNERSHIP.least_within) else others).append(component)
 
     beside = [component for component in others if top - 0.15 * line <= component.y < bottom + 0.15 * line]
     free = [component for component in beside if all(component.fraction_in(rival) < 0.5 for rival in rivals)]
@@ -68,14 +69,14 @@ def claim_components(
     claim.own += followed
     claim.shared = any(
         component.width * min(component.fraction_in(box), _fraction_beside(component, box, rivals))
-        > 0.25 * line
+        > OWNERSHIP.shared * line
         for component in wholes
         if component.left < left or component.right > right
     )
     # With nothing but what was cut from another line, it may all be that line's descenders.
     claim.shared |= bool(claim.own) and all(component in cut_off for component in claim.own)
     claim.crowded = any(
-        component.gap_to(own)[0] < 0.15 * line and component.gap_to(own)[1] == 0
+        component.gap_to(own)[0] < OWNERSHIP.crowded * line and component.gap_to(own)[1] == 0
         for component in beside
         if component not in free and not left < component.x < right
         for own in claim.own
@@ -110,7 +111,9 @@ def _parted_at_walls(
     def holds_character(cell: Box[int]) -> bool:
         parts = component.cut(cell)
         return any(
-            part.width > min(0.55 * line, 0.5 * cell.width) and part.height > 0.4 * line for part in parts
+            part.width > min(OWNERSHIP.character_width * line, 0.5 * cell.width)
+            and part.height > OWNERSHIP.character_height * line
+            for part in parts
         )
 
     cells = [rival for rival in rivals if _in_same_row(rival, box) and holds_character(rival)]
@@ -131,7 +134,7 @@ def _parted_at_walls(
 def _thinnest_near(component: Component, wall: int, line: float) -> int:
     columns = np.arange(component.left, component.right)
     cost = component.mask.sum(axis=0) + 0.3 * np.abs(columns - wall)
-    return int(columns[np.where(np.abs(columns - wall) < 0.3 * line, cost, np.inf).argmin()])
+    return int(columns[np.where(np.abs(columns - wall) < OWNERSHIP.cut_reach * line, cost, np.inf).argmin()])
 
 
 def _is_left_over(component: Component, box: Box[int], line: float, written: bool) -> bool:
@@ -139,11 +142,15 @@ def _is_left_over(component: Component, box: Box[int], line: float, written: boo
     if not component.box.overlap(box):
         return False
     if written:
-        return component.height > 0.35 * line and component.fraction_in(box) > 0.7
+        return (
+            component.height > OWNERSHIP.left_over * line
+            and component.fraction_in(box) > OWNERSHIP.left_over_within
+        )
     inside = component.cut(box)
     middle = box.widened(-0.15 * line, -min(0.3 * line, 0.3 * box.height)).within(box)
     return any(
-        part.fraction_in(middle) > 0.25 and (part.height > 0.55 * line or part.width > 0.7 * line)
+        part.fraction_in(middle) > 0.25
+        and (part.height > OWNERSHIP.left_over_height * line or part.width > OWNERSHIP.left_over_width * line)
         for part in inside
     )
 
@@ -178,7 +185,7 @@ def _part_in_line(
     top, bottom = box.top, box.bottom
     if component.bottom <= top + 0.1 * line or component.top >= bottom:
         return []
-    mates = [other for other in settled if component.gap_to(other)[0] < 1.5 * line]
+    mates = [other for other in settled if component.gap_to(other)[0] < OWNERSHIP.mates * line]
     if mates:
         highest, lowest = min(other.y for other in mates), max(other.y for other in mates)
         level = statistics.median(other.y for other in mates)
@@ -187,7 +194,11 @@ def _part_in_line(
     else:
         level = min(max(component.y, top + 0.55 * line), bottom - 0.2 * line)
 
-    near = [other for other in strokes if other is not component and component.gap_to(other)[0] < 1.5 * line]
+    near = [
+        other
+        for other in strokes
+        if other is not component and component.gap_to(other)[0] < OWNERSHIP.mates * line
+    ]
     over = [other.y for other in near if other.y < top and other.bottom < level - 0.2 * line]
     under = [other for other in near if other.y > bottom and other.top > level + 0.3 * line]
     if over:
@@ -223,7 +234,10 @@ def _follow_line(own: Sequence[Component], free: Sequence[Component], line: floa
     chain = list(own)
     for known in chain:  # The list grows as it is walked, so the line is followed step by step.
         for component in free:
-            near = component.gap_to(known)[0] < 0.75 * line and abs(component.y - known.y) < 0.28 * line
+            near = (
+                component.gap_to(known)[0] < OWNERSHIP.word_gap * line
+                and abs(component.y - known.y) < OWNERSHIP.drift * line
+            )
             if near and component not in chain:
                 chain.append(component)
     return chain[len(own) :]
@@ -249,11 +263,17 @@ def _own_dots(
             continue
         to_own, to_others = distance(dot, own), distance(dot, others)
         well_inside = box.top + 0.25 * line < dot.y < box.bottom and box.left < dot.x < box.right
-        beside_writing = to_own < 0.3 * line and (to_own < to_others or well_inside)
+        beside_writing = to_own < OWNERSHIP.dot_reach * line and (to_own < to_others or well_inside)
         paired = (
-            dot in ticks and distance(dot, ticks) < 0.12 * line and (well_inside or to_others > 0.2 * line)
+            dot in ticks
+            and distance(dot, ticks) < OWNERSHIP.paired * line
+            and (well_inside or to_others > 0.2 * line)
         )
-        if beside_writing or paired or (to_own < 0.8 * line and _is_in_colon(dot, dots, box, line)):
+        if (
+            beside_writing
+            or paired
+            or (to_own < OWNERSHIP.colon_reach * line and _is_in_colon(dot, dots, box, line))
+        ):
             kept.append(dot)
     return kept
 

@@ -6,10 +6,9 @@ import cv2
 import numpy as np
 
 from worker.extraction.lines import letter_height
+from worker.extraction.settings import SHAPES
 from worker.imaging.components import Component, bounds, paint
 from worker.imaging.filters import above, kernel
-
-_DENSE = 0.8 * 255
 
 
 def _cores(components: Sequence[Component], strokes: np.ndarray) -> np.ndarray:
@@ -30,20 +29,22 @@ def find_scribbles(
     """The components of a line that are inked over an area several strokes wide. A filled loop is smaller."""
     side = int(min(max(3 * pen, 0.5 * letter_height(components), 0.2 * line), 0.4 * line))
     dense = cv2.blur(_cores(components, strokes), (2 * side, side), borderType=cv2.BORDER_CONSTANT)
-    if dense.max() <= _DENSE:
+    if dense.max() <= SHAPES.dense * 255:
         return []
     whole = np.zeros_like(strokes)
     whole[bounds(components).window] = dense
-    return [component for component in components if component.values(whole).max() > _DENSE]
+    return [component for component in components if component.values(whole).max() > SHAPES.dense * 255]
 
 
 def has_line_through(component: Component, strokes: np.ndarray, line: float, *, headline: bool) -> bool:
     """A long straight stroke with writing on both sides. A Devanagari `headline` has only the signs above."""
-    if component.height < 0.25 * line or component.width < max(1.4 * component.height, 0.9 * line):
+    if component.height < 0.25 * line or component.width < max(
+        SHAPES.struck_width * component.height, 0.9 * line
+    ):
         return False
     mask = _cores([component], strokes)
     height, width = mask.shape
-    length = int(max(min(0.75 * width, 2.5 * height), 0.8 * line))
+    length = int(max(min(SHAPES.strike_length * width, 2.5 * height), 0.8 * line))
     steep = cv2.erode(cv2.dilate(mask, kernel(1, 0.2 * length)), kernel(length, 1), borderValue=0)
     if not cv2.countNonZero(steep):
         return False
@@ -56,11 +57,11 @@ def has_line_through(component: Component, strokes: np.ndarray, line: float, *, 
             continue
         crossed = level[:, max(x - length // 2, 0) : x + span + length // 2]
         # In cramped cursive some row is inked all along too, but never as one unbroken stroke.
-        unbroken = (crossed[y : y + thickness] > 0).mean(axis=1).max() > 0.91
+        unbroken = (crossed[y : y + thickness] > 0).mean(axis=1).max() > SHAPES.unbroken
         over, under = np.count_nonzero(crossed[:y]), np.count_nonzero(crossed[y + thickness :])
         if headline and over < 0.45 * (over + under):
             continue
-        if unbroken and min(over, under) > max(0.25 * (over + under), 0.6 * crossed.shape[1]):
+        if unbroken and min(over, under) > max(SHAPES.struck_side * (over + under), 0.6 * crossed.shape[1]):
             return True
     return False
 
@@ -72,7 +73,7 @@ def plain_mark(components: Sequence[Component], line: float, numeric: bool) -> s
     """
     width, height = bounds(components).size
     widest = max(component.width for component in components)
-    if height < 0.25 * line and widest > max(2.5 * height, 0.25 * line, 0.6 * width):
+    if height < SHAPES.dash_height * line and widest > max(2.5 * height, 0.25 * line, 0.6 * width):
         return "-"
     ordered = sorted(components, key=lambda component: component.x)
     groups = [[ordered[0]]]
@@ -81,7 +82,10 @@ def plain_mark(components: Sequence[Component], line: float, numeric: bool) -> s
             groups[-1].append(component)
         else:
             groups.append([component])
-    marks = [_small_mark(group, line, (0.3 if numeric else 0.5) * line) for group in groups]
+    marks = [
+        _small_mark(group, line, (SHAPES.numeric_ditto if numeric else SHAPES.ditto) * line)
+        for group in groups
+    ]
     return " ".join(marks) if all(marks) and '"' in marks else None
 
 
@@ -101,4 +105,7 @@ def _is_tick(component: Component) -> bool:
     """One straight stroke, more or less upright. Small letters and digits are as short, but have hollows."""
     hull = cv2.convexHull(cv2.findNonZero(component.mask.view(np.uint8)))
     filled = cv2.fillConvexPoly(np.zeros(component.mask.shape, np.uint8), hull, 1)
-    return component.height >= 1.2 * component.width and component.area > 0.72 * cv2.countNonZero(filled)
+    return (
+        component.height >= 1.2 * component.width
+        and component.area > SHAPES.solid_tick * cv2.countNonZero(filled)
+    )

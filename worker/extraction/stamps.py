@@ -23,9 +23,11 @@ def find_stamps(survey: Survey, colours: Colours | None) -> list[Overlay]:
     if not large:
         return []
     for piece in sorted(large, key=lambda each: -each.width * each.height)[: OVERLAYS.most_stamps]:
-        if any(piece.values(overlay.mask).mean() > 127 for overlay in overlays):
+        if any(piece.fraction_on(overlay.mask) > 0.5 for overlay in overlays) or not _may_be_frame(piece):
             continue
-        around = piece.box.widened(*[OVERLAYS.least_stamp[1]] * 2).within(survey.plan.whole)
+        around = piece.box.widened(OVERLAYS.least_stamp[1], max(OVERLAYS.least_stamp[1], piece.width)).within(
+            survey.plan.whole
+        )
         stamp = colours and _coloured_stamp(survey, colours, piece, around)
         if stamp is None and (mask := _framed(survey, survey.ink[around.window], around)) is not None:
             stamp = Overlay(mask, None, Flag.STAMPED)
@@ -35,6 +37,12 @@ def find_stamps(survey: Survey, colours: Colours | None) -> list[Overlay]:
 
 def _is_large(component: Component, least: tuple[int, int]) -> bool:
     return min(component.box.size) >= least[0] and component.size >= least[1]
+
+
+def _may_be_frame(piece: Component) -> bool:
+    mask = piece.mask.view(np.uint8)
+    outline = cv2.polylines(np.zeros_like(mask), [cv2.convexHull(cv2.findNonZero(mask))], True, 1)
+    return cv2.mean(grow(mask, 1), outline)[0] > OVERLAYS.piece_drawn
 
 
 def _coloured_stamp(survey: Survey, colours: Colours, piece: Component, around: Box[int]) -> Overlay | None:
@@ -77,11 +85,13 @@ def _nearer(density: np.ndarray, hue: np.ndarray, other: np.ndarray) -> np.ndarr
 def _framed(survey: Survey, ink: np.ndarray, around: Box[int]) -> np.ndarray | None:
     """A mask of the true rectangle or ellipse that this ink draws round more ink, if it draws one."""
     joined = cv2.morphologyEx(ink, cv2.MORPH_CLOSE, kernel(OVERLAYS.stamp_gap))
-    pieces = [each for each in find_components(joined) if each.size >= OVERLAYS.least_stamp_piece[1]]
-    whole, known = Box(0, 0, *around.size), cv2.max(grow(ink, 2), survey.covered[around.window])
-    clear = cv2.subtract(grow(ink, 2), grow(survey.covered[around.window], 2))
+    pieces = find_components(joined, least=OVERLAYS.least_stamp_piece[1])
+    whole = Box(0, 0, *around.size)
     # A rule may hide a whole side, and so part the frame.
-    for group in [pieces, *([piece] for piece in pieces)] if len(pieces) > 1 else [pieces] * len(pieces):
+    groups = [
+        tuple(other for other in pieces if max(piece.gap_to(other)) < OVERLAYS.stamp_part) for piece in pieces
+    ]
+    for group in dict.fromkeys([*groups, *((piece,) for piece in pieces)]):
         hull = cv2.convexHull(cv2.findNonZero(paint(group, whole)))
         sides = sorted(cv2.minAreaRect(hull)[1])
         if (
@@ -93,6 +103,8 @@ def _framed(survey: Survey, ink: np.ndarray, around: Box[int]) -> np.ndarray | N
         outline = cv2.polylines(np.zeros_like(ink), [hull], True, 255) > 0
         area = cv2.fillConvexPoly(np.zeros_like(ink), hull, 255)
         inner = cv2.erode(area, kernel(0.25 * sides[0]))
+        known = cv2.max(grow(ink, 2), survey.covered[around.window])
+        clear = cv2.subtract(grow(ink, 2), grow(survey.covered[around.window], 2))
         if (
             known[outline].mean() > 255 * OVERLAYS.frame_drawn
             and clear[outline].mean() > 255 * OVERLAYS.off_print

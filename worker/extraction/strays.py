@@ -11,7 +11,7 @@ from templates_forms.schema import Field
 from worker.extraction.settings import STRAYS, SURVEY
 from worker.extraction.survey import Plan, Survey
 from worker.imaging.components import Component, find_components, paint
-from worker.imaging.filters import above, grow, kernel, level_at
+from worker.imaging.filters import above, grow, kernel
 from worker.imaging.geometry import Box, enclosing
 
 BOX_TYPES = ("checkbox", "choice")
@@ -98,15 +98,14 @@ def stray_doubts(
     housing = plan.writing_room.copy()
     for name, box in written.items():
         housing[enclosing(box, plan.boxes[name][0]).window] = 255
-    pen = level_at(survey.added, 0.8, above(survey.added, survey.faintest))
     for stroke in survey.components:
-        if stroke.height > STRAYS.tall_stroke * plan.line:
+        if stroke.height > STRAYS.tall_stroke * max(plan.line, STRAYS.least_line):
             yield from ((name, Flag.WRITTEN_ACROSS) for name in _crossed_fields(stroke, plan))
         if (
-            stroke.values(housing).mean() < 255 * STRAYS.housed
-            and stroke.values(places.unread).mean() < 255 * STRAYS.housed
+            stroke.fraction_on(housing) < STRAYS.housed
+            and stroke.fraction_on(places.unread) < STRAYS.housed
             and not any(_is_tail(stroke, box, plan.line) for box in marked)
-            and _is_character(stroke, survey, pen)
+            and _is_character(stroke, survey)
         ):
             yield from ((name, Flag.INK_NEARBY) for name in _meant_fields(stroke, places, written))
 
@@ -116,12 +115,12 @@ def _is_tail(stroke: Component, ticked: Box[int], line: float) -> bool:
     return max(stroke.box.gap_to(ticked)) < STRAYS.least_size * line
 
 
-def _is_character(stroke: Component, survey: Survey, pen: int) -> bool:
+def _is_character(stroke: Component, survey: Survey) -> bool:
     clear = stroke.values(survey.added)
     whole = survey.plan.whole
     return bool(
         stroke.size >= STRAYS.least_size * survey.plan.line
-        and np.count_nonzero(clear > max(STRAYS.palest * pen, survey.faintest)) >= stroke.size / 2
+        and np.count_nonzero(clear > max(STRAYS.palest * survey.pen, survey.faintest)) >= stroke.size / 2
         and not _is_sliver(stroke, survey)
         # The edge of the sheet and the table under it.
         and min(stroke.left, stroke.top, whole.right - stroke.right, whole.bottom - stroke.bottom) > 2

@@ -47,12 +47,15 @@ class Plan:
 
     def __init__(self, blank: Pyramid, fields: Sequence[Field]) -> None:
         self.fields = fields
+        self.blank_size = (blank.width, blank.height)
         self.scale = SURVEY.long_side / blank.long_side
         self.line = max(usual_line(fields, blank) * self.scale, SURVEY.least_line)
-        view = Warp.identity((blank.width, blank.height)).whole_view(blank, self.scale, 255)
+        view = Warp.identity(self.blank_size).whole_view(blank, self.scale, 255)
         self.paper = paper_level(view, SURVEY.widest_stroke)
         self.strokes = darkness(view, self.paper)
         self.printed = above(self.strokes, SURVEY.printed)
+        self.shade = level_at(self.strokes, 0.9, self.printed)
+        """How dark its print is."""
         self.whole = Box(0, 0, *view.shape[::-1])
         self.boxes = {field.name: [self.scaled(box) for box in field_boxes(field)] for field in fields}
 
@@ -111,6 +114,18 @@ class Survey:
     """What is not print."""
     faintest: float
     """The darkness from which that is ink."""
+    gain: float
+
+    @functools.cached_property
+    def traces(self) -> np.ndarray:
+        """A mask of all that may be ink, however pale."""
+        return above(self.added, SURVEY.trace * self.faintest)
+
+    @functools.cached_property
+    def pen(self) -> int:
+        """How dark the page's writing is."""
+        added = self.added[::3]
+        return level_at(added, 0.85, above(added, self.faintest))
 
     @functools.cached_property
     def ink(self) -> np.ndarray:
@@ -118,6 +133,20 @@ class Survey:
         clear = above(self.added, self.faintest)
         joined = cv2.morphologyEx(clear, cv2.MORPH_CLOSE, kernel(SURVEY.widest_crossing))
         return cv2.max(clear, cv2.bitwise_and(joined, self.covered))
+
+    def is_bare(self, box: Box[int]) -> bool:
+        """Whether a box plainly shows its own print and nothing else, so that it needs no closer look."""
+        if not box.width or not box.height or cv2.countNonZero(self.plan.grounds[box.window]):
+            return False
+        if cv2.countNonZero(self.traces[box.window]) >= SURVEY.least_trace:
+            return False
+        darkest, lightest = cv2.minMaxLoc(self.paper[box.window])[:2]
+        around = box.widened(2, 2).within(self.plan.whole).window
+        seen, expected = self.seen[around], self.expected[around]
+        gone = cv2.subtract(times(expected, SURVEY.shown), grow(seen, 1))
+        return darkest > SURVEY.even_paper * lightest and not cv2.countNonZero(
+            above(gone, SURVEY.faintest_ink / 4)
+        )
 
     @functools.cached_property
     def components(self) -> list[Component]:
@@ -137,4 +166,6 @@ def survey_page(page: AlignedPage, plan: Plan) -> Survey:
     expected = times(soften(plan.strokes, blur), page.gain)
     # Print that came out bolder than the page's other print must not pass for ink either.
     covered = cv2.max(grow(above(expected, 0.5 * faintest), 1), plan.grounds)
-    return Survey(plan, view, paper, seen, expected, covered, cv2.subtract(seen, covered), faintest)
+    return Survey(
+        plan, view, paper, seen, expected, covered, cv2.subtract(seen, covered), faintest, page.gain
+    )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from worker.imaging.geometry import Box
+from worker.imaging.geometry import Box, enclosing
 
 
 @dataclasses.dataclass(eq=False)
@@ -24,17 +24,17 @@ class Component:
         self.x = self.left + moments["m10"] / self.area + 0.5
         self.y = self.top + moments["m01"] / self.area + 0.5
         self.size = max(self.width, self.height)
+        self.box = Box(self.left, self.top, self.width, self.height)
 
     @property
     def window(self) -> tuple[slice, slice]:
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
-    @property
-    def box(self) -> Box[int]:
-        return Box(self.left, self.top, self.width, self.height)
-
     def values(self, image: np.ndarray) -> np.ndarray:
         return image[self.window][self.mask]
+
+    def fraction_on(self, mask: np.ndarray) -> float:
+        return int(np.count_nonzero(self.values(mask))) / self.area
 
     def fraction_in(self, box: Box[int]) -> float:
         left, top, right, bottom = box.edges
@@ -65,26 +65,22 @@ class Component:
 
 def find_components(mask: np.ndarray, left: int = 0, top: int = 0, least: float = 0) -> list[Component]:
     """Those whose longer side is at least `least`. The mask's corner lies at `left` and `top`."""
-    # Outlines give the bounds several times faster than connectedComponentsWithStats does.
-    labels = cv2.connectedComponents(mask)[1]
+    # Tracing and flooding each is several times faster than labelling a mask that is mostly empty.
     outlines, family = cv2.findContours(mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     components = []
-    for index, outline in enumerate(outlines):
+    for outline, parent in zip(outlines, () if family is None else family[0, :, 3].tolist(), strict=True):
         x, y, width, height = cv2.boundingRect(outline)
         # A one-bit scan may leave as little of a decimal point as three pixels in a row.
-        if family[0, index, 3] < 0 and width + height >= 4 and max(width, height) >= least:
-            label = labels[outline[0, 0, 1], outline[0, 0, 0]]
-            components.append(Component(left + x, top + y, labels[y : y + height, x : x + width] == label))
+        if parent < 0 and width + height >= 4 and (width >= least or height >= least):
+            part = (mask[y : y + height, x : x + width] > 0).view(np.uint8)
+            start_x, start_y = outline[0, 0].tolist()
+            cv2.floodFill(part, None, (start_x - x, start_y - y), 2, flags=8)
+            components.append(Component(left + x, top + y, part == 2))
     return components
 
 
 def bounds(components: Sequence[Component]) -> Box[int]:
-    return Box.between(
-        min(component.left for component in components),
-        min(component.top for component in components),
-        max(component.right for component in components),
-        max(component.bottom for component in components),
-    )
+    return enclosing(*(component.box for component in components))
 
 
 def paint(components: Sequence[Component], box: Box[int]) -> np.ndarray:

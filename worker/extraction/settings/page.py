@@ -1,134 +1,6 @@
-"""The thresholds of extraction.
-
-Those of lifting handwriting stand in its own modules. Darkness runs from 0 to 255.
-"""
+"""The thresholds of what is judged on the whole page."""
 
 from dataclasses import dataclass
-
-
-@dataclass(frozen=True)
-class Settings:
-    # Check boxes. Amounts are fractions of the free area, and pixels are those of the box's view.
-    marked: float = 0.055
-    """The amount of ink inside a marked box. A thin tick gives twice that, and a speck a fifth."""
-    marked_middle: float = 0.5 * marked
-    """The amount in its middle too, which a neighbour's stroke does not reach."""
-    clear_mark: float = 1.6 * marked
-    """The amount inside from which a mark is not doubted."""
-    clear_contrast: float = 1.5
-    """A multiple of the faintest ink. A paler mark is doubted."""
-    doubtful_middle: float = 0.4 * marked
-    """The amount in the middle from which an unmarked box is doubted."""
-    full_mark: float = 2 * marked
-    """The amount of a whole tick. A ringed box with less is doubted, and an unmarked one with more."""
-    crossing_inside: float = 0.5 * marked
-    """With `crossing_around`, the amounts that show a stroke across the frame."""
-    crossing_around: float = 0.02
-    """See `crossing_inside`."""
-    doubtful_around: float = 0.045
-    """The amount around an unmarked box from which a mark may have missed it."""
-    usual_mark: float = 0.35
-    """The amount of a cross, assumed where a page has too few marks to show a habit."""
-    filling_habit: float = 0.6
-    """The usual amount from which the writer fills boxes in."""
-    filled_scribble: float = 0.6
-    """Among fills, the amount inside a scribbled box."""
-    filled_scribble_around: float = 0.5
-    """Among fills, the amount around it."""
-    sure_scribble: float = 0.8
-    """Among ticks and crosses, the amount inside that is a scribble by itself."""
-    least_scribble: float = 0.42
-    """The least amount of any other scribble."""
-    scribble_ratio: float = 1.5
-    """A multiple of the page's usual mark that such a scribble exceeds too."""
-    scribble_spill: float = 0.03
-    """The amount around the box that tells it from a broad pen's cross."""
-    broadest_fill: float = 1.6
-    """Sides of the box. Anything dark and broader is a shadow."""
-    shift_cost: float = 0.02
-    """Correlation lost for each pixel that the frame is moved, so that it does not jump onto a mark."""
-    printed_darkness: int = 10
-    """Darkness from which the blank counts as printed."""
-    least_bare: int = 100
-    """Pixels of bare paper that it takes to measure the grain."""
-    most_grain: int = 40
-    """Darkness. More than this is ink all over, and not grain."""
-    faintest_ink: int = 20
-    """Darkness that ink must have on any page."""
-    usual_faintest_ink: int = 38
-    """The same on a sharp page with print at full darkness."""
-    print_allowance: float = 1.25
-    """A multiple of the print's expected darkness, so that a bold frame is not ink."""
-    least_print_gain: float = 0.6
-    """A multiple of the blank's darkness that print is allowed even on a pale page."""
-    free_darkness: int = 60
-    """Darkness of print up to which ink on it can still be told."""
-    frame_shown: float = 0.5
-    """Fraction of its frame that a box must show, or it is hidden."""
-    pale_frame: int = 200
-    """Darkness under which a scanner may drop a frame."""
-    frames_dropped: float = 0.7
-    """Fraction of a page's boxes with no frame, from which the scanner is blamed."""
-    ring_sectors: int = 21
-    """Of 24 directions from the box, how many a ring must pass."""
-    least_tick_chance: float = 0.5
-    """The probability, by its shape, under which ink in a box is doubted to be a mark."""
-    mark_steepness: int = 7
-    """Log odds of confidence for each unit of log distance from `marked`."""
-    most_mark_confidence: float = 0.999
-    """A probability; no amount of ink makes a box certain."""
-    doubted_confidence: float = 0.6
-    """The most probability that a doubted box, signature or photo is given."""
-
-    # Signatures and photos. Amounts are fractions of the photo's place.
-    least_signature: int = 45
-    """Pixels of a view in which a line is 50 high. Shorter writing may be a slip of the pen."""
-    least_signature_chance: float = 0.8
-    """The probability, by its shape, under which writing is doubted to be a signature."""
-    darkened_light: float = 0.75
-    """Fraction of the paper's light under which a pixel counts as darkened."""
-    edge_strength: float = 0.08
-    """Laplacian of that light from which a pixel is an edge, which a shadow's soft rim is not."""
-    photo_darkened: float = 0.12
-    """The amount darkened from which a photo is there, given `photo_detail` too."""
-    photo_detail: float = 0.04
-    """The amount of edges that it must have."""
-    sure_darkened: float = 0.2
-    """The amount darkened from which it is not doubted, given `sure_detail` too."""
-    sure_detail: float = 0.07
-    """The amount of edges for that."""
-    photo_trace: float = 0.03
-    """The amount of both from which an empty place is doubted."""
-    occluded_darkened: float = 0.3
-    """The amount darkened, with no edges, from which a place without print is hidden."""
-    word_light: float = 0.7
-    """Fraction of the blank's paper light under which a pixel is a printed word."""
-    shown_light: float = 0.93
-    """Fraction of the nearby light under which the page still shows that word."""
-    words_shown: float = 0.6
-    """Fraction of the printed words that an empty place must show."""
-    presence_confidence: float = 0.995
-    """The probability given to a signature or photo that is plainly there, or plainly not."""
-
-    # Fillable PDFs
-    typed_overlap: float = 0.5
-    """Fraction of a PDF's field that must lie in the template's box for its value to be that field's."""
-    typed_confidence: float = 0.999
-    """The probability given to such a value, which is not read but copied."""
-
-    # Barcodes
-    largest_code_view: int = 1600
-    """Pixels along a view's long side, which bounds the time of decoding."""
-    code_margin: float = 0.3
-    """Of the box's short side, added all round, since a label is often stuck on askew."""
-    code_views: tuple[tuple[float, float], ...] = ((1.3, 0.0), (2.5, 1.5), (2.5, 3.5), (0.8, 0.0))
-    """The enlargement and the sharpening of each view, tried until one decodes."""
-    preprinted_code: float = 0.2
-    """Fraction of the box that is print, from which the blank has a code there itself."""
-    code_confidence: float = 0.999
-    """The probability given to a decoded code, which has its own checksum."""
-    doubted_code_confidence: float = 0.5
-    """The same where it is invalid or one of several."""
 
 
 @dataclass(frozen=True)
@@ -153,6 +25,14 @@ class SurveySettings:
     """Darkness that ink must have on any page."""
     usual_faintest_ink: int = 32
     """The same on a sharp page with print at full darkness."""
+    trace: float = 0.6
+    """A multiple of that, from which a fold, show-through or pencil is looked for."""
+    least_trace: int = 3
+    """Pixels of such traces from which a field is looked at closely."""
+    shown: float = 0.3
+    """Fraction of its expected darkness under which print is gone."""
+    even_paper: float = 0.85
+    """Fraction of a box's lightest paper under which part of it is covered."""
     widest_crossing: int = 9
     """Pixels of print, with its rim, across which a stroke is joined again."""
     least_stroke: float = 0.25
@@ -208,8 +88,6 @@ class OverlaySettings:
     """Of what lies over or under the writing. Pixels are the survey's: four to a millimetre on A4."""
 
     # Folds and streaks
-    palest_line: float = 0.6
-    """A multiple of the faintest ink from which a fold, a streak or show-through is looked for."""
     line_run: int = 31
     """Pixels for which such a line runs straight on, and a stroke of writing does not."""
     line_piece: float = 0.3
@@ -217,7 +95,7 @@ class OverlaySettings:
     line_drawn: float = 0.85
     """Fraction of that bare paper on which it shows."""
     line_skew: float = 0.08
-    """Radians by which it may be askew."""
+    """The most slope that it may have."""
     tried_lines: int = 12
     """Candidates in each direction, which bounds the time."""
     line_width: int = 11
@@ -271,6 +149,10 @@ class OverlaySettings:
     """The largest pieces that are looked at, which bounds the time."""
     off_print: float = 0.45
     """Fraction of the outline that must be inked clear of print, which may lie aside or have a colour too."""
+    piece_drawn: float = 0.42
+    """Fraction of a piece's outline that is inked, where that of writing is mostly bare."""
+    stamp_part: int = 20
+    """Pixels between two pieces of one frame."""
     stamp_gap: int = 5
     """Pixels that the ink of a frame may skip."""
     frame_drawn: float = 0.85
@@ -339,8 +221,6 @@ class StraySettings:
     """Fraction of a tall stroke in one field's box, from which it is that field's writing."""
     least_gap: float = 0.3
     """Length of print that must be gone at a field for something to hide it."""
-    shown: float = 0.3
-    """Fraction of its expected darkness under which print is gone."""
     strong_print: int = 70
     """Darkness from which print is expected to show."""
     most_gaps: int = 8
@@ -349,53 +229,3 @@ class StraySettings:
     """A multiple of the paper's light from which a patch is a label or correction fluid."""
     least_label: float = 0.45
     """The least height and width of such a patch."""
-
-
-@dataclass(frozen=True)
-class FigureSettings:
-    """Of slashes, strikes and raised digits. A lean is in degrees from upright."""
-
-    least_stroke: float = 0.2
-    """Lines. A smaller component is a point."""
-    least_digit: float = 0.38
-    """Fraction of the tallest component's height. A lower one is a comma or a dash."""
-    full_digit: float = 0.5
-    """The same for the digits on both sides of a slash, which a long comma must not pass for."""
-    bow: float = 0.07
-    """Fraction of its length by which a straight stroke may bend."""
-    closing_lean: int = 31
-    """The lean from which a lone stroke is no 1."""
-    closing_length: float = 0.45
-    """Lines that such a stroke is long."""
-    slash_lean: int = 27
-    """The lean from which a stroke between digits of its own height is a slash."""
-    lean_for_height: int = 50
-    """How much less it need lean if it is twice as tall as they are."""
-    least_slash_lean: int = 14
-    """The lean that it must have however tall it is."""
-    raised_width: float = 0.9
-    """Of their height: two raised digits are wider, and one small 0 is not."""
-    raised_height: float = 0.8
-    """Fraction of the height of the digit before them that they stay under."""
-    raised_by: float = 0.3
-    """Fraction of that height by which they stand above its foot."""
-    struck_width: tuple[float, float] = (0.75, 2.8)
-    """Of its height: the least and the most that a digit with a stroke through it is wide."""
-    strike_band: float = 1.5
-    """Pixels beside a strike that still count as its own."""
-    struck_side: float = 0.15
-    """Fraction of the digit that lies on each side of a strike."""
-    struck_body: float = 0.35
-    """The digit's extent along the strike, as a fraction of that across it."""
-    overshoot: float = 0.08
-    """In the same unit, how far a strike passes the digit at both ends."""
-    lone_overshoot: float = 0.2
-    """The same where no other digit stands beside it, as one would in a correction."""
-
-
-SETTINGS = Settings()
-FIGURES = FigureSettings()
-SURVEY = SurveySettings()
-CAPTIONS = CaptionSettings()
-OVERLAYS = OverlaySettings()
-STRAYS = StraySettings()
