@@ -377,6 +377,11 @@ def highlighter(sheet):
     sheet.stroke(ends, colour, sheet.between(2.8, 4.5))
 
 
+def highlighter_in_grey(sheet):
+    highlighter(sheet)
+    sheet.capture = lambda page: cv2.cvtColor(page, cv2.COLOR_RGB2GRAY)
+
+
 def show_through(sheet):
     back = Image.fromarray(sheet.canvas())
     font = ImageFont.truetype(LATIN_FONT, 7 * sheet.unit)
@@ -445,6 +450,6 @@ TROUBLES = [
     *(fold, streak, joined_cells, outside_its_box, correction_above_comb, tick_after_label, pale_beside_dark),
     *(punched_hole, white_label, void, reordered_options, dash_in_box, no_in_box, neighbours_tail),
     *(not_applicable, sign_here, smudge, stamp_over_values, stamp_in_signature, grey_stamp_over_box),
-    *(highlighter, show_through, red_correction, dithered),
+    *(highlighter, highlighter_in_grey, show_through, red_correction, dithered),
     *(struck_digit, closing_slash, arrow, raised_cents, fraction),
 ]

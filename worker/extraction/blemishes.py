@@ -48,7 +48,9 @@ def _level_lines(ink: np.ndarray, down: bool) -> Iterator[np.ndarray]:
     small = above(halve(ink), 0)
     small = cv2.transpose(small) if down else small
     height, width = small.shape
-    runs = cv2.erode(cv2.dilate(small, kernel(1, 3)), kernel(OVERLAYS.line_run / 2, 1))
+    # Every rule that the line crosses leaves a gap in it.
+    joined = cv2.dilate(small, kernel(SURVEY.widest_crossing / 2, 3))
+    runs = cv2.morphologyEx(joined, cv2.MORPH_OPEN, kernel(OVERLAYS.line_run, 1))
     if cv2.countNonZero(runs) < OVERLAYS.line_piece * width:
         return
     step = 4

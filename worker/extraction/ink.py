@@ -14,8 +14,6 @@ class FieldInk:
     field: Field
     box: Box[int]
     """The field's box, grown to hold all its writing, in pixels of the blank."""
-    extent: Box[int] | None = None
-    """That of the writing alone."""
     lines: list[np.ndarray] = dataclasses.field(default_factory=list)
     """The writing, dark on white, one image a line from the top; none when the field is empty.
 
@@ -23,8 +21,6 @@ class FieldInk:
     """
     crops: list[np.ndarray] = dataclasses.field(default_factory=list)
     """Each of `lines` as it stands on the page, in the planes of `crop_line`."""
-    whole: np.ndarray | None = None
-    """A mask of all the writing as it stands."""
     scale: float = 1.0
     """Pixels of these images for each pixel of the blank."""
     cells: list[np.ndarray | None] = dataclasses.field(default_factory=list)
@@ -42,3 +38,7 @@ class FieldInk:
     """How much darker than the paper the strokes were, from 0 to 1."""
     on_print: float = 0.0
     """The fraction of the writing that lay on the form's print, where it had to be restored."""
+    extent: Box[int] | None = None
+    """The box of the writing alone, in pixels of the blank."""
+    whole: np.ndarray | None = None
+    """A mask of all the writing as it stands."""

@@ -25,9 +25,8 @@ def find_stamps(survey: Survey, colours: Colours | None) -> list[Overlay]:
     for piece in sorted(large, key=lambda each: -each.width * each.height)[: OVERLAYS.most_stamps]:
         if any(piece.fraction_on(overlay.mask) > 0.5 for overlay in overlays) or not _may_be_frame(piece):
             continue
-        around = piece.box.widened(OVERLAYS.least_stamp[1], max(OVERLAYS.least_stamp[1], piece.width)).within(
-            survey.plan.whole
-        )
+        reach = (max(OVERLAYS.largest_stamp - side, OVERLAYS.least_stamp[0]) for side in piece.box.size)
+        around = piece.box.widened(*reach).within(survey.plan.whole)
         stamp = colours and _coloured_stamp(survey, colours, piece, around)
         if stamp is None and (mask := _framed(survey, survey.ink[around.window], around)) is not None:
             stamp = Overlay(mask, None, Flag.STAMPED)
@@ -40,6 +39,9 @@ def _is_large(component: Component, least: tuple[int, int]) -> bool:
 
 
 def _may_be_frame(piece: Component) -> bool:
+    """Writing may hang on a whole frame, but a small piece must be mostly outline."""
+    if _is_large(piece, (2 * OVERLAYS.least_stamp[0], OVERLAYS.least_stamp[1])):
+        return True
     mask = piece.mask.view(np.uint8)
     outline = cv2.polylines(np.zeros_like(mask), [cv2.convexHull(cv2.findNonZero(mask))], True, 1)
     return cv2.mean(grow(mask, 1), outline)[0] > OVERLAYS.piece_drawn

@@ -29,20 +29,30 @@ class Places:
         """A mask of the cells, boxes and lines to write on that are no field's."""
         plan = self.plan
         places = np.zeros_like(plan.printed)
-        _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.bitwise_not(plan.printed), connectivity=4)
-        taken = np.bincount(labels[plan.writing_room > 0], minlength=len(stats))
-        for (x, y, width, height, area), in_fields in zip(stats[1:].tolist(), taken[1:], strict=True):
+        stats = cv2.connectedComponentsWithStats(cv2.bitwise_not(plan.printed), connectivity=4)[2]
+        for x, y, width, height, area in stats[1:].tolist():
+            cell = Box(x, y, width, height)
             if (
-                min(width, height) >= STRAYS.least_cell
+                min(cell.size) >= STRAYS.least_cell
                 and 0.6 * width * height < area < STRAYS.widest_cell * places.size
-                and in_fields < STRAYS.housed * area
+                and not self._holds_field(cell)
             ):
-                places[Box(x, y, width, height).widened(2, 2).within(plan.whole).window] = 255
+                places[cell.widened(2, 2).within(plan.whole).window] = 255
         for line in self._underlines():
             places[
                 Box(line.left, line.top - plan.line, line.width, 1.2 * plan.line).within(plan.whole).window
             ] = 255
         return places
+
+    def _holds_field(self, cell: Box[int]) -> bool:
+        """A panel round a group of fields is no place of its own, and nor is a cell of a comb."""
+        room = self.plan.writing_room[cell.window]
+        if not (shared := cv2.countNonZero(room)):
+            return False
+        boxes = (box for boxes in self.plan.boxes.values() for box in boxes)
+        return shared > STRAYS.housed * room.size or any(
+            cell.overlap(box) > 0.5 * box.width * box.height for box in boxes
+        )
 
     def _underlines(self) -> list[Component]:
         """Solid and dotted rules, without those that edge a field."""

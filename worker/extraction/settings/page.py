@@ -143,6 +143,8 @@ class OverlaySettings:
     # Stamps
     least_stamp: tuple[int, int] = (40, 70)
     """Pixels along a stamp's short and long side."""
+    largest_stamp: int = 280
+    """Pixels along the longest that is looked for round a small piece."""
     least_stamp_piece: tuple[int, int] = (25, 55)
     """The same of a piece of its frame, which print may have cut."""
     most_stamps: int = 4
