@@ -20,7 +20,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from app.evaluation.form_sets import evaluate_forms
+from app.evaluation.form_sets import evaluate_forms, read_folder
 from app.evaluation.scoring import Summary, summarize
 from app.templating.blank import make_blank
 from app.templating.copies import load_copies
@@ -68,7 +68,9 @@ def meets_target(folder: Path, target: Path) -> bool:
     started = time.process_time()
     with_made_blank(folder, target)
     seconds = time.process_time() - started
-    given, made = (summarize(evaluate_forms(each, "cpu", False).items) for each in (folder, target))
+    given, made = (
+        summarize(evaluate_forms(read_folder(each, "cpu", False)).items) for each in (folder, target)
+    )
     print(f"{folder.name} ({seconds:.0f} s)\n    given: {_figures(given)}\n    made:  {_figures(made)}")
     return (made.cer or 0) <= (given.cer or 0) + MOST_LOSS and made.unflagged_wrong <= given.unflagged_wrong
 

@@ -19,6 +19,8 @@ DEVANAGARI_LEAD = 0.02
 
 def read_entries(inks: Sequence[FieldInk]) -> list[Entry]:
     """The first line of each, in whichever script reads it better."""
+    if not inks:
+        return []
     lines = [ink.lines[0] for ink in inks]
     latin = load_recognizer("latin", "cpu").run(lines)
     devanagari = load_recognizer("devanagari", "cpu").run(lines)

@@ -8,25 +8,26 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from app.templating.copies import Copy
 from app.templating.entries import read_entries
-from app.templating.kinds import proposed_keys
+from app.templating.kinds import Entry, proposed_keys
 from templates_forms.cells import cell_place
 from templates_forms.errors import TemplateError
 from templates_forms.loading import parse_template
-from templates_forms.schema import WRITTEN_TYPES
+from templates_forms.schema import WRITTEN_TYPES, Template
 from templates_forms.suggest.shapes import Rect
 from worker.extraction import FieldInk, extract_fields
 from worker.imaging.filters import Pyramid
 from worker.prepared import prepare_template
 from worker.registration import find_form
 
-MOST_ENTRIES = 24
+MOST_ENTRIES = 30
 """Read for one field or column. More would only take time."""
 OVERRUN_BY = 0.4
 """The share of the writers who must leave a box for it to grow."""
-LEAST_OVERRUN, MOST_GROWTH = 0.2, (2.0, 0.3)
+LEAST_OVERRUN, MOST_GROWTH = 0.2, (2.0, 0.6)
 """In heights of the box. The second is sideways, and up or down."""
 
 Part = dict[str, Any]
@@ -52,6 +53,7 @@ def learn_from_copies(
 ) -> Lessons:
     """`files` are the blank's. The suggested template is left as it is."""
     lessons = Lessons(json.loads(json.dumps(suggested)))
+    lessons.template.setdefault("fields", [])
     loaded = parse_template(json.dumps({**suggested, "anchors": []}).encode(), files)
     known = {page.blank: page for page in prepare_template(loaded).pages}
     inks: dict[Key, list[FieldInk]] = defaultdict(list)
@@ -75,20 +77,18 @@ def learn_from_copies(
     parts = _parts(lessons.template)
     lessons.unused = [key for key in parts if key in seen - used]
     for keys in _alike(parts):
-        _retype([parts[key] for key in keys], [ink for key in keys for ink in inks[key]])
+        entries = _entries([ink for key in keys for ink in inks[key]])
+        for key in keys:
+            _retype(parts[key], entries, lessons.template)
+    boxes = {(each.page, each.name): Rect(*each.box) for each in loaded.template.fields}
     for own in lessons.template["fields"]:
-        others = [
-            Rect(*each.box)
-            for each in loaded.template.fields
-            if each.page == own.get("page", 1) and each.name != own["name"]
-        ]
-        if _grow(
-            own,
-            inks[None, own["name"]],
-            others
-            + [Rect(*each["box"]) for each in lessons.template["fields"] if each["name"] in lessons.grown],
-        ):
-            lessons.grown.append(own["name"])
+        page, name = own.get("page", 1), own["name"]
+        others = [box for place, box in boxes.items() if place[0] == page and place[1] != name]
+        box = boxes[page, name]
+        if "cells" not in own and (grown := _grown(box, inks[None, name], others)) != box:
+            boxes[page, name] = grown.within(loaded.blanks[page - 1])
+            own["box"] = list(boxes[page, name])
+            lessons.grown.append(name)
     return lessons
 
 
@@ -109,28 +109,41 @@ def _alike(parts: Mapping[Key, Part]) -> list[list[Key]]:
     groups: dict[object, list[Key]] = defaultdict(list)
     for (table, name), part in parts.items():
         label = part.get("label", "")
-        if part["type"] in WRITTEN_TYPES:
+        if part.setdefault("type", "text") in WRITTEN_TYPES:
             series = re.sub(r"\d+$", "#", label) if table else label
             groups[table, series or name, part["type"], part.get("cells")].append((table, name))
     return list(groups.values())
 
 
-def _retype(parts: list[Part], inks: list[FieldInk]) -> None:
+def _entries(inks: list[FieldInk]) -> list[Entry]:
+    """From all through the copies, and without the doubtful ones if there are enough others."""
     clear = [ink for ink in inks if not ink.doubts]
     chosen = clear if len(clear) >= max(3, len(inks) / 3) else inks
-    entries = read_entries(chosen[:: len(chosen) // MOST_ENTRIES + 1]) if chosen else []
-    for part in parts:
-        keys = proposed_keys(dict(part), [entry for entry in entries if entry.text])
-        place = {key: keys.pop(key) for key in ("x", "width", "box") if key in keys}
+    spread = np.linspace(0, len(chosen) - 1, min(len(chosen), MOST_ENTRIES)).round().astype(int)
+    return [entry for entry in read_entries([chosen[index] for index in spread]) if entry.text]
+
+
+def _retype(part: Part, entries: list[Entry], template: dict[str, Any]) -> None:
+    """What an admin has settled stays: a list, a pattern, or a type that a check depends on."""
+    if part.keys() & {"choices", "choices_file", "pattern", "prompt"}:
+        return
+    before = dict(part)
+    keys = proposed_keys(before, entries)
+    place = {key: keys[key] for key in ("x", "width", "box") if key in keys}
+    part.clear()
+    part.update({key: value for key, value in keys.items() if key not in place} | place)
+    try:
+        if part != before:
+            Template.model_validate(template)
+    except ValidationError:
         part.clear()
-        part.update({"name": keys["name"]} | keys | place)
+        part.update(before)
 
 
-def _grow(own: Part, inks: list[FieldInk], others: list[Rect]) -> bool:
-    """Widens a box on each side that many writers cross, as far as no other field lies there."""
-    if len(inks) < 2 or "cells" in own:
-        return False
-    box = Rect(*own["box"])
+def _grown(box: Rect, inks: list[FieldInk], others: list[Rect]) -> Rect:
+    """Widened on each side that many writers cross, as far as no other field lies there."""
+    if len(inks) < 2:
+        return box
     edges = [box.x, box.y, box.right, box.bottom]
     written = np.array([ink.box.edges for ink in inks])
     for side, outward in enumerate((-1, -1, 1, 1)):
@@ -146,8 +159,7 @@ def _grow(own: Part, inks: list[FieldInk], others: list[Rect]) -> bool:
             if all(_shared_area(grown, other) <= _shared_area(box, other) + step for other in others):
                 edges[side] += outward * step
                 break
-    own["box"] = [edges[0], edges[1], edges[2] - edges[0], edges[3] - edges[1]]
-    return own["box"] != list(box)
+    return Rect(edges[0], edges[1], edges[2] - edges[0], edges[3] - edges[1])
 
 
 def _shared_area(first: Rect, second: Rect) -> int:

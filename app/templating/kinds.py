@@ -13,7 +13,9 @@ from templates_forms.schema import KEY_TYPES
 
 MOST = 0.6
 """The share of the entries that must agree. The rest allows for misreadings and odd entries."""
-FEWEST_TO_OVERRULE, FEWEST_FOR_RANGE = 3, 5
+FEWEST_TO_OVERRULE, FEWEST_FOR_RANGE, FEWEST_FOR_WHOLE = 3, 5, 20
+MOST_LETTERED = 0.25
+"""The share of entries in which a letter may be read, if they are to be numbers."""
 YEARS_AHEAD = 15
 """A year further ahead than this is one of Bikram Sambat, which runs 56 or 57 years before."""
 
@@ -52,7 +54,7 @@ def proposed_keys(keys: dict[str, Any], entries: Sequence[Entry]) -> dict[str, A
         return kept | _date_keys(kept, figures)
     if kind in ("number", "digits"):
         return kept | _number_keys(kept, figures)
-    return _text_keys(entries) | kept if kind == "text" and "script" not in kept else kept
+    return {**kept, **_text_keys(entries), **kept} if kind == "text" and "script" not in kept else kept
 
 
 def _share(entries: Sequence[Entry], holds: Callable[[Entry], object]) -> float:
@@ -63,18 +65,20 @@ def _kind(keys: dict[str, Any], entries: Sequence[Entry]) -> str:
     captioned: str = keys["type"]
     enough = len(entries) >= FEWEST_TO_OVERRULE
     numeric = _share(entries, lambda entry: entry.figures)
-    if (
-        _share(entries, lambda entry: _DATE.fullmatch(entry.figures or "") or _MONTH.search(entry.text))
-        >= 0.5
-    ):
+    if _share(entries, lambda entry: _date_parts(entry.figures or "") or _MONTH.search(entry.text)) >= 0.5:
         return "date"
     if _share(entries, lambda entry: re.search(r"\w@\w", entry.text)) >= 0.5:
         return "email"
     if captioned in ("date", "email") or (captioned != "text" and (not enough or numeric > 0.3)):
+        if captioned == "number" and len(entries) >= FEWEST_FOR_WHOLE and _are_whole(entries):
+            return "digits"
         return "number" if captioned == "digits" and _has_fractions(entries) else captioned
     if enough and "cells" not in keys and _share(entries, lambda entry: _TICK.fullmatch(entry.text)) > 0.8:
         return "checkbox"
     if numeric < (MOST if enough else 1) or keys.get("content") == "name" or "choices_list" in keys:
+        return "text"
+    # As a number, a code such as S3 would be read as 53 with no doubt left.
+    if _share(entries, lambda entry: re.search("[A-Za-z]", entry.text)) > MOST_LETTERED:
         return "text"
     if (
         _share(
@@ -92,7 +96,11 @@ def _kind(keys: dict[str, Any], entries: Sequence[Entry]) -> str:
 
 def _has_fractions(entries: Sequence[Entry]) -> bool:
     count = sum(bool(re.search(rf"({_DECIMAL.pattern})|%|/-", entry.figures or "")) for entry in entries)
-    return count >= max(min(2, len(entries) / 2), 0.1 * len(entries))
+    return count >= min(2, len(entries) / 2)
+
+
+def _are_whole(entries: Sequence[Entry]) -> bool:
+    return not _has_fractions(entries) and _share(entries, lambda entry: entry.text.isdecimal()) > MOST
 
 
 def _text_keys(entries: Sequence[Entry]) -> dict[str, Any]:
@@ -122,7 +130,7 @@ def _number_keys(keys: dict[str, Any], figures: list[str]) -> dict[str, Any]:
         found["decimal_mark"] = next(iter(marks))
     amounts = [float(text) for text in plain if re.fullmatch(r"\d{1,3}(\.\d{1,2})?", text)]
     # Longer numbers are as often a code as an amount, and a comb limits its digits by itself.
-    if len(amounts) >= max(FEWEST_FOR_RANGE, 0.8 * len(plain)) and not {"max", "cells"} & set(keys):
+    if len(amounts) >= max(FEWEST_FOR_RANGE, 0.8 * len(plain)) and not {"min", "max", "cells"} & set(keys):
         found |= {"min": 0, "max": 10 ** math.ceil(math.log10(max(1.25 * np.quantile(amounts, 0.9), 10)))}
     return found
 
@@ -141,7 +149,7 @@ def _date_keys(keys: dict[str, Any], figures: list[str]) -> dict[str, Any]:
     if sum(last_year < year <= 2100 for year in full) > len(years) / 2:
         calendar = found["calendar"] = "bs"
     # A year of two digits needs a range to settle its century: here, the one that ends soon after today.
-    if len(full) < len(years) and "min" not in keys:
+    if len(full) < len(years) and not {"min", "max"} & set(keys):
         last = min(last_year + (57 if calendar == "bs" else 0), 2099)
         found |= {"min": f"{last - 98}-01-01", "max": f"{last}-12-29"}
     return found

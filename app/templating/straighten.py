@@ -129,6 +129,8 @@ def _slopes(ends: np.ndarray) -> np.ndarray | None:
 
 def _quarter_turns(view: np.ndarray) -> int:
     clean = 255 - stroke_darkness(view, max(view.shape) / 70)
+    if clean.min() > 200:
+        return 0
     letters = []
     for turns in (0, 1, 3, 2):
         try:

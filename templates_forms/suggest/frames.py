@@ -10,7 +10,7 @@ import numpy as np
 
 from templates_forms.suggest.combs import count_cells, join_cells
 from templates_forms.suggest.layers import Layers, blobs, small_parts
-from templates_forms.suggest.shapes import Phrase, Rect, Space
+from templates_forms.suggest.shapes import Phrase, Rect, Space, reading_order
 
 STUCK_ON = re.compile(r"photo|sticker|bar ?code|\bQR\b", re.IGNORECASE)
 MOST_FRAMES = 1500
@@ -171,6 +171,7 @@ def captioned_spaces(
 ) -> list[Space]:
     """Frames with a caption inside and room to write beside it, and frames for a photo or sticker."""
     headings = [f.box for f in frames if f.content and _labels_a_neighbour(f.box, taken, layers.unit)]
+    usual_ground = np.median(layers.ground[::4, ::4])
     spaces = []
     for frame in frames:
         box = frame.box
@@ -178,11 +179,12 @@ def captioned_spaces(
             continue
         if any(box.holds(space.box) for space in taken) or any(_nests(box, other.box) for other in frames):
             continue
-        caption = " ".join(phrase.text for phrase in phrases if box.holds(phrase.box))
+        caption = " ".join(phrase.text for phrase in reading_order([p for p in phrases if box.holds(p.box)]))
         if STUCK_ON.search(caption) and box.height > 4 * layers.unit and len(caption) < 80:
             spaces.append(Space("box", box, caption=caption))
             continue
-        is_tinted = np.median(box.crop(layers.ground)) < 0.96 * layers.paper
+        # A form that is printed on a tint all over has its fields on that tint too.
+        is_tinted = np.median(box.crop(layers.ground)) < 0.96 * usual_ground
         is_heading = any(abs(other.y - box.y) < 0.5 * layers.unit for other in headings)
         if is_tinted or (is_heading and not caption.endswith(":")):
             continue

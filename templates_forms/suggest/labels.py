@@ -52,13 +52,26 @@ class _Page:
         if space.kind == "box" and self._is_in_grid(space, 0.6 * unit) and (heading := self._heading(space)):
             return _within(self.row_label(space), heading)
         if left and box.x - left.box.right < 2.5 * unit:
-            return left.text
+            return self._with_line_above(left, box) if space.kind == "box" else left.text
         below = self._below(box)
         above = self._above(box, 1.8 * unit)
         if space.kind == "underline" and below and not left and not self._introduces_another(below):
             return below.text
         nearest = above or left or (below if below and not self._introduces_another(below) else None)
         return nearest.text if nearest else ""
+
+    def _with_line_above(self, phrase: Phrase, box: Rect) -> str:
+        """The caption beside a tall box may stand on two lines."""
+        lines = [
+            other.text
+            for other in self.phrases
+            if other.box.shared_width(phrase.box)
+            and box.y <= other.box.y
+            and other.box.bottom <= box.bottom
+            and abs(other.box.y - phrase.box.y) < 2.5 * phrase.box.height
+            and other.box.right <= box.x
+        ]
+        return " ".join(lines) or phrase.text
 
     def checkbox_label(self, space: Space) -> str:
         row = [other for other in self._row(space) if other.kind == "checkbox"]

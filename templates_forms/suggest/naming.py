@@ -18,7 +18,7 @@ TYPE_WORDS = (
     ("phone", r"phone|telephone|mobile|tel|fax|contact (no|number)"),
     ("date", r"date|dated|dob|born|birthday|^(bs|ad)$|dd mm|mm dd|d d m m|m m d d"),
     ("signature", r"signature|signed|sign here"),
-    ("photo", r"photo(graph)?"),
+    ("photo", r"photo(graph)?(?! (no|number|id)\b)"),
     ("barcode", r"bar ?code|qr|sticker"),
     (
         "number",

@@ -10,14 +10,16 @@ from templates_forms.suggest.shapes import Phrase, Rect, Space, runs
 
 WRITING_HEIGHT = 2.2
 """In units: 6.5 mm on A4, a little under the pitch of ruled paper."""
-SHORTEST = 2.0
+SHORTEST, SHORTEST_WORN = 2.0, 10
+STEEPEST = 0.012
+"""The slope that a line may keep on a levelled page, since paper curls."""
 
 
 def find_lines(layers: Layers, frames: list[Frame]) -> list[Rect]:
     """Thin horizontal lines that are no edge of a frame."""
     unit = layers.unit
     solid = cv2.morphologyEx(layers.across, cv2.MORPH_CLOSE, np.ones((1, int(0.3 * unit) | 1), np.uint8))
-    dotted = dotted_lines(layers)
+    dotted = dotted_lines(layers) | _worn_lines(layers)
     reach = max(3, round(0.25 * unit))
     for frame in frames:
         for edge in frame.box.sides(reach)[:2]:
@@ -27,7 +29,7 @@ def find_lines(layers: Layers, frames: list[Frame]) -> list[Rect]:
     return [
         line
         for line in lines
-        if line.height <= 0.4 * unit
+        if line.height <= 0.4 * unit + STEEPEST * line.width
         and not _joins_boxes(line, frames, unit)
         and not _is_headline(layers, line)
     ]
@@ -48,6 +50,14 @@ def dotted_lines(layers: Layers) -> np.ndarray:
         if line.width >= SHORTEST * unit and len(runs(line.crop(dots).max(axis=0))) >= 5:
             line.crop(lines)[:] = 1
     return lines
+
+
+def _worn_lines(layers: Layers) -> np.ndarray:
+    """Long lines that are neither solid nor dotted: badly printed ones, and the tiny words on a cheque."""
+    unit = layers.unit
+    low = small_parts(layers.ink, np.inf, 0.4 * unit)
+    joined = cv2.morphologyEx(low, cv2.MORPH_CLOSE, np.ones((1, int(0.3 * unit) | 1), np.uint8))
+    return np.asarray(joined - small_parts(joined, SHORTEST_WORN * unit, np.inf))
 
 
 def _joins_boxes(line: Rect, frames: list[Frame], unit: float) -> bool:
@@ -127,6 +137,8 @@ def _is_decoration(layers: Layers, line: Rect, lines: list[Rect], phrases: list[
             return True
     if line.width < 0.6 * layers.grey.shape[1]:
         return False
+    if any(0 < abs(other.y - line.y) < 0.6 * unit and other.shared_width(line) for other in lines):
+        return True  # Nobody writes on a double rule.
     is_ruled = any(
         unit < abs(other.y - line.y) < 4 * unit and other.shared_width(line) > 0.5 * line.width
         for other in lines
