@@ -61,7 +61,7 @@ def score(source: str | Path, filled: bool) -> tuple[int, int, int]:
     loaded = load_template(source)
     template, files = loaded.template, {name: loaded.files[name] for name in loaded.template.images}
     started = time.process_time()
-    suggested = suggest_from_files(files, read_devanagari).template
+    suggested, _, writing = suggest_from_files(files, read_devanagari)
     if filled:
         copies, _ = load_copies(find_files([Path(source, "pages")]), Limits())
         suggested = learn_from_copies(suggested, files, copies).template
@@ -76,6 +76,8 @@ def score(source: str | Path, filled: bool) -> tuple[int, int, int]:
     for title, names in (("missed", [name for name in wanted if name not in found]), ("other type", wrong)):
         if names:
             print(f"    {title}: {', '.join(names[:16])}{', ...' if names[16:] else ''}")
+    if any(writing):
+        print(f"    taken for writing on the blank: {[tuple(box) for page in writing for box in page]}")
     return len(wanted), len(found), len(found) - len(wrong)
 
 

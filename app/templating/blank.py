@@ -33,7 +33,7 @@ WHOLE = 0.93
 """The share of a shape on one copy that the others must have too, for it to be nothing but print."""
 
 # In hundredths of the page's long side.
-SHORTEST_RULE, THICKEST_RULE, WIDEST_BREAK = 2.5, 0.45, 0.4
+SHORTEST_RULE, THICKEST_RULE, WIDEST_BREAK = 4, 0.45, 0.4
 SHORTEST_SIDE = 1.1
 """Of a check box. Everybody may have ticked it, and it must stay all the same."""
 
@@ -195,34 +195,39 @@ def _shared_print(laid: list[_Laid]) -> np.ndarray:
     """Black on white. The sharp median shows wherever nearly every copy has ink close by."""
     seen = np.stack([copy.seen for copy in laid])
     inks, unit = [copy.ink for copy in laid], max(seen.shape) / 100
-    palest, darkest = _quantiles([grow(ink, 1) for ink in inks], seen, 1 - SHARED_BY, SHARED_BY + 0.1)
+    grown = [grow(ink, 1) for ink in inks]
+    palest, middling, darkest = _quantiles(grown, seen, 1 - SHARED_BY, 0.5, SHARED_BY + 0.1)
     (usual,) = _quantiles(inks, seen, 0.5)
     # Where many people write, the palest copy is only noise beside the darkest. Print is as dark on all.
     is_print = (
         (palest > FAINTEST_PRINT) & (palest > EVEN_DARKNESS * darkest) & (grow(usual, 1) > 0.55 * darkest)
     )
-    rules, thin_rules = _rules(inks, seen, unit)
+    # A hairline drops out here and there on every copy, so it would not pass for shared.
+    # Where many write the same words, most copies have ink all along too, but in a broad band.
+    thin = cv2.morphologyEx(
+        (middling > FAINTEST_PRINT).view(np.uint8), cv2.MORPH_TOPHAT, kernel(THICKEST_RULE * unit)
+    )
+    rules = _straight(thin, SHORTEST_RULE * unit) | _dotted(inks, seen, unit)
+    sides = _straight((palest > FAINTEST_PRINT).view(np.uint8), SHORTEST_SIDE * unit)
     shared = usual * grow(is_print.view(np.uint8), 1)
-    strokes = np.maximum(_without_crossings(shared, inks, rules), np.where(thin_rules, usual, 0))
+    strokes = np.maximum(_without_crossings(shared, inks, rules | sides), usual * rules)
     (tint,) = _quantiles([copy.tint for copy in laid], seen, 1 - SHARED_BY)
     return cv2.multiply(255 - strokes, 255 - tint * (tint > FAINTEST_TINT), scale=1 / 255)
 
 
-def _rules(inks: list[np.ndarray], seen: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:
-    """Where the copies share a straight line, solid or dotted, and of those the long, thin, level ones.
+def _straight(solid: np.ndarray, length: float) -> np.ndarray:
+    across, down = (
+        cv2.morphologyEx(solid, cv2.MORPH_OPEN, kernel(*size)) for size in ((length, 1), (1, length))
+    )
+    return np.asarray(across | down)
 
-    A hairline drops out here and there on every copy, so it would not pass for shared.
-    """
+
+def _dotted(inks: list[np.ndarray], seen: np.ndarray, unit: float) -> np.ndarray:
+    """Where most copies have a long, thin, level line with breaks in it."""
     bridged = [cv2.dilate(ink, kernel(WIDEST_BREAK * unit, 3)) for ink in inks]
     lines = (_quantiles(bridged, seen, 0.5)[0] > FAINTEST_PRINT).view(np.uint8)
     words = cv2.morphologyEx(lines, cv2.MORPH_OPEN, kernel(1, THICKEST_RULE * unit))
-    thin = cv2.morphologyEx(lines - words, cv2.MORPH_OPEN, kernel(SHORTEST_RULE * unit, 1))
-    solid = (_quantiles(inks, seen, 1 - SHARED_BY)[0] > FAINTEST_PRINT).view(np.uint8)
-    across, down = (
-        cv2.morphologyEx(grow(solid, 1), cv2.MORPH_OPEN, kernel(*size))
-        for size in ((SHORTEST_SIDE * unit, 1), (1, SHORTEST_SIDE * unit))
-    )
-    return thin | across | down, thin
+    return cv2.morphologyEx(lines - words, cv2.MORPH_OPEN, kernel(SHORTEST_RULE * unit / 2, 1))
 
 
 def _without_crossings(shared: np.ndarray, inks: list[np.ndarray], rules: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ MOST_ENTRIES = 30
 """Read for one field or column. More would only take time."""
 OVERRUN_BY = 0.4
 """The share of the writers who must leave a box for it to grow."""
-LEAST_OVERRUN, MOST_GROWTH = 0.2, (2.0, 0.6)
+LEAST_OVERRUN, MOST_GROWTH = 0.2, (2.0, 0.35)
 """In heights of the box. The second is sideways, and up or down."""
 
 Part = dict[str, Any]

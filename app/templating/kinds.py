@@ -21,7 +21,8 @@ YEARS_AHEAD = 15
 
 _DATE = re.compile(r"(\d{1,4}) ?[/.|-] ?(\d{1,2}) ?[/.|-] ?(\d{2,4})")
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z.]*\W*\d", re.IGNORECASE)
-_DECIMAL = re.compile(r"\d*[.,:]\d+|\d*[½¼¾]|\d*1/2")
+_DECIMAL = re.compile(r"[.,:]\d")
+_FRACTION = re.compile(r"[½¼¾]|\d(%|1/2|/-)$")
 _TICK = re.compile(r"[vVxX✓✔/\\]")
 
 
@@ -95,8 +96,10 @@ def _kind(keys: dict[str, Any], entries: Sequence[Entry]) -> str:
 
 
 def _has_fractions(entries: Sequence[Entry]) -> bool:
-    count = sum(bool(re.search(rf"({_DECIMAL.pattern})|%|/-", entry.figures or "")) for entry in entries)
-    return count >= min(2, len(entries) / 2)
+    """A point needs a second entry to confirm it, since a speck looks like one."""
+    figures = [entry.figures or "" for entry in entries]
+    points = sum(_DECIMAL.search(text) is not None for text in figures)
+    return points >= min(2, len(entries) / 2) or any(_FRACTION.search(text) for text in figures)
 
 
 def _are_whole(entries: Sequence[Entry]) -> bool:

@@ -74,12 +74,12 @@ def likely_writing(blank: np.ndarray) -> np.ndarray:
     layers = split_layers(blank)
     unit, ink = layers.unit, (layers.darkness > PALEST_PRINT).view(np.uint8)
     rules = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(LONGER_THAN_A_LETTER * unit, 1))
-    uprights = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(1, SHORTEST_RULE * unit))
-    # A side of a box meets a rule at its foot or its head, and a figure 1 stands free.
-    rules |= _parts_touching(uprights, grow(rules, 1).view(bool))
     for box, inside in check_boxes(blank):
         box.crop(rules)[:] = 1
         inside.crop(rules)[:] = 0
+    uprights = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(1, SHORTEST_RULE * unit))
+    # A side of a box meets a rule at its foot or its head, and a figure 1 stands free.
+    rules |= _parts_touching(uprights, grow(rules, 1).view(bool))
     loose = ink & (1 - grow(rules, 1)) & (layers.ground > 0.7 * layers.paper)
     letters = blobs(loose)
     heights = [letter.height for letter in letters if letter.height > 0.3 * unit]
@@ -99,9 +99,23 @@ def likely_writing(blank: np.ndarray) -> np.ndarray:
     return np.asarray(written & is_slender[words] & loose)
 
 
+def writing_on_lines(blank: np.ndarray) -> list[Rect]:
+    """Around each phrase of `likely_writing` that stands over a rule, as a logo or a title seldom does."""
+    layers = split_layers(blank)
+    phrases = blobs(cv2.dilate(likely_writing(blank), kernel(layers.unit, 0.4 * layers.unit)))
+    lines = layers.across | dotted_lines(layers)
+    below = (box._replace(y=round(box.centre_y), height=box.height + round(layers.unit)) for box in phrases)
+    return [
+        box for box, strip in zip(phrases, below, strict=True) if strip.crop(lines).any(axis=0).mean() > 0.6
+    ]
+
+
 def _is_slender(letters: list[Rect], darkness: np.ndarray, body_type: float) -> bool:
-    tallest = max(letters, key=lambda letter: letter.height, default=None)
-    if tallest is None or tallest.height < TALLER_THAN_TYPE * body_type:
+    if not letters:
+        return False
+    # In a long line of type, the very tallest may be a bracket or a bit of a rule.
+    tallest = sorted(letters, key=lambda letter: -letter.height)[len(letters) // 6]
+    if tallest.height < TALLER_THAN_TYPE * body_type:
         return False
     own = tallest.crop(darkness)
     solid = np.pad(own > own.max() / 2, 1).view(np.uint8)

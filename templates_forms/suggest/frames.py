@@ -118,6 +118,8 @@ def _content(layers: Layers, box: Rect) -> Rect | None:
     if not parts:
         return None
     whole = reduce(Rect.joined, parts)
+    if box.width > 6 * unit and max(whole.width, whole.height) < 0.8 * unit:
+        return None  # A blot, or what is left of writing on a blank that was made from filled copies.
     return whole._replace(x=whole.x + inner.x, y=whole.y + inner.y)
 
 

@@ -43,6 +43,9 @@ def read_print(layers: Layers, erase: list[Rect], devanagari: DevanagariReader |
     boxes = find_words(page, layers.unit, [word.box for word in clear if word.confidence > SURE])
     if is_devanagari:
         clear = [word for word in clear if word.confidence > SURE]
+    else:
+        # The bar of an "e" or "rt" can look like a headline, but it runs along only a part of its word.
+        boxes = [box for box in boxes if not any(_is_part_of(word.box, box) for word in clear)]
     clear = [word for word in clear if not any(box.holds(word.box) for box in boxes)]
     nepali = _join_words(read_words(page, boxes, devanagari), erase) if devanagari else []
     typed = [word.box for word in clear if word.confidence > TYPED]
@@ -61,6 +64,10 @@ def _with_nepali(english: list[Phrase], nepali: list[Phrase], dividers: list[Rec
         elif re.fullmatch("nepali|devanagari", in_english(phrase.text).strip(" ():")):
             phrases[twin] = english[twin]._replace(text=f"{english[twin].text} {phrase.text}")
     return sorted(phrases, key=lambda phrase: (phrase.box.y, phrase.box.x))
+
+
+def _is_part_of(word: Rect, box: Rect) -> bool:
+    return word.holds(box) and box.width < 0.6 * word.width
 
 
 def _left(phrase: Phrase) -> int:

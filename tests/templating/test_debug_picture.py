@@ -12,7 +12,10 @@ def test_each_of_a_thousand_cells_has_its_label_inside_itself():
 
     def drawn(written):
         texts = {cell.name: "Absent today" * (cell.name in written) for cell in template.fields}
-        fields = {name: FieldResult(text=text, value=text, confidence=1, needs_review=False) for name, text in texts.items()}
+        fields = {
+            name: FieldResult(text=text, value=text, confidence=1, needs_review=False)
+            for name, text in texts.items()
+        }
         result = PageResult(file="a", page=1, template_page=1, status="ok", fields=fields)
         return draw_page(np.full((1320, 1040), 255, np.uint8), result, template)
 

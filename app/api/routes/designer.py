@@ -97,6 +97,7 @@ def get_schema(_: Reader) -> Schema:
 def make_draft(_: Admin, image: Blanks, files: ChoiceLists, template: UploadFile | None = None) -> Draft:
     """Suggests a template for a blank. A `template` that is sent along is checked and given back instead."""
     from app.templating.captions import read_devanagari  # Few requests need Tesseract or a recognizer.
+    from app.templating.wiping import writing_on_lines
     from templates_forms.suggest import suggest_from_files
     from templates_forms.suggest.phrases import can_read_labels
     from templates_forms.suggest.shapes import Rect
@@ -115,6 +116,10 @@ def make_draft(_: Admin, image: Blanks, files: ChoiceLists, template: UploadFile
             raise TemplateError("Two of the blank's files have the same name. Rename one.")
         with HEAVY_WORK:
             definition, blanks, writing = suggest_from_files(sent, read_devanagari)
+            # Few strokes are sure enough to raise the alarm. Once it is raised, the likely ones count too.
+            for blank, places in zip(blanks, writing, strict=True):
+                likely = writing_on_lines(blank) if places else []
+                places[:] = likely + [box for box in places if not any(other.holds(box) for other in likely)]
     pages = [
         BlankPage(size=(blank.shape[1], blank.shape[0]), picture=_data_url(blank), writing=list(places))
         for blank, places in zip(blanks, writing, strict=True)

@@ -98,7 +98,9 @@ export function blankStep(view, pages, use) {
   const sheets = h("div.stack");
   const append = (page) => {
     const number = pages.indexOf(page) + 1;
-    const title = page.copies ? `Page ${number}, made from ${counted(page.copies, "copy", "copies")}` : `Page ${number}`;
+    const title = page.copies
+      ? `Page ${number}, made from ${counted(page.copies, "copy", "copies")}`
+      : `Page ${number}`;
     sheets.append(wipingSheet(page, title));
   };
   pages.forEach(append);

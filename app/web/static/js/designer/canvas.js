@@ -66,7 +66,9 @@ export function designCanvas(draft) {
           h("span.tag", name),
           h(
             "span.handles",
-            (table && field ? ["w", "e"] : HANDLES).map((handle) => h("span.handle", { "data-handle": handle })),
+            (table && field ? ["w", "e"] : HANDLES).map((handle) =>
+              h("span.handle", { "data-handle": handle }),
+            ),
           ),
         ],
     );

@@ -25,7 +25,10 @@ const HINTS = {
 
 /** A select of names, of which the value need not be one: a check may name a single cell. */
 export function nameSelect(draft, label, key, value, set, names) {
-  const options = [["", "None"], ...[...new Set([...names, value].filter(Boolean))].map((name) => [name, name])];
+  const options = [
+    ["", "None"],
+    ...[...new Set([...names, value].filter(Boolean))].map((name) => [name, name]),
+  ];
   const onchange = ({ target }) => draft.change(() => set(target.value || undefined));
   return labelled(label, select(options, value ?? "", { "data-key": key, onchange }));
 }
@@ -53,7 +56,9 @@ function rosterControls(draft, check) {
     h(
       "div.row",
       check.file && h("span.cut.grow", check.file),
-      pickButton(check.file ? "Choose another list" : "Choose the list", take, { accept: ".csv,.tsv,.txt,.xlsx" }),
+      pickButton(check.file ? "Choose another list" : "Choose the list", take, {
+        accept: ".csv,.tsv,.txt,.xlsx",
+      }),
     ),
     check.fields.map(headingOf),
     settingControls(draft, check, ROSTER_SETTINGS),

@@ -26,7 +26,12 @@ function tableList(draft) {
         h("small", `${counted(table.rows.length, "row")}, ${counted(table.columns.length, "column")}`),
       ),
     );
-  return draft.tables.length > 0 && [h("h2", counted(draft.tables.length, "table")), h("ul.columns", draft.tables.map(line))];
+  return (
+    draft.tables.length > 0 && [
+      h("h2", counted(draft.tables.length, "table")),
+      h("ul.columns", draft.tables.map(line)),
+    ]
+  );
 }
 
 export const columnList = (draft) => [tableList(draft), fieldList(draft)];

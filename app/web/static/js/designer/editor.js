@@ -45,7 +45,11 @@ function sidePanel(draft) {
     fill(
       tabs,
       Object.keys(PANELS).map((name) =>
-        h("button", { "aria-pressed": name === shown, "data-key": `tab ${name}`, onclick: open(name) }, TAB_NAMES[name]),
+        h(
+          "button",
+          { "aria-pressed": name === shown, "data-key": `tab ${name}`, onclick: open(name) },
+          TAB_NAMES[name],
+        ),
       ),
     );
     fill(body, (PANELS[shown] ?? inspector)(draft));
@@ -128,7 +132,8 @@ export function editor(view, draft, savedName, { notes = [], copies = [] } = {})
   async function save() {
     problem.textContent = "";
     // What the server is still working out belongs in the saved template.
-    while (draft.waits.length) await new Promise((done) => draft.addEventListener("wait", () => setTimeout(done), { once: true }));
+    while (draft.waits.length)
+      await new Promise((done) => draft.addEventListener("wait", () => setTimeout(done), { once: true }));
     const name = draft.definition.name?.trim();
     const isTaken = name !== savedName && (await getAll("/templates")).some((other) => other.name === name);
     const warning = "Saving makes this its next version. To keep both, change the name under “Template”.";

@@ -33,7 +33,9 @@ function nameControl(draft, label, part, siblings) {
   const [problem, offer] = [errorLine(), h("div.row.offer", { "aria-live": "polite" })];
   const onchange = () => {
     const name = input.value.trim();
-    const isTaken = siblings.some((other) => other !== part && other.name.toLowerCase() === name.toLowerCase());
+    const isTaken = siblings.some(
+      (other) => other !== part && other.name.toLowerCase() === name.toLowerCase(),
+    );
     problem.textContent = isTaken ? `Another field is called “${name}”.` : "";
     if (name && !isTaken) rename(draft, part, name);
     input.value = part.name;
@@ -83,8 +85,7 @@ function listFileControl(draft, fields) {
       draft.files.set(file.name, file);
       setAll({ choices_file: file.name, choices: undefined, choices_list: undefined });
     });
-  const drop = () =>
-    draft.change(() => setAll({ choices_file: undefined, choices_column: undefined }));
+  const drop = () => draft.change(() => setAll({ choices_file: undefined, choices_column: undefined }));
   return h(
     "div.row",
     field.choices_file
@@ -97,7 +98,9 @@ function optionControls(draft, field) {
   const another = () => {
     const values = field.options.map(({ value }) => value);
     if (isColumn(field))
-      return draft.change(() => spreadOptions(field, [...values, unused(`${values.length + 1}`, values, " ")]));
+      return draft.change(() =>
+        spreadOptions(field, [...values, unused(`${values.length + 1}`, values, " ")]),
+      );
     draft.selection = new Set([field.options.at(-1)]);
     duplicateSelection(draft);
   };
@@ -167,16 +170,24 @@ export function inspector(draft) {
       h("h2", title(parts, fields)),
       h(
         "div.row",
-        !hasTables && action("Duplicate", () => duplicateSelection(draft), "quiet", { "data-key": "duplicate" }),
+        !hasTables &&
+          action("Duplicate", () => duplicateSelection(draft), "quiet", { "data-key": "duplicate" }),
         action("Delete", () => deleteSelection(draft), "quiet danger"),
       ),
     ),
     parts.length === 1 &&
-      isAnchor(first) && [settingControls(draft, first.item, ANCHOR_SETTINGS), pageControl(draft, first.item)],
+      isAnchor(first) && [
+        settingControls(draft, first.item, ANCHOR_SETTINGS),
+        pageControl(draft, first.item),
+      ],
     table &&
       (fields.length
         ? columnActions(draft, table, fields)
-        : [nameControl(draft, "Table name", table, draft.tables), tableControls(draft, table), pageControl(draft, table)]),
+        : [
+            nameControl(draft, "Table name", table, draft.tables),
+            tableControls(draft, table),
+            pageControl(draft, table),
+          ]),
     canGroup && [
       h("p.muted", "Boxes that answer one question can share a column."),
       action("Group as one choice", () => groupAsChoice(draft)),

@@ -21,7 +21,10 @@ const settingsOf = (field) =>
 /** Resolves to a notice of what changed. All of it is one step to undo. */
 export async function learnFrom(draft, copies) {
   const asked = draft.json;
-  const request = post("/designer/lessons", formData([...draft.uploads, ...copies.map((file) => ["filled", file])]));
+  const request = post(
+    "/designer/lessons",
+    formData([...draft.uploads, ...copies.map((file) => ["filled", file])]),
+  );
   const lessons = await draft.waitFor("Reading the filled pages…", request);
   if (draft.json !== asked)
     throw new Error("The template was changed while the pages were read. Choose them again.");
@@ -60,7 +63,8 @@ function report(draft, { pages, notes, grown }, changed) {
     ),
   );
   const update = () => {
-    const count = new Set(draft.parts.map(({ field }) => field).filter((field) => draft.unused.has(field))).size;
+    const count = new Set(draft.parts.map(({ field }) => field).filter((field) => draft.unused.has(field)))
+      .size;
     fill(
       unusedLine,
       count > 0 && [

@@ -46,7 +46,8 @@ function writingNotice(draft, steps, blanks, isImport) {
     ),
     h(
       "span.row",
-      draft.pages.length >= FEWEST_COPIES && action("Make a blank from these pages", () => steps.fromCopies(blanks)),
+      draft.pages.length >= FEWEST_COPIES &&
+        action("Make a blank from these pages", () => steps.fromCopies(blanks)),
       pickButton("Make a blank with more filled copies", makeFrom, { multiple: true }),
       !isImport && action("Wipe it by hand", () => steps.wipe(draft.pages)),
       action("It is all print", dismiss, "quiet"),

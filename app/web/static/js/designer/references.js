@@ -45,7 +45,8 @@ export function keepingRules(draft, edit) {
       if (check.type === "roster") keepHeadings(check, places);
       return Object.assign(check, { fields, table: undefined });
     });
-  for (const [key, places] of keys) definition[key] = names(places).every(Boolean) ? names(places) : undefined;
+  for (const [key, places] of keys)
+    definition[key] = names(places).every(Boolean) ? names(places) : undefined;
 }
 
 /** A roster's heading that was mapped to a field follows it to its new name. */

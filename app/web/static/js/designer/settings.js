@@ -37,9 +37,9 @@ const lines = (value) => [
 const numbers = (value) =>
   typed({ autocomplete: "off" }, (list) => list.match(/\d+/g)?.map(Number))(value?.join(" "));
 const percent = (value) =>
-  typed({ type: "number", min: 0.01, max: 20, step: "any", placeholder: "1" }, (given) => Number((given / 100).toFixed(6)))(
-    value && Number((100 * value).toFixed(4)),
-  );
+  typed({ type: "number", min: 0.01, max: 20, step: "any", placeholder: "1" }, (given) =>
+    Number((given / 100).toFixed(6)),
+  )(value && Number((100 * value).toFixed(4)));
 
 const REVIEWS = { doubtful: "When doubtful", always: "Always", twice: "Two people each type it" };
 const THRESHOLD = ["Confidence needed", share, "From 0 to 1. A reading below it is flagged."];
@@ -53,12 +53,25 @@ export const FIELD_SETTINGS = {
   ],
   content: [
     "What people write here",
-    oneOf({ "": "Anything", words: "Ordinary words", name: "A person's name", code: "A code, such as AB-204" }),
+    oneOf({
+      "": "Anything",
+      words: "Ordinary words",
+      name: "A person's name",
+      code: "A code, such as AB-204",
+    }),
   ],
   cells: ["Boxes, one letter each", count(200), "How many there are in a line, if the form has such boxes."],
   lines: ["Lines of writing", count(50)],
   ditto: ["Ditto marks repeat the row above", tick],
-  case: ["Give the value in", oneOf({ "": "The letters as written", upper: "CAPITALS", lower: "small letters", title: "First Letters Capital" })],
+  case: [
+    "Give the value in",
+    oneOf({
+      "": "The letters as written",
+      upper: "CAPITALS",
+      lower: "small letters",
+      title: "First Letters Capital",
+    }),
+  ],
   date_order: [
     "Date order",
     oneOf({ "": "Not set", dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" }),
@@ -100,10 +113,17 @@ export const TEMPLATE_SETTINGS = {
 export const TABLE_SETTINGS = {
   label: FIELD_SETTINGS.label,
   row_labels: ["What is printed at the head of each row", lines, "One on each line, or none."],
-  tilt: ["Tilt in degrees", typed({ type: "number", min: -10, max: 10, step: 0.05 }, Number), "For a blank that was scanned askew."],
+  tilt: [
+    "Tilt in degrees",
+    typed({ type: "number", min: -10, max: 10, step: 0.05 }, Number),
+    "For a blank that was scanned askew.",
+  ],
 };
 export const CHECK_DIGIT_SETTINGS = {
-  scheme: ["Kind of check digit", oneOf({ luhn: "Luhn (cards, IMEI)", mod11: "Modulo 11 (ISBN-10)", mod97: "Modulo 97 (IBAN)" })],
+  scheme: [
+    "Kind of check digit",
+    oneOf({ luhn: "Luhn (cards, IMEI)", mod11: "Modulo 11 (ISBN-10)", mod97: "Modulo 97 (IBAN)" }),
+  ],
   weights: ["Weights for modulo 11", numbers, "From right to left. Empty means 2, 3, 4 and so on."],
 };
 export const ROSTER_SETTINGS = {

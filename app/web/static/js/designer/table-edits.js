@@ -105,7 +105,11 @@ function laidOn(table, column, found) {
 
 export function setRowCount(draft, table, count) {
   const [, top, , height] = tableBox(table);
-  const rows = evenParts(top, height, Math.max(1, Math.min(Math.round(count), Math.floor(height / LOWEST_ROW))));
+  const rows = evenParts(
+    top,
+    height,
+    Math.max(1, Math.min(Math.round(count), Math.floor(height / LOWEST_ROW))),
+  );
   draft.change(() => keepingRules(draft, () => Object.assign(table, { rows, row_labels: undefined })));
 }
 

@@ -21,12 +21,19 @@ export function tableControls(draft, table) {
       h("h3", counted(table.columns.length, "column")),
       action("Select all columns", () => draft.select(table.columns), "quiet", { "data-key": "all" }),
     ),
-    h("p.muted", "Choose a column to set it up. With Shift, choose several on the page and set them at once."),
+    h(
+      "p.muted",
+      "Choose a column to set it up. With Shift, choose several on the page and set them at once.",
+    ),
     h(
       "ol.columns",
       table.columns.map((column) => h("li", fieldButton(draft, column))),
     ),
-    labelled("Rows", rows, "Another number divides the table evenly. Drag a dot on its left edge to move one line."),
+    labelled(
+      "Rows",
+      rows,
+      "Another number divides the table evenly. Drag a dot on its left edge to move one line.",
+    ),
     h(
       "div.row",
       action("Snap to the print", () => snapTable(draft, table), "", { "data-key": "snap" }),

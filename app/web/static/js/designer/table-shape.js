@@ -61,7 +61,8 @@ export function spreadOptions(column, values) {
 
 /** In whole pixels. While it is edited a table keeps fractions, or stretching would add up their errors. */
 export function roundedTable(table) {
-  const whole = (key, value) => (typeof value === "number" && /^(x|width|top|height)$/.test(key) ? Math.round(value) : value);
+  const whole = (key, value) =>
+    typeof value === "number" && /^(x|width|top|height)$/.test(key) ? Math.round(value) : value;
   const rounded = JSON.parse(JSON.stringify(table), whole);
   rounded.rows = table.rows.map((row) => row.map(Math.round));
   for (const option of rounded.columns.flatMap((column) => column.options ?? []))

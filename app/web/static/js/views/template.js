@@ -1,6 +1,7 @@
 // One template: how well it is read, its blank with the fields drawn on it, its rosters and its versions.
 
 import { get, getAll, isAdmin, mayEdit, path, send, url } from "../api.js";
+import { cellBoxes } from "../designer/table-shape.js";
 import { h, placement } from "../dom.js";
 import { go, reload } from "../router.js";
 import { newVersionNotices } from "../templates/new-versions.js";
@@ -12,6 +13,9 @@ import { badge, counted, TYPE_NAMES, when } from "../ui/format.js";
 import { notice } from "../ui/states.js";
 import { table } from "../ui/table.js";
 
+const namedColumns = ({ name, columns }) =>
+  columns.map((each) => ({ ...each, name: `${name}.${each.name}` }));
+
 export async function show(view, name) {
   const route = path`/templates/${name}`;
   const [template, versions] = await Promise.all([
@@ -19,6 +23,7 @@ export async function show(view, name) {
     getAll(`${route}/versions`),
   ]);
   const { version, definition, page_sizes } = template;
+  const { fields = [], tables = [] } = definition;
   const newest = Math.max(...versions.map((each) => each.version));
   // A deleted template still has this page, through its version, but neither figures nor rosters.
   const orNothing = (error) => (error.status === 404 ? null : Promise.reject(error));
@@ -47,10 +52,14 @@ export async function show(view, name) {
         width: size[0],
         height: size[1],
       }),
-      definition.fields
+      fields
         .filter((field) => (field.page ?? 1) === index + 1)
         .flatMap((field) => (field.options?.length ? field.options : [field]))
         .map(({ box }) => h("span.spot", { style: placement(box, size) })),
+      tables
+        .filter((each) => (each.page ?? 1) === index + 1)
+        .flatMap(cellBoxes)
+        .map((box) => h("span.spot", { style: placement(box, size) })),
     );
   const versionRow = (each) => [
     each.version === version
@@ -86,7 +95,7 @@ export async function show(view, name) {
         table(
           "Columns",
           ["Column", "Type"],
-          definition.fields.map((field) => [
+          [...fields, ...tables.flatMap(namedColumns)].map((field) => [
             h("p", field.name),
             h("span.muted", TYPE_NAMES[field.type ?? "text"]),
           ]),
