@@ -1,6 +1,6 @@
 """Counts the keys that a clerk who knows the truth needs for each flagged field, in Chromium.
 
-    python -m benchmarks.scripted_clerk FORMS [--keyboard-only]
+    python -m benchmarks.scripted_clerk FORMS [--keyboard-only] [--pages N]
 
 FORMS is a folder of form folders, each with template.json, pages/ and truth.csv. A real service reads them,
 and the clerk works through the grid, taking the shortest way that the screen offers to each true value.
@@ -26,7 +26,7 @@ from app.evaluation.truth import read_truth
 from templates_forms.loading import load_template
 from templates_forms.schema import Field
 from templates_forms.values import clean_value
-from templates_forms.values.writing import comparable
+from templates_forms.values.writing import comparable, fold
 from tests.service.harness import Service
 from tests.web.browsing import CHROMIUM_FLAGS, PATIENCE_MS, Window
 
@@ -92,7 +92,7 @@ def edits(value: str, target: str) -> list[tuple[int, int, str]]:
         elif tag != "equal":
             found.append((start, end, first, last))
     stretches = [(start, end, target[first:last]) for start, end, first, last in reversed(found)]
-    return [each for each in stretches if comparable(value[each[0] : each[1]]) != comparable(each[2])]
+    return [each for each in stretches if fold(value[each[0] : each[1]]) != fold(each[2])]
 
 
 def by_caret(value: str, target: str) -> list[Step]:
@@ -214,16 +214,16 @@ class Clerk:
                 return
 
 
-def work_through(service: Service, window: Window, folder: Path, keyboard_only: bool) -> Counter[str]:
+def work_through(service: Service, window: Window, folder: Path, options: argparse.Namespace) -> Counter[str]:
     template = load_template(folder).template
     truths = {(row.file, row.page): row.labels for row in read_truth(folder / "truth.csv", template)}
     service.client.add_template(folder)
-    batch = service.upload(sorted((folder / "pages").iterdir()), template.name)
+    batch = service.upload(sorted((folder / "pages").iterdir())[: options.pages], template.name)
     service.wait(batch, 1800)
     labels = {
         form["id"]: truths.get((form["file"], form["page"]), {}) for form in service.client.forms(batch)
     }
-    clerk = Clerk(window.page, keyboard_only)
+    clerk = Clerk(window.page, options.keyboard_only)
     window.page.goto(f"/#/batches/{batch}/review?view=grid")
     window.page.reload()
     clerk.review(lambda form_id, name: (template.field(name), labels[form_id].get(name)))
@@ -244,6 +244,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("forms", type=Path)
     parser.add_argument("--keyboard-only", action="store_true")
+    parser.add_argument("--pages", type=int, help="only the first so many of each folder")
     parser.add_argument("--only", nargs="+", help="the names of some of the form folders")
     options, total = parser.parse_args(), Counter[str]()
     folders = [path.parent for path in sorted(options.forms.glob("*/truth.csv"))]
@@ -265,7 +266,7 @@ def main() -> None:
         print(f"{'':22} flagged   wrong    keys  clicks  missed  a field")
         for folder in folders:
             if folder.name in (options.only or [folder.name]):
-                counts = work_through(service, window, folder, options.keyboard_only)
+                counts = work_through(service, window, folder, options)
                 report(folder.name, counts)
                 total += counts
     passed = report("all", total) <= MAX_KEYS and not total["missed"]

@@ -10,6 +10,7 @@ from store import backlog
 from store.database import count
 from store.identity import Lineage
 from store.tables import Backlog, FieldValue, Sample
+from templates_forms.values.writing import comparable
 
 POPULATION = 5000
 """So many of the latest fields show how the confidences are spread."""
@@ -30,7 +31,7 @@ def note(session: Session, template: str, field: FieldValue) -> None:
     if field.reviewed_at:
         sample = known or Sample(field_id=field.id, template=template)
         sample.recognizer, sample.confidence = field.recognizer, field.confidence
-        sample.wrong = field.value != field.machine_value
+        sample.wrong = comparable(field.value) != comparable(field.machine_value)
         session.add(sample)
     elif known:
         session.delete(known)

@@ -170,6 +170,31 @@ def test_a_screenful_is_confirmed_with_one_key_once_the_odd_ones_are_fixed(servi
     assert [form["status"] for form in service.client.forms(batch)] == ["needs_review", *["ok"] * 4]
 
 
+def test_a_click_in_the_grid_hits_although_its_cell_unfolds(service, store, open_window):
+    reason = {"reason": "Something is amiss with this field, and it takes a long sentence to say what. " * 2}
+    reading = doubtful("1234", "1284").model_copy(update=reason | {"reason_codes": ["hidden"]})
+    batch = add_batch(store, add_template(store, "clicks", ["code"]), [{"code": reading}] * 2)
+    window = open_window(f"/batches/{batch}/review?view=grid")
+    expect(window.page.locator(".grid-cell.seen")).to_have_count(2)
+    window.page.locator(".reading").last.click()
+    window.page.keyboard.press("Control+Enter")
+    window.is_at("All reviewed")
+    assert values(service, batch, "code") == ["1234", "1284"]
+
+
+def test_a_cell_is_shown_with_its_row_and_the_template_with_its_figures(service, store, open_window):
+    table = {"name": "t", "rows": [[200, 40], [240, 40]], "columns": [{"name": "a", "x": 500, "width": 90}]}
+    batch = add_batch(
+        store, add_template(store, "cells", ["own"], tables=[table]), [{"t[2].a": doubtful("7")}]
+    )
+    window = open_window(f"/batches/{batch}/review")
+    expect(window.page.get_by_alt_text("The row and the heading of a, row 2")).to_be_visible()
+    window.page.goto("/#/templates/cells")
+    expect(window.page.get_by_role("row", name="t: a 100%")).to_be_visible()
+    window.page.goto("/#/admin/second-reader")
+    window.sees("Not installed")
+
+
 def test_on_a_phone_a_wide_crop_is_wrapped(store, open_window):
     add_template(store, "wide", [{"name": "address", "box": [10, 30, 880, 36]}])
     batch = add_batch(store, "wide", [{"address": doubtful("Ward 4, Made-up Lane, Nowhere Municipality")}])

@@ -17,7 +17,7 @@ const ROUTES = [
   ["/templates/([^/]+)", "./views/template.js"],
   ["/templates/([^/]+)/edit", "./designer/open.js"],
   ["/new-template", "./designer/open.js"],
-  ["/admin(?:/(people|tokens|webhooks|learning|audit))?", "./admin/admin.js"],
+  ["/admin(?:/(people|tokens|webhooks|learning|second-reader|audit))?", "./admin/admin.js"],
   ["/handwriting", "./views/handwriting.js"],
   ["/account", "./views/account.js"],
 ].map(([pattern, module]) => [new RegExp(`^${pattern}$`), module]);

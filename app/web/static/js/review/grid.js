@@ -38,6 +38,7 @@ function layout(stage, { definition }) {
 export function gridStage({ queue, stage, view, move, redraw }) {
   const screenfuls = [];
   let shown = null;
+  let pressed = null;
   queue.fewestAhead = 2 * LETTERS.length;
 
   function draw() {
@@ -60,8 +61,10 @@ export function gridStage({ queue, stage, view, move, redraw }) {
     list.addEventListener("keyup", ({ target }) => {
       for (const cell of cells) if (!cell.element.contains(target)) cell.editor.offerAgain?.();
     });
-    for (const cell of cells)
-      for (const type of ["focusin", "pointerdown"]) cell.element.addEventListener(type, () => select(cell));
+    for (const cell of cells) {
+      cell.element.addEventListener("pointerdown", () => (pressed = cell));
+      cell.element.addEventListener("focusin", () => pressed || select(cell));
+    }
     const buttons = h(
       "div.row.grid-buttons",
       Object.assign(
@@ -167,6 +170,16 @@ export function gridStage({ queue, stage, view, move, redraw }) {
     if (!event.repeat) step();
   }
 
+  // Choosing a cell unfolds it, so that waits for the click: its target must not move from under the pointer.
+  for (const type of ["click", "pointercancel", "contextmenu"])
+    addEventListener(
+      type,
+      () => {
+        if (shown?.cells.includes(pressed)) select(pressed);
+        pressed = null;
+      },
+      { signal: view.signal },
+    );
   addEventListener("keydown", onkeydown, { signal: view.signal });
   view.unsaved = () => isChanged() && "The changes on this screen have not been confirmed.";
   return { draw, leave, goBack };

@@ -6,6 +6,7 @@ import { counted, number, percent } from "../ui/format.js";
 import { notice } from "../ui/states.js";
 import { table } from "../ui/table.js";
 
+const FEWEST_FOR_A_RATE = 20;
 const ADVICE = {
   review_less: "The template has it checked every time. Have it checked only when it is doubtful.",
   enlarge_box: "People write past its box. Make the box larger, or move it.",
@@ -65,7 +66,7 @@ export function qualitySection(quality) {
     h(
       "div.figures",
       figure(
-        error.checked ? fine(error.rate) : "—",
+        error.checked >= FEWEST_FOR_A_RATE ? fine(error.rate) : "—",
         "Wrong among passed values",
         error.checked
           ? `Probably ${fine(error.low)} to ${fine(error.high)}, from ${counted(error.checked, "check")}`
