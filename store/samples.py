@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from store import backlog
@@ -25,17 +25,12 @@ class Checked(NamedTuple):
 
 def note(session: Session, template: str, field: FieldValue) -> None:
     """After an answer. A passed field that someone chose to mend is no random pick, and does not count."""
-    if field.recognizer is None or field.draw_probability is None or not (field.flagged or field.spot_check):
-        return
-    known = session.get(Sample, field.id)
-    if field.reviewed_at:
-        sample = known or Sample(field_id=field.id, template=template)
-        sample.recognizer, sample.confidence = field.recognizer, field.confidence
-        sample.wrong = comparable(field.value) != comparable(field.machine_value)
-        session.add(sample)
-    elif known:
-        session.delete(known)
-        session.flush()
+    if field.reviewed_at is None:
+        session.execute(delete(Sample).filter_by(field_id=field.id))
+    elif field.recognizer and (field.flagged or field.spot_check):
+        wrong = comparable(field.value) != comparable(field.machine_value)
+        read = {"template": template, "recognizer": field.recognizer, "confidence": field.confidence}
+        session.merge(Sample(field_id=field.id, wrong=wrong, **read))
 
 
 def latest(session: Session, template: str, recognizers: Collection[str], limit: int) -> Sequence[Checked]:
