@@ -104,32 +104,29 @@ def _without_line(
 
 
 def find_show_through(survey: Survey) -> list[Overlay]:
-    """Writing on the back is far paler than the pen, is soft, and keeps to no field."""
-    line = survey.plan.line
-    pen = max(survey.pen, survey.plan.shade * survey.gain)
-    dark = grow(above(survey.added, OVERLAYS.darkest_ghost * pen), 2)
-    pale = cv2.subtract(survey.traces, dark)
-    # Slivers of print and the grain of paper are thinner.
-    if cv2.countNonZero(cv2.erode(pale, np.ones((2, 2), np.uint8))) < OVERLAYS.least_ghosts * line**2 / 3:
+    """Writing on the back is far paler than the pen, is soft, and keeps to no field.
+
+    A pale pen in a soft photo must never be taken for it, so it is known by what lies on open paper.
+    """
+    plan, enough = survey.plan, OVERLAYS.least_ghosts * survey.plan.line**2
+    astray = cv2.bitwise_and(survey.traces, plan.open_paper)
+    if cv2.countNonZero(astray) < enough:
+        return []
+    pen = max(survey.pen, plan.shade * survey.gain)
+    pale = cv2.subtract(survey.traces, grow(above(survey.added, OVERLAYS.darkest_ghost * pen), 3))
+    if cv2.countNonZero(cv2.bitwise_and(pale, astray)) < enough:
         return []
     thin = cv2.morphologyEx(survey.seen, cv2.MORPH_TOPHAT, kernel(3))
-    strokes = find_components(pale, least=SURVEY.least_stroke * line)
-    soft = [
-        each for each in strokes if each.values(thin).mean() < OVERLAYS.soft * each.values(survey.seen).mean()
-    ]
-    ghosts = paint(soft, survey.plan.whole)
-    area = cv2.countNonZero(ghosts)
-    astray = cv2.countNonZero(cv2.subtract(ghosts, survey.plan.writing_room))
-    if area < OVERLAYS.least_ghosts * line**2 or astray < OVERLAYS.ghosts_astray * area:
+    strokes = find_components(pale, least=SURVEY.least_stroke * plan.line)
+    sharpness = {each: each.values(thin).sum() / each.values(survey.seen).sum() for each in strokes}
+    ghosts = paint([each for each in strokes if sharpness[each] < OVERLAYS.soft], plan.whole)
+    astray = cv2.bitwise_and(ghosts, astray)
+    if cv2.countNonZero(astray) < max(enough, OVERLAYS.ghosts_astray * cv2.countNonZero(ghosts)):
         return []
-    level = OVERLAYS.ghost_allowance * level_at(survey.seen, 0.98, ghosts)
+    level = OVERLAYS.ghost_allowance * level_at(survey.seen, 0.98, astray)
     # Pencil may be as pale, but it is sharp.
-    sharp = [
-        each
-        for each in strokes
-        if each.values(thin).mean() > OVERLAYS.sharp * each.values(survey.seen).mean()
-    ]
-    mask = cv2.subtract(grow(ghosts, round(line)), grow(paint(sharp, survey.plan.whole), 1))
+    pencil = paint([each for each in strokes if sharpness[each] > OVERLAYS.sharp], plan.whole)
+    mask = cv2.subtract(grow(ghosts, round(plan.line)), grow(pencil, 1))
     return [Overlay(mask, functools.partial(_without_ghosts, level, survey))]
 
 

@@ -87,11 +87,23 @@ def find_highlights(colours: Colours, survey: Survey) -> list[Overlay]:
     for band in find_components(grow(bands, OVERLAYS.highlight_rim)):
         cores = band.mask & (bands[band.window] > 0)
         dye = np.median(density[band.window][cores], axis=0)
-        if np.median(of_form[band.window][cores]) < OVERLAYS.printed_band:
+        if _is_band(cores, dye) and np.median(of_form[band.window][cores]) < OVERLAYS.printed_band:
             mask = paint([band], Box(0, 0, *bands.shape[::-1]))
             mask = cv2.resize(mask, plan.whole.size, interpolation=cv2.INTER_NEAREST)
-            overlays.append(Overlay(mask, functools.partial(_without_highlight, colours, dye)))
+            overlays.append(
+                Overlay(mask, functools.partial(_without_highlight, colours, dye), Flag.INK_NEARBY)
+            )
     return overlays
+
+
+def _is_band(cores: np.ndarray, dye: np.ndarray) -> bool:
+    """A box that is filled in red is too short for one, and a felt pen's writing too dark or too open."""
+    sides = cv2.minAreaRect(cv2.findNonZero(cores.view(np.uint8)))[1]
+    return bool(
+        max(sides) >= OVERLAYS.shortest_highlight
+        and dye @ LUMA < OVERLAYS.darkest_highlight
+        and np.count_nonzero(cores) > OVERLAYS.solid_highlight * sides[0] * sides[1]
+    )
 
 
 def _without_highlight(

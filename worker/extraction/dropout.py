@@ -146,6 +146,8 @@ def without_slivers(own: list[Component], printed: Print, line: float) -> list[C
         if component.height < min(LIFTING.sliver * line, component.width / 2) and ruled[int(component.y)]
     ]
     rest = [component for component in own if component not in slivers]
+    if not rest and all(component.fraction_on(printed.baselines) > LIFTING.on_rule for component in own):
+        return []
     if not any(component.size > 0.3 * line for component in rest):
         return own
     return [

@@ -213,6 +213,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         return ink, frame
     components, level = _find_writing(writing, window, faintest)
     claim = claim_components(components, window.box, window.rivals, window.line)
+    claim.own = without_slivers(claim.own, window.printed, window.line)
     if claim.left_over:
         ink.doubts.append(Flag.INK_LEFT_OVER)
     if not claim.own:
@@ -220,7 +221,6 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
             ink.doubts.append(Flag.FAINT)
         return ink, frame
 
-    claim.own = without_slivers(claim.own, window.printed, window.line)
     written = bounds(claim.own)
     if min(written.left, view.shape[1] - written.right) < LIFTING.runs_on * window.line:
         if window is place.near:

@@ -58,7 +58,10 @@ def cleaned(page: AlignedPage, overlays: Sequence[Overlay]) -> AlignedPage:
 def overlaid_fields(
     overlays: Sequence[Overlay], survey: Survey, written: Mapping[str, Box[int]]
 ) -> Iterator[tuple[str, Flag]]:
-    """A stamp may hide anything. A thin line hides at most a stroke, and so only where there are others."""
+    """A stamp may hide anything. A thin line hides at most a stroke, and so only where there are others.
+
+    Highlighter hides nothing, but over a check box it may be meant as the mark.
+    """
     for overlay in overlays:
         if overlay.doubt is None:
             continue
@@ -66,6 +69,8 @@ def overlaid_fields(
         if overlay.doubt is Flag.CROSSED_BY_LINE:
             mask = cv2.bitwise_and(mask, grow(survey.ink, 2))
         for field in survey.plan.fields:
+            if overlay.doubt is Flag.INK_NEARBY and field.type not in ("checkbox", "choice"):
+                continue
             boxes = [*survey.plan.boxes[field.name], *filter(None, [written.get(field.name)])]
             if field.type not in ("photo", "barcode") and any(mask[box.window].any() for box in boxes):
                 yield field.name, overlay.doubt

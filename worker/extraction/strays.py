@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from inkrow_core.flags import Flag
-from templates_forms.schema import Field
+from templates_forms.schema import WRITTEN_TYPES, Field
 from worker.extraction.settings import STRAYS, SURVEY
 from worker.extraction.survey import Plan, Survey
 from worker.imaging.components import Component, find_components, paint
@@ -111,6 +111,8 @@ def stray_doubts(
     for stroke in survey.components:
         if stroke.height > STRAYS.tall_stroke * max(plan.line, STRAYS.least_line):
             yield from ((name, Flag.WRITTEN_ACROSS) for name in _crossed_fields(stroke, plan))
+        elif stroke.height > plan.line and _length(stroke) < STRAYS.lone_stroke * stroke.size:
+            yield from ((name, Flag.WRITTEN_ACROSS) for name in _joined_rows(stroke, plan))
         if (
             stroke.fraction_on(housing) < STRAYS.housed
             and stroke.fraction_on(places.unread) < STRAYS.housed
@@ -176,6 +178,24 @@ def _reach(field: Field, written: bool) -> tuple[float, float]:
     return STRAYS.reach_written if written else STRAYS.reach_empty
 
 
+def _length(stroke: Component) -> float:
+    outlines = cv2.findContours(stroke.mask.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    return sum(cv2.arcLength(outline, True) for outline in outlines) / 2
+
+
+def _joined_rows(stroke: Component, plan: Plan) -> list[str]:
+    """The written fields whose middles one plain stroke joins, as an arrow down two low rows does."""
+    boxes = ((field.name, plan.boxes[field.name][0]) for field in plan.fields if field.type in WRITTEN_TYPES)
+    joined = [
+        name
+        for name, box in boxes
+        if box.left < stroke.x < box.right
+        and stroke.top < box.top + STRAYS.row_reached * box.height
+        and stroke.bottom > box.bottom - STRAYS.row_reached * box.height
+    ]
+    return joined if len(joined) > 1 else []
+
+
 def _crossed_fields(stroke: Component, plan: Plan) -> list[str]:
     """Those that an arrow, a brace, a long slash or the letters of VOID run through."""
     entered = []
@@ -208,8 +228,7 @@ def _crossed_fields(stroke: Component, plan: Plan) -> list[str]:
 def _long_strokes(stroke: Component, line: float) -> list[Component]:
     """All of a large bare stroke, or else its long straight runs that are not level."""
     mask = stroke.mask.view(np.uint8)
-    outlines = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
-    length = sum(cv2.arcLength(outline, True) for outline in outlines) / 2
+    length = _length(stroke)
     line = max(line, STRAYS.least_line)
     if stroke.height > STRAYS.large_stroke * line and length < STRAYS.bare_stroke * stroke.size:
         return [stroke]

@@ -72,6 +72,12 @@ class Plan:
         return room
 
     @functools.cached_property
+    def open_paper(self) -> np.ndarray:
+        """A mask of what is far from all print, all fields and the sheet's edge."""
+        taken = cv2.rectangle(cv2.max(self.printed, self.writing_room), self.whole, 255, SURVEY.widest_stroke)
+        return cv2.bitwise_not(grow(cv2.max(taken, self.grounds), SURVEY.widest_stroke - 2))
+
+    @functools.cached_property
     def rules_across(self) -> np.ndarray:
         """A mask of straight lines. A blank that is itself a scan has them a little askew."""
         return self._rules(kernel(1, 3), kernel(SURVEY.shortest_rule, 1))

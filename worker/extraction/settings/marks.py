@@ -68,7 +68,7 @@ class Settings:
     """Fraction of a page's boxes with no frame, from which the scanner is blamed."""
     ring_sectors: int = 21
     """Of 24 directions from the box, how many a ring must pass."""
-    least_tick_chance: float = 0.5
+    least_tick_chance: float = 0.7
     """The probability, by its shape, under which ink in a box is doubted to be a mark."""
     mark_steepness: int = 7
     """Log odds of confidence for each unit of log distance from `marked`."""

@@ -104,14 +104,14 @@ class OverlaySettings:
     # Show-through
     darkest_ghost: float = 0.42
     """Fraction of the pen's darkness that writing on the back stays under."""
-    least_ghosts: float = 1.5
-    """Square lines of pale strokes that it takes to tell show-through: a few words."""
+    least_ghosts: float = 0.5
+    """Square lines of pale strokes on open paper that it takes to tell show-through: a word or two."""
     soft: float = 0.27
     """Fraction of a stroke's darkness that lies in its finest detail, under which paper has blurred it."""
     sharp: float = 0.45
     """The fraction from which a stroke is surely on this side."""
-    ghosts_astray: float = 0.15
-    """Fraction of the soft strokes that must lie outside all fields."""
+    ghosts_astray: float = 0.1
+    """Fraction of the soft strokes that must lie there."""
     ghost_allowance: float = 1.2
     """A multiple of their darkness up to which everything is taken out."""
 
@@ -121,6 +121,12 @@ class OverlaySettings:
     """Pixels: 2 mm, which no pen is."""
     widest_highlight: int = 25
     """Pixels. Anything broader is levelled out like tinted paper."""
+    shortest_highlight: int = 9
+    """Pixels along a band."""
+    darkest_highlight: float = 0.68
+    """Its density in grey: it lets half the light through, and red ink a third."""
+    solid_highlight: float = 0.4
+    """Fraction of the smallest rectangle round it that it fills."""
     highlight_chroma: int = 35
     """Darkness by which its dimmest channel exceeds twice its clearest."""
     highlight_rim: int = 4
@@ -219,6 +225,8 @@ class StraySettings:
     """The most that such a stroke is long, in multiples of its size. Joined rows of writing have more."""
     lone_stroke: float = 1.8
     """The same for one straight stroke, with an arrow's head."""
+    row_reached: float = 0.45
+    """Fraction of a row's height within which of both its edges a stroke that runs through it reaches."""
     own_stroke: float = 0.7
     """Fraction of a tall stroke in one field's box, from which it is that field's writing."""
     least_gap: float = 0.3

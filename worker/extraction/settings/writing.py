@@ -75,8 +75,10 @@ class LiftingSettings:
     """A multiple of the print's expected darkness, so that bold print is not ink."""
     rule_allowance: float = 1.06
     """The same for a rule, which is measured on the page itself."""
-    sliver: float = 0.14
+    sliver: float = 0.165
     """Lines. A lower stroke along a rule may be the rule's."""
+    on_rule: float = 0.8
+    """Fraction of it that lies on the rule, from which it is no dash even in an empty field."""
     bump: float = 0.45
     """Fraction of the pen's darkness from which a bump on a rule may be a point."""
     widest_streak: int = 12
