@@ -22,6 +22,8 @@ _ALONE = dict(zip(["", *"ािीुूृेैोौ"], "अआइईउऊ�
 _NASALS = "n ं:0.7 ँ:1.5 ङ्:0.3 ञ्; m ं:1.5; ng ं:1.5; ngh ंह"
 _UNSPOKEN_A = 1.0
 """For a short `a` that is left out between consonants, as in Sapkota."""
+_SPELLED_FINAL_A = 3.5
+"""A last short `a` is written after a conjunct (Krishna). After one consonant it is a long one (Kamala)."""
 _PARTED_H = 3.0
 """For an `h` after a consonant that is not its breath."""
 _UNSPELLED_NASAL = 2.5
@@ -67,3 +69,9 @@ def steps(word: str, at: int, after: str) -> Iterator[Step]:
         for letters, cost in _TABLES["nasal"].get(latin, ()) if after == "vowel" else ():
             if word[at + len(latin) : at + len(latin) + 1] not in tuple("aeiou") or latin == "ngh":
                 yield Step(len(latin), letters, cost, "consonant" if latin == "ngh" else "nasal")
+
+
+def ending_cost(word: str, kind: str) -> float:
+    """For a whole Devanagari word, given the kind of its last step."""
+    is_spelled_a = kind == "vowel" and len(word) > 1 and "क" <= word[-1] <= "ह" and word[-2] != VIRAMA
+    return _SPELLED_FINAL_A * is_spelled_a

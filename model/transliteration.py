@@ -12,13 +12,11 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from inkrow_core.romanization import steps
+from inkrow_core.romanization import ending_cost, steps
 from model.language import load_language_model
-from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS, VIRAMA, Language
+from model.scripts import DEVANAGARI_DIGITS, VIRAMA, Language
 
 _FINAL_VIRAMA = 3.0
-_SPELLED_FINAL_A = 3.5
-"""A last short `a` is written after a conjunct (Krishna). After one consonant it is a long one (Kamala)."""
 _SAY: dict[Language, dict[Language, float]] = {"name": {"name": 0.6, "text": 0.4}, "text": {"text": 1.0}}
 """The lists of names hold misspellings and no frequencies, so running text has a say in a name too."""
 _UNLIKE_THE_PICTURE, _MOST_EDITS = 2.5, 3
@@ -111,7 +109,6 @@ def _search(word: str, cost_of: Callable[[str], float]) -> list[_Partial]:
 def _endings(partial: _Partial) -> Iterator[tuple[str, float]]:
     text = partial.text
     if not text.endswith(VIRAMA):
-        spelled_a = partial.after == "vowel" and text[-1] in DEVANAGARI_CONSONANTS and text[-2:-1] != VIRAMA
-        yield text, partial.cost + _SPELLED_FINAL_A * (spelled_a and len(text) > 1)
+        yield text, partial.cost + ending_cost(text, partial.after)
     if partial.after == "consonant":
         yield text + VIRAMA, partial.cost + _FINAL_VIRAMA

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 import tree_sitter_javascript
 from tree_sitter import Language, Node, Parser
 
-HOLE = re.compile(r"\{(\d+)\}")
+_HOLE = re.compile(r"\{(\d+)\}")
 """Stands for a `${...}` of a template literal, counted from 0."""
 
 _JAVASCRIPT = Language(tree_sitter_javascript.language())
@@ -49,10 +49,8 @@ def translated(source: bytes, catalogue: Mapping[str, str]) -> bytes:
     def rewrite(node: Node) -> bytes:
         translation = catalogue.get(_interface_text(node) or "")
         if translation is not None:
-            holes = [rewrite(child) for child in node.children if child.type == "template_substitution"]
-            parts = HOLE.split(re.sub(r"[`\\$]", r"\\\g<0>", translation))
-            filled = (holes[int(part)] if at % 2 else part.encode() for at, part in enumerate(parts))
-            return b"`" + b"".join(filled) + b"`"
+            holes = (child for child in node.children if child.type == "template_substitution")
+            return _template(translation, {str(at): rewrite(hole).decode() for at, hole in enumerate(holes)})
         pieces, reached = [], node.start_byte
         for child in node.children:
             pieces += [source[reached : child.start_byte], rewrite(child)]
@@ -60,6 +58,12 @@ def translated(source: bytes, catalogue: Mapping[str, str]) -> bytes:
         return b"".join([*pieces, source[reached : node.end_byte]])
 
     return rewrite(Parser(_JAVASCRIPT).parse(source).root_node)
+
+
+def _template(text: str, holes: Mapping[str, str]) -> bytes:
+    """A number in braces that is no hole is text, as in the pattern [0-9]{3}."""
+    escaped = re.sub(r"[`\\$]", r"\\\g<0>", text)
+    return f"`{_HOLE.sub(lambda hole: holes.get(hole[1], hole[0]), escaped)}`".encode()
 
 
 def _nodes(source: bytes) -> Iterator[Node]:

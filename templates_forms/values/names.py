@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import regex
 
-from inkrow_core.romanization import VIRAMA, Step, steps
+from inkrow_core.romanization import VIRAMA, Step, ending_cost, steps
 from inkrow_core.scripts import has_devanagari
 from templates_forms.values.writing import fold
 
-MOST_COST_A_WORD = 5.0
+MOST_COST_A_WORD = 4.5
 """In nats. One rare spelling in a word is a way of writing it, and several make another word."""
 _LONGEST = 120
 _LETTER_NAMES = dict(
@@ -82,7 +82,10 @@ def _ends(word: str, devanagari: str, start: int) -> Iterator[tuple[int, float]]
             continue
         seen.add((at, place, after))
         if at == len(word):
-            yield place + devanagari.startswith(VIRAMA, place), cost
+            yield (
+                place + devanagari.startswith(VIRAMA, place),
+                cost + ending_cost(devanagari[start:place], after),
+            )
             continue
         for step in _steps(word, at, after):
             if devanagari.startswith(step.letters, place):

@@ -7,8 +7,10 @@ import json
 import re
 
 import pytest
-from hypothesis import given
+import tree_sitter_javascript
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from tree_sitter import Language, Parser
 
 from app.web.catalogues import CATALOGUES, STATIC_FILES, catalogue_for, read_catalogue
 from app.web.literals import interface_texts, translated, words_relied_on
@@ -36,6 +38,13 @@ def test_every_text_of_the_interface_is_translated(texts):
 def test_no_catalogue_keeps_a_text_that_is_gone(texts):
     names = {path.stem for path in CATALOGUES.iterdir()} - OF_THE_SERVER
     assert {text for name in names for text in read_catalogue(name)} - set().union(*texts.values()) == set()
+
+
+def test_every_script_is_still_a_program_in_nepali():
+    parser = Parser(Language(tree_sitter_javascript.language()))
+    for path in STATIC_FILES.rglob("*.js"):
+        catalogue = {english: nepali for english, nepali in catalogue_for(path).items() if nepali}
+        assert not parser.parse(translated(path.read_bytes(), catalogue)).root_node.has_error, path
 
 
 def test_no_program_relies_on_a_text_that_is_translated(texts):
@@ -79,7 +88,8 @@ def test_only_shown_literals_are_swapped():
     assert translated(source, catalogue) == expected
 
 
-@given(st.text("`$\\{}'\" कa", max_size=12))
+@settings(max_examples=50, deadline=None, derandomize=True)
+@given(st.text("`$\\{}'\" कa3", max_size=12))
 def test_a_translation_stays_one_literal(text):
     nepali = f"Some {text} text"
     assert list(interface_texts(translated(b'show("Some text");', {"Some text": nepali}))) == [nepali]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from inkrow_core.flags import Flag
 from inkrow_core.scripts import Script, has_devanagari
 from model.transliteration import spellings
 from model.words import language_score
@@ -111,8 +112,10 @@ def _confidence(side: _Side, at: int, pairs: list[_Pair]) -> float:
     weights = [(math.exp(SETTINGS.tempering * (best.cost - pair.cost)), pair.texts[at]) for pair in pairs]
     alike = sum(weight for weight, text in weights if text == best.texts[at])
     rivals = sum(weight for weight, _ in weights) / alike - 1
-    doubt = 1 / max(side.result.confidence, SETTINGS.least_confidence) - 1
+    stands = best.texts[at] == side.result.text
+    doubt = min(1 / max(side.result.confidence, SETTINGS.least_confidence) - 1, 1) if stands else 1
     differing = math.exp(min(SETTINGS.tempering * best.gap, 50)) / SETTINGS.worth_of_agreement
-    confidence = 1 / (1 + rivals + SETTINGS.name_coincidence * min(doubt, 1) + differing)
-    unaided = min(side.result.confidence, 1 / (1 + rivals))
-    return max(confidence, unaided) if best.texts[at] == side.result.text else confidence
+    confidence = 1 / (1 + rivals + SETTINGS.name_coincidence * doubt + differing)
+    # Agreeing never costs a reading its confidence, but nor does it settle a doubt between two that agree.
+    is_kept = stands and Flag.TWO_READINGS.code not in side.result.reason_codes
+    return max(confidence, side.result.confidence) if is_kept else confidence
