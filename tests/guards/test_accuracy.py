@@ -74,6 +74,9 @@ def test_a_sample_of_the_real_forms_is_read_no_worse_than_the_baseline(shared_da
         if counts[name] != baseline[family][name]
     )
     (cer, exact, wrong), (old_cer, old_exact, old_wrong) = totals(measured), totals(baseline)
-    assert cer <= old_cer + CER_SLACK, f"The CER rose.\n{moved}"
-    assert exact >= old_exact - EXACT_SLACK, f"Fewer fields are exact.\n{moved}"
-    assert wrong <= old_wrong + UNFLAGGED_WRONG_SLACK, f"More wrong fields pass unflagged.\n{moved}"
+    worse = {
+        f"The CER rose from {old_cer:.1%} to {cer:.1%}.": cer > old_cer + CER_SLACK,
+        f"The exact fields fell from {old_exact:.1%} to {exact:.1%}.": exact < old_exact - EXACT_SLACK,
+        f"The unflagged errors rose from {old_wrong} to {wrong}.": wrong > old_wrong + UNFLAGGED_WRONG_SLACK,
+    }
+    assert not any(worse.values()), "\n".join([*filter(worse.get, worse), moved])
