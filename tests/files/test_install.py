@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -21,11 +22,12 @@ def test_the_demo_runs_from_a_wheel_with_only_its_own_dependencies(tmp_path):
         assert done.returncode == 0, done.stdout + done.stderr
         return done
 
-    run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, CHECKOUT)
+    uv = Path(sys.executable).with_name("uv")
+    run(uv, "build", "--wheel", "--python", sys.executable, "--out-dir", tmp_path, CHECKOUT)
     [wheel] = tmp_path.glob("*.whl")
     assert not [name for name in zipfile.ZipFile(wheel).namelist() if name.startswith(("tests/", "tools/"))]
-    run(sys.executable, "-m", "venv", "venv")
-    run("venv/bin/python", "-m", "pip", "install", "--no-compile", wheel)
+    run(uv, "venv", "--python", sys.executable, "venv")
+    run(uv, "pip", "install", "--python", "venv/bin/python", wheel)
     for package in ("app", "model", "store", "worker"):
         (tmp_path / f"{package}.py").write_text("raise SystemExit('imported from the current folder')")
 
