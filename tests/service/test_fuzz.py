@@ -103,9 +103,11 @@ def test_schemathesis_finds_no_server_error(service, client, webhook, tmp_path):
     for path in ("webhooks", "second-reader"):
         lines += ["[[operations]]", f'include-name = "POST {API}/{path}"', "enabled = false"]
     (tmp_path / "schemathesis.toml").write_text("\n".join(lines))
+    (tmp_path / "openapi.json").write_bytes(client.get("/openapi.json").content)
     for methods in ("--exclude-method", "--include-method"):
         arguments = (
-            f"run {service.url}/openapi.json {methods} DELETE --checks not_a_server_error --phases fuzzing "
+            f"run openapi.json --url {service.url} {methods} DELETE "
+            "--checks not_a_server_error --phases fuzzing "
             f"--max-examples {EXAMPLES} --seed 1 --generation-database none --suppress-health-check all "
             "--request-timeout 100 --no-color"
         )
