@@ -5,7 +5,7 @@ from random import Random
 import cv2
 import numpy as np
 
-from model.preprocess import LIFTED, PAGE
+from model.preprocess import FOREIGN, LIFTED, PAGE
 
 _NOISE = np.random.default_rng(0).standard_normal((512, 2560)).astype(np.float32)
 
@@ -50,6 +50,9 @@ def vary_crop(ink: np.ndarray, random: Random, strength: float) -> np.ndarray:
     rows, columns = ink.shape[:2]
     if random.random() < 0.2:
         ink[waves(random, rows, columns, random.uniform(4, 12)) > random.uniform(0.6, 1.4), LIFTED] = 0
+    if random.random() < 0.3:  # a real page fits its blank less well than a synthetic one
+        shift = (random.randint(-1, 1), random.randint(-3, 3))
+        ink[..., FOREIGN] = np.roll(ink[..., FOREIGN], shift, (0, 1)) * random.uniform(0.55, 1)
     ink[..., PAGE:] = cv2.convertScaleAbs(ink[..., PAGE:], alpha=random.uniform(0.85, 1.25))
     return ink
 
