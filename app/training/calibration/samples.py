@@ -6,9 +6,8 @@ from random import Random
 
 from app.evaluation.form_sets import FormFolder
 from app.evaluation.in_order import shows_one_sheet, with_memory_so_far
-from app.training.calibration.entries import Entry
-from app.training.calibration.synthetic_forms import filled_form
 from app.training.capture import captured
+from app.training.synthetic.filling import Entry, filled_form
 from inkrow_core.scripts import Script
 from templates_forms.schema import WRITTEN_TYPES
 from templates_forms.values import clean_value

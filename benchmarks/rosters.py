@@ -1,0 +1,161 @@
+"""How many fields a roster lets pass, whether a stranger passes as someone else, and what a long list costs.
+
+    python -m benchmarks.rosters [--people N]
+
+N people on a list, and N who are not, write a roll number and a name on synthetic forms, many to a page. The
+digits and the block-letter names are real, and from `eval/`. Every stranger is a near miss: the roll number
+is that of a listed person or follows the last one, and half of them share a name with that person.
+Exits with 1 if under 95% of the listed people's fields pass, or a stranger passes.
+"""
+
+import argparse
+import itertools
+import os
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from app.training.synthetic.filling import Entry, filled_form
+
+from app.training.capture import scan
+from model.linesets import Line, read_line_set
+from model.recognizer import load_recognizer
+from model.training.samples import scanned_ink
+from templates_forms.rosters import with_rosters
+from templates_forms.schema import Check, Field, Template
+from templates_forms.values.writing import fold
+from worker.assembly.weighing import weigh_fields
+from worker.pipeline import prepare_template, read_page
+from worker.results import FieldResult
+
+DATA = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data"))
+FIRST_ROLL, TARGET, LONG_LIST = 4101, 0.95, 100_000
+KEYS = {"roll": {"type": "digits"}, "student": {"content": "name"}}
+
+
+class Person(NamedTuple):
+    roll: str
+    names: tuple[Line, Line]
+
+    @property
+    def student(self) -> str:
+        return " ".join(line.text for line in self.names)
+
+
+def block_names() -> list[Line]:
+    """Without the pictures that show a printed caption, which their labels leave out."""
+    lines = read_line_set(DATA / "handwriting/eval/school-names.parquet")
+    lattices = load_recognizer("latin").run([line.pixels() for line in lines])
+    return [
+        line
+        for line, lattice in zip(lines, lattices, strict=True)
+        if not any(caption in lattice.best_path().upper() for caption in ("NOM", ":"))
+    ]
+
+
+def people(count: int, random: Random) -> tuple[list[Person], list[Person]]:
+    names = block_names()
+    listed = [
+        Person(str(FIRST_ROLL + at), (random.choice(names), random.choice(names))) for at in range(count)
+    ]
+    known = {person.student for person in listed}
+    strangers: list[Person] = []
+    while len(strangers) < count:
+        other = random.choice(listed)
+        roll = random.choice((other.roll, str(FIRST_ROLL + count + len(strangers))))
+        stranger = Person(roll, (random.choice(names), random.choice((other.names[1], random.choice(names)))))
+        strangers += [stranger] * (stranger.student not in known)
+    return listed, strangers
+
+
+def in_a_row(lines: list[Line], gap: int) -> np.ndarray:
+    inks = [scanned_ink(line.pixels()) for line in lines]
+    sized = [cv2.resize(ink, (max(2, ink.shape[1] * 40 // len(ink)), 40)) for ink in inks]
+    return np.hstack([np.pad(ink, ((0, 0), (0, gap))) for ink in sized])[:, :-gap]
+
+
+def read_entries(entries: list[Entry], random: Random) -> Iterator[FieldResult]:
+    """Each entry as the whole pipeline reads it. One that its page left out goes onto the next."""
+    results: dict[int, FieldResult] = {}
+    while waiting := [at for at in range(len(entries)) if at not in results]:
+        source = itertools.cycle(waiting)
+        form = filled_form(lambda _, source=source: entries[next(source)], random)  # type: ignore[misc]
+        page = scan(form.page, random.getrandbits(32))
+        fields = read_page(page, [prepare_template(form.template)], file="", page=1).result.fields
+        results |= {at: fields[name] for at, name in zip(waiting, fields, strict=False) if form.truth[name]}
+    return (results[at] for at in range(len(entries)))
+
+
+def written_by(everyone: list[Person], random: Random) -> list[dict[str, FieldResult]]:
+    digits = defaultdict(list)
+    for line in read_line_set(DATA / "handwriting/eval/european-comb-digits.parquet"):
+        digits[line.text].append(line)
+    entries = []
+    for person in everyone:
+        roll = in_a_row([random.choice(digits[digit]) for digit in person.roll], 7)
+        entries += [
+            Entry(person.roll, KEYS["roll"], [roll]),
+            Entry(person.student, KEYS["student"], [in_a_row(list(person.names), 30)]),
+        ]
+    results = read_entries(entries, random)
+    return [{name: next(results) for name in KEYS} for _ in everyone]
+
+
+def template_with(rows: list[tuple[str, str]]) -> Template:
+    fields = [
+        Field.model_validate({"name": name, "box": (0, 0, 9, 9), **keys}) for name, keys in KEYS.items()
+    ]
+    check = Check(type="roster", file="list.csv", fields=list(KEYS))
+    content = "\n".join(map(",".join, [tuple(KEYS), *rows])).encode()
+    template = Template(name="admission", image="blank.png", fields=fields, checks=[check])
+    return with_rosters(template, {"list.csv": content})
+
+
+def report(listed: list[Person], forms: list[dict[str, FieldResult]], random: Random) -> bool:
+    """`forms` are those of the listed people, and then those of as many strangers."""
+    rows, count = [(person.roll, person.student) for person in listed], len(listed)
+    template = template_with(rows)
+    weighed = [weigh_fields(template, form) for form in forms]
+    passed = [
+        fold(result.value) == fold(getattr(person, name))
+        for person, form in zip(listed, weighed, strict=False)
+        for name, result in form.items()
+        if not result.needs_review
+    ]
+    alone = sum(not result.needs_review for form in forms[:count] for result in form.values())
+    strangers = sum(any(not result.needs_review for result in form.values()) for form in weighed[count:])
+    print(f"Without the roster, {alone} of {2 * count} fields of listed people pass")
+    print(
+        f"With it, {len(passed)} pass ({len(passed) / (2 * count):.1%}), and {passed.count(False)} are wrong"
+    )
+    print(f"{strangers} of {count} strangers pass")
+
+    names = [line.text for person in listed for line in person.names]
+    rows += [(str(10_000 + at), " ".join(random.sample(names, 2))) for at in range(LONG_LIST - count)]
+    template = template_with(rows)
+    weigh_fields(template, forms[0])
+    start = time.process_time()
+    for form in forms[:50]:
+        weigh_fields(template, form)
+    print(
+        f"{LONG_LIST:,} rows cost {(time.process_time() - start) / len(forms[:50]) * 1000:.0f} CPU ms a form"
+    )
+    return len(passed) >= TARGET * 2 * count and not strangers
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--people", type=int, default=200)
+    random = Random(1)
+    listed, strangers = people(parser.parse_args().people, random)
+    return int(not report(listed, written_by(listed + strangers, random), random))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
