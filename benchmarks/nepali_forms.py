@@ -12,9 +12,8 @@ import sys
 from pathlib import Path
 from random import Random
 
-from app.training.synthetic.filling import Entry, filled_form
-
 from app.training.capture import captured
+from app.training.synthetic.filling import Entry, filled_form
 from model.linesets import read_line_set
 from model.training.samples import scanned_ink
 from templates_forms.values.writing import comparable

@@ -21,9 +21,9 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from app.training.synthetic.filling import Entry, filled_form
 
 from app.training.capture import scan
+from app.training.synthetic.filling import Entry, filled_form
 from model.linesets import Line, read_line_set
 from model.recognizer import load_recognizer
 from model.training.samples import scanned_ink

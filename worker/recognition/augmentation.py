@@ -34,6 +34,8 @@ def measure_ink(line: np.ndarray) -> InkMeasures:
 
 def side_by_side(lines: list[np.ndarray]) -> np.ndarray:
     """Several lines as one, a word gap apart and level at the middle of their ink."""
+    if len(lines) == 1:
+        return lines[0]
     height = max(line.shape[0] for line in lines)
     width = sum(line.shape[1] + height // 2 for line in lines)
     joined = np.full((2 * height, width, *lines[0].shape[2:]), 255, np.uint8)

@@ -31,6 +31,7 @@ _AS_DIGITS = str.maketrans({letter: group[0] for group in _TWINS for letter in g
 _MAIL_HOSTS = ("gmail.com", "yahoo.com", "hotmail.com", "outlook.com", "icloud.com")
 # A slash that closes a cell, a dash, ditto marks or an arrow: people write these in fields of every type.
 _STANDS_FOR_NO_VALUE = regex.compile('[/"→-]')
+_SMALL_SIGN = regex.compile("[.,½]")
 _WORD = regex.compile(r"[\p{L}\p{M}]{2,}")
 
 
@@ -74,7 +75,8 @@ def shape_bonus(field: Field, text: str) -> float:
         # People write a short word in a number's place, but seldom letters among its digits.
         return -SETTINGS.stray_letter * max(strays - (1 if any(map(str.isdigit, text)) else 5), 0)
     known = field.type == "email" and fold(text).partition("@")[2] in _MAIL_HOSTS
-    return SETTINGS.in_alphabet - cost + SETTINGS.known_word * known
+    small = SETTINGS.small_sign * len(_SMALL_SIGN.findall(text)) * (field.type == "number")
+    return SETTINGS.in_alphabet - cost + SETTINGS.known_word * known + small
 
 
 def _changes_of_kind(text: str) -> int:

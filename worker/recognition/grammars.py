@@ -21,10 +21,16 @@ _PATTERN_SECONDS = 0.2
 _ALIKE = 0.05
 _TWINS = (("Oo", "0", 1.0), ("Il|", "1", 1.0))
 _LETTERS_FOR_DIGITS = {
-    "0": "DQU", "1": "i", "2": "Zz", "4": "Ay", "5": "Ss$", "6": "Gb", "7": "T", "8": "B&", "9": "gq",
+    "0": "DQU", "1": "it", "2": "ZzQad", "4": "Ay", "5": "Ss$", "6": "Gb", "7": "T", "8": "B&", "9": "gq",
 }  # fmt: skip
-_TO_DIGITS = (*_TWINS, *((seen, digit, _ALIKE) for digit, seen in _LETTERS_FOR_DIGITS.items()))
+_CROSSED_SEVENS = (("Ff", "7", 0.5), ("IYy", "7", 0.15))
+_TO_DIGITS = (
+    *_TWINS,
+    *_CROSSED_SEVENS,
+    *((seen, digit, _ALIKE) for digit, seen in _LETTERS_FOR_DIGITS.items()),
+)
 _UPRIGHTS = (("/\\()", "1", _ALIKE), ("1Il|\\(", "/", _ALIKE))
+_TO_SIGNS = (("1/", ",", _ALIKE), (".", ",", 0.3), (",", ".", 0.3), ("-", ".", 0.02), ("hkKLXx%", "½", 0.2))
 _TO_LETTERS = tuple((digit, letter, _ALIKE) for digit, letter in zip("25678(", "ZSGTBC", strict=True))
 _TO_CAPITALS = tuple((letter, letter.upper(), 1.0) for letter in SAME_IN_BOTH_CASES)
 _MOSTLY_CAPITALS = (
@@ -51,7 +57,7 @@ _TYPES = {
     ),
     "number": _Type(
         _DIGITS + ".,-+%/=:½¼¾₹",
-        (*_TO_DIGITS, *_UPRIGHTS, ("1/", ",", _ALIKE), (".", ",", 0.3), (",", ".", 0.3), ("-", ".", 0.02)),
+        (*_TO_DIGITS, *_UPRIGHTS, *_TO_SIGNS),
         {
             rf"{_SIGN}(?:{_WHOLE}(?:\.\d+)?|\.\d+){_CLOSE}": 0,
             r"[+-]?\d*[½¼¾]": 0,

@@ -30,9 +30,9 @@ REMEMBERED = 2000
 _LONGEST = 200
 _ORDER = 5
 _TRUST_IN_SHORTER = 3.0
-_WEIGHT = 0.55
-"""About that of the language models, whose place it takes."""
-_MOST_BONUS = 25.0
+_WEIGHT = 0.8
+"""More than the language models have: a column knows its values better than they know a language."""
+_MOST_BONUS = 35.0
 _CODE_CHARACTER, _CODE_DIGIT = math.log(50), math.log(4)
 _NEW_SHAPE = 0.15
 """The probability of one given shape, among those that a column has not had."""

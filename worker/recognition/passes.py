@@ -14,10 +14,11 @@ from worker.recognition.augmentation import augmented, measure_ink, side_by_side
 from worker.recognition.combs import cells_agree, comb_lattice
 from worker.recognition.expectations import is_free_text
 from worker.recognition.lattices import LineLattices
+from worker.recognition.settings import SETTINGS
 
 
 def run_networks(inks: Sequence[FieldInk], script: Script, device: Device) -> list[list[LineLattices]]:
-    """Each field's lines, with test-time augmentation of all but those that a comb's cells bear out."""
+    """Each field's lines, with test-time augmentation of those that one view leaves in doubt."""
     recognizer = load_recognizer(script, device)
     images = [line for ink in inks for line in _joined(ink, pictures_for(recognizer, ink))]
     cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
@@ -33,12 +34,23 @@ def run_networks(inks: Sequence[FieldInk], script: Script, device: Device) -> li
     unsettled = [
         (line, seen)
         for line, seen in zip(images, chain.from_iterable(found), strict=True)
-        if not (seen.comb and cells_agree(seen.comb, seen.views[0]))
+        if not _is_settled(recognizer, seen)
     ]
     second = recognizer.run([augmented(line) for line, _ in unsettled])
     for (_, seen), lattice in zip(unsettled, second, strict=True):
         seen.views.append(lattice)
     return found
+
+
+def _is_settled(recognizer: Recognizer, seen: LineLattices) -> bool:
+    view = seen.views[0]
+    if seen.comb:
+        return cells_agree(seen.comb, view)
+    # A model of format 1 was calibrated on both views of every line.
+    return (
+        recognizer.sees_page
+        and view.log_likelihoods([view.best_path()], fold=True)[0] > SETTINGS.clear_at_once
+    )
 
 
 def run_first_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list[Lattice]:

@@ -15,6 +15,8 @@ class Settings:
     """The factor by which test-time augmentation widens a line."""
     slant: float = 0.12
     """The shear that it adds, in pixels across for each pixel down."""
+    clear_at_once: float = math.log(0.92)
+    """The log likelihood of a line's best path from which the augmented copy is not read."""
     ink_level: int = 150
     """Grey level under which a pixel of a lifted line is ink."""
     character_height: float = 0.45
@@ -29,6 +31,8 @@ class Settings:
     """Taken off that where the characters are the type's, but no value is written so."""
     stray_letter: float = 2.0
     """The cost of each further character that is not the type's, in a text that has digits too."""
+    small_sign: float = 1.0
+    """The bonus for each point, comma or half in a number: the network misses more than it invents."""
     known_word: float = 3.0
     """The bonus for a month's name in a date, or a common host in an e-mail address."""
     change_of_kind: float = 1.0

@@ -19,6 +19,8 @@ _NEVER_AGAINST = """share mean_view weakest_view weakest_character in_image fit 
 _MOST_AMONG_WORDS = 2 * DEFAULT_TARGET
 """Easy digits must not hide errors among the words."""
 _RIDGE = 4.0
+_FEWEST_ALLOWED = 0.5
+"""Errors. A few fields that are right by luck set no threshold."""
 _FOLDS = 5
 _FEWEST = 10
 _SYNTHETIC_WEIGHT = 0.3
@@ -114,15 +116,15 @@ def _logistic(inputs: np.ndarray, right: np.ndarray, weights: np.ndarray, signs:
 
 
 def _threshold(confidences: np.ndarray, right: np.ndarray, target: float) -> float:
-    """The lowest at which the errors expected among the passed meet the target, and the count bears that out.
+    """The lowest at which the errors among the passed meet the target.
 
-    The count is a handful, with the labels' own errors in it, so it may lie one standard error above.
-    Without that, one more error could leave no threshold at all.
+    They are taken as the mean of those that the model expects and those that were counted. The count is a
+    handful, with the labels' own errors in it, so half a standard error is allowed on top.
     """
     order = np.argsort(-confidences)
     allowed = target * np.arange(1, len(order) + 1)
-    meets = np.cumsum(1 - confidences[order]) <= allowed
-    meets &= np.cumsum(1 - right[order]) <= allowed + np.sqrt(allowed)
+    errors = np.cumsum(2 - confidences[order] - right[order]) / 2
+    meets = (errors <= allowed + np.sqrt(allowed) / 2) & (allowed >= _FEWEST_ALLOWED)
     return math.ceil(confidences[order][meets][-1] * 1000) / 1000 if meets.any() else 1.0
 
 

@@ -75,15 +75,14 @@ def folder_samples(folder: FormFolder, script: Script) -> list[Sample]:
             column = None if is_one_sheet else memory.column(name)
             for priors in ([], [column]) if column else ([],):
                 evidence, text, may_pass = _read(stored.lattices, priors)
-                may_pass &= not other_flags(result, stored).needs_review
-                samples.append(
-                    Sample(
-                        evidence, comparable(text) == comparable(truth), may_pass, folder.name, bool(priors)
-                    )
-                )
+                right = comparable(text) == comparable(truth)
+                sample = Sample(evidence, right, may_pass, folder.name, bool(priors))
+                # The model is asked only about ink that is not in doubt.
+                doubted = other_flags(result, stored).needs_review
+                samples.append(replace(sample, may_pass=False, weight=0) if doubted else sample)
     # Photos of one sheet tell little more than one of them does.
     weight = len(folder.forms) ** -0.5 if is_one_sheet else 1.0
-    return [replace(sample, weight=weight) for sample in samples]
+    return [replace(sample, weight=weight * sample.weight) for sample in samples]
 
 
 def _read(seen: FieldLattices, priors: Sequence[Prior]) -> tuple[dict[str, float], str, bool]:
