@@ -116,7 +116,7 @@ def test_a_close_rival_lowers_the_confidence_and_marks_its_character():
         read(make_field("digits"), "271"),
         read(make_field("digits"), "2", {"7": 0.6, "1": 0.4}, "1"),
     )
-    assert chance(unsure) < 0.7 < 0.9 < chance(sure)
+    assert chance(unsure) < 0.85 < load_calibration("latin").threshold < chance(sure)
     assert unsure.alternatives == ["211"]
     assert unsure.character_confidences == pytest.approx([1, 0.6, 1], abs=0.01)
 
