@@ -14,6 +14,8 @@ from templates_forms.schema import KEY_TYPES
 MOST = 0.6
 """The share of the entries that must agree. The rest allows for misreadings and odd entries."""
 FEWEST_TO_OVERRULE, FEWEST_FOR_RANGE, FEWEST_FOR_WHOLE = 3, 5, 20
+MIXED = 0.3
+"""The share that each script must have for a field to take either. Scrawls pass for Devanagari at times."""
 MOST_LETTERED = 0.25
 """The share of entries in which a letter may be read, if they are to be numbers."""
 YEARS_AHEAD = 15
@@ -46,10 +48,8 @@ def proposed_keys(keys: dict[str, Any], entries: Sequence[Entry]) -> dict[str, A
     kept["type"] = kind
     if kind == "checkbox":
         return kept
-    if _share(entries, lambda entry: entry.is_devanagari) >= MOST:
-        kept["script"] = "devanagari"
-    elif len(entries) >= FEWEST_TO_OVERRULE and _share(entries, lambda entry: entry.is_devanagari) < 0.2:
-        kept.pop("script", None)
+    script = _script(kept.pop("script", None), entries)
+    kept |= {"script": script} if script else {}
     figures = [entry.figures for entry in entries if entry.figures]
     if kind == "date":
         return kept | _date_keys(kept, figures)
@@ -60,6 +60,16 @@ def proposed_keys(keys: dict[str, Any], entries: Sequence[Entry]) -> dict[str, A
 
 def _share(entries: Sequence[Entry], holds: Callable[[Entry], object]) -> float:
     return sum(bool(holds(entry)) for entry in entries) / len(entries)
+
+
+def _script(captioned: str | None, entries: Sequence[Entry]) -> str | None:
+    """None for Latin, the default."""
+    nepali = _share(entries, lambda entry: entry.is_devanagari)
+    if captioned == "auto" or (len(entries) >= FEWEST_FOR_RANGE and MIXED <= nepali <= 1 - MIXED):
+        return "auto"
+    if nepali >= MOST:
+        return "devanagari"
+    return None if len(entries) >= FEWEST_TO_OVERRULE and nepali < 0.2 else captioned
 
 
 def _kind(keys: dict[str, Any], entries: Sequence[Entry]) -> str:

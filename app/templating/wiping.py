@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from templates_forms.suggest.grids import PALEST_PRINT
-from templates_forms.suggest.layers import blobs, split_layers
+from templates_forms.suggest.layers import Layers, blobs, split_layers
 from templates_forms.suggest.shapes import Rect, runs
 from templates_forms.suggest.underlines import dotted_lines
 from worker.imaging.filters import grow, kernel
@@ -66,6 +66,21 @@ def _line_depth(box: np.ndarray) -> int:
     return lines[0][1] if lines and lines[0][0] <= 2 and lines[0][1] < 0.3 * len(box) else 0
 
 
+def _rules(layers: Layers) -> np.ndarray:
+    """The page's level lines, the sides that stand on them, and the outlines of its check boxes."""
+    rules = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(LONGER_THAN_A_LETTER * layers.unit, 1))
+    for box, inside in check_boxes(layers.grey):
+        box.crop(rules)[:] = 1
+        inside.crop(rules)[:] = 0
+    uprights = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(1, SHORTEST_RULE * layers.unit))
+    # A side of a box meets a rule at its foot or its head, and a figure 1 stands free.
+    sides = _parts_touching(uprights, grow(rules, 1).view(bool))
+    # A side goes on where writing has broken it.
+    return np.asarray(
+        rules | cv2.morphologyEx(sides, cv2.MORPH_CLOSE, kernel(1, 2 * layers.unit)) & layers.ink
+    )
+
+
 def likely_writing(blank: np.ndarray) -> np.ndarray:
     """A mask of the words that look handwritten: tall for their thin strokes, and not set on a baseline.
 
@@ -73,13 +88,7 @@ def likely_writing(blank: np.ndarray) -> np.ndarray:
     """
     layers = split_layers(blank)
     unit, ink = layers.unit, (layers.darkness > PALEST_PRINT).view(np.uint8)
-    rules = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(LONGER_THAN_A_LETTER * unit, 1))
-    for box, inside in check_boxes(blank):
-        box.crop(rules)[:] = 1
-        inside.crop(rules)[:] = 0
-    uprights = cv2.morphologyEx(layers.ink, cv2.MORPH_OPEN, kernel(1, SHORTEST_RULE * unit))
-    # A side of a box meets a rule at its foot or its head, and a figure 1 stands free.
-    rules |= _parts_touching(uprights, grow(rules, 1).view(bool))
+    rules = _rules(layers)
     loose = ink & (1 - grow(rules, 1)) & (layers.ground > 0.7 * layers.paper)
     letters = blobs(loose)
     heights = [letter.height for letter in letters if letter.height > 0.3 * unit]
@@ -133,4 +142,5 @@ def _is_set_in_line(letters: list[Rect]) -> bool:
 
 def without(blank: np.ndarray, strokes: np.ndarray) -> np.ndarray:
     layers = split_layers(blank)
-    return np.where(grow(strokes, 2), cv2.dilate(layers.ground, kernel(layers.unit)), blank)
+    wiped = grow(strokes, 2) > grow(_rules(layers), 1)
+    return np.where(wiped, cv2.dilate(layers.ground, kernel(layers.unit)), blank)

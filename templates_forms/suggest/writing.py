@@ -21,6 +21,7 @@ FEWEST_STROKES = 5
 ALIKE = 0.88
 """The correlation from which two shapes come from one piece of type."""
 MOST_SHAPES = 3000
+NAMES_SHOWN = 12
 
 
 def find_writing(layers: Layers, words: list[Rect], checkboxes: list[Rect]) -> list[Rect]:
@@ -33,6 +34,17 @@ def find_writing(layers: Layers, words: list[Rect], checkboxes: list[Rect]) -> l
     for stroke in strokes:
         stroke.grown(round(0.4 * layers.unit)).crop(canvas)[:] = 1
     return blobs(canvas) + ticks
+
+
+def filled_blank_warnings(template: Template, blanks: list[np.ndarray]) -> list[str]:
+    """One, or none where the blank is clean."""
+    names = writing_in_fields(template, blanks)
+    shown = ", ".join(names[:NAMES_SHOWN]) + (", ..." if names[NAMES_SHOWN:] else "")
+    warning = (
+        f"The blank seems to have writing or ticks in {shown}. They are taken for print, so the same tick on "
+        "another sheet would be missed. Use an empty copy, or make a blank from filled ones."
+    )
+    return [warning] if names else []
 
 
 def writing_in_fields(template: Template, blanks: list[np.ndarray]) -> list[str]:

@@ -30,6 +30,7 @@ def words(*texts, nepali=False):
         ("text", figures("3/25/2021", "12/30/2020"), {"type": "date", "date_order": "mdy", "calendar": None}),
         ("date", figures("01/02/2021", "03/04/2020"), {"type": "date", "date_order": None}),
         ("text", figures("15012015", "24032016"), {"type": "date", "date_order": "dmy"}),
+        ("text", words("Maya", "Tom", "Hema") + words("माया", "हेमा", nepali=True), {"script": "auto"}),
         ("text", words("MAYA RAI", "HEMA NATH", "TOM HART"), {"type": "text", "case": "upper"}),
         ("text", words("माया राई", "हेमा नाथ", nepali=True), {"type": "text", "script": "devanagari"}),
         (

@@ -154,3 +154,11 @@ def test_deleting_all_spares_the_anchors_and_a_box_is_drawn_right_beside_a_selec
     assert len(definition["anchors"]) == 1
     boxes = [field["box"] for field in definition["fields"]]
     assert boxes == [pytest.approx(box, abs=3) for box in ([300, 300, 300, 80], [605, 383, 295, 77])]
+
+
+def test_saving_a_filled_page_as_the_blank_brings_a_warning(service):
+    fields = [{"name": name, "type": "checkbox", "box": BOXES[name]} for name in ("boarder", "bus", "meals")]
+    definition = json.dumps({"name": "filled", "image": "blank.png", "fields": fields})
+    parts = {"template": ("t.json", definition), "image": ("blank.png", png(marksheets.filled(1)))}
+    (warning,) = service.client.post("/api/v1/templates", files=parts).json()["warnings"]
+    assert "ticks in bus." in warning

@@ -58,6 +58,11 @@ class TemplateOut(BaseModel):
     page_sizes: list[tuple[int, int]]
 
 
+class SavedTemplate(TemplateOut):
+    warnings: list[str]
+    """What is valid but likely to do harm, such as a blank that has been filled in."""
+
+
 class BundledTemplates(BaseModel):
     names: list[str]
 
@@ -80,6 +85,14 @@ def _show(version: TemplateVersion, loaded: LoadedTemplate) -> TemplateOut:
 def _register(store: Store, actor: Actor, loaded: LoadedTemplate) -> TemplateOut:
     with store.db.write() as session:
         return _show(templates.register(session, actor, loaded), loaded)
+
+
+def _save(store: Store, actor: Actor, loaded: LoadedTemplate) -> SavedTemplate:
+    from templates_forms.suggest.writing import filled_blank_warnings  # It starts OpenCV.
+
+    with HEAVY_WORK:
+        warnings = filled_blank_warnings(loaded.template, loaded.blanks)
+    return SavedTemplate(**dict(_register(store, actor, loaded)), warnings=warnings)
 
 
 def _kept_files(store: Store, name: str) -> dict[str, bytes]:
@@ -132,9 +145,9 @@ def save_template(
     template: Annotated[UploadFile, File(description="template.json")],
     image: Annotated[list[UploadFile], File(default_factory=list, description="The blank form")],
     files: Annotated[list[UploadFile], File(default_factory=list, description="Choice lists")],
-) -> TemplateOut:
+) -> SavedTemplate:
     """A change makes a new version. Old results keep theirs."""
-    return _register(store, actor, uploaded_template(template, image, files, store))
+    return _save(store, actor, uploaded_template(template, image, files, store))
 
 
 def _unpack(archive: UploadFile, limit_mb: int) -> Mapping[str, bytes]:
@@ -171,12 +184,12 @@ def _read_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 
 
 @router.post("/templates/import", status_code=201)
-def import_template(store: StoreDep, actor: Admin, archive: UploadFile) -> TemplateOut:
+def import_template(store: StoreDep, actor: Admin, archive: UploadFile) -> SavedTemplate:
     """Takes a ZIP of a template's folder, as the export gives."""
     with HEAVY_WORK:
         files = _unpack(archive, store.settings.max_direct_upload_mb)
         loaded = parse_template(files[DEFINITION], files)
-    return _register(store, actor, loaded)
+    return _save(store, actor, loaded)
 
 
 @router.get("/templates")

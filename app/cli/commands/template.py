@@ -13,12 +13,7 @@ if TYPE_CHECKING:
     from templates_forms.suggest.shapes import Rect
 
 PICTURE_SUFFIXES = (".png", ".tif", ".tiff", ".jpg", ".jpeg")
-NAMES_SHOWN = 12
-FILLED_ADVICE = (
-    "Whatever stands on a blank is taken for print, so the same tick on another sheet would be lost. "
-    "Use an empty copy, or make one from three or more filled ones: "
-    "inkrow template blank PAGE... -o blank.png"
-)
+MAKING_A_BLANK = "This makes one from three or more filled copies: inkrow template blank PAGE... -o blank.png"
 
 
 def register(cli: typer.Typer) -> None:
@@ -97,7 +92,10 @@ def suggest(
         raise InkrowError(f'"{blank}": {error.strerror}.') from None
     template, _, writing = suggest_from_files(files, read_devanagari)
     if any(writing):
-        _say(f'Warning: "{blank}" seems to have writing or ticks on it. {FILLED_ADVICE}')
+        _say(
+            f'Warning: "{blank}" seems to have writing or ticks on it. They are taken for print, so the same '
+            f"tick on another sheet would be missed. Use an empty copy. {MAKING_A_BLANK}"
+        )
     if not template["fields"] and "tables" not in template:
         raise InkrowError(
             f'No boxes or lines to fill in were found on "{blank}". '
@@ -121,7 +119,7 @@ def check(
     """Say whether a template is valid, and if not, why."""
     from templates_forms.loading import load_template
     from templates_forms.schema import Cell
-    from templates_forms.suggest.writing import writing_in_fields
+    from templates_forms.suggest.writing import filled_blank_warnings
 
     loaded = load_template(source)
     template = loaded.template
@@ -131,8 +129,8 @@ def check(
         f"{template.name} is valid. Pages: {len(loaded.blanks)}, "
         f"fields: {len(template.fields) - cells}{tables}."
     )
-    if written := writing_in_fields(template, loaded.blanks):
-        _say(f"Warning: the blank seems to have writing or ticks in {_some(written)}. {FILLED_ADVICE}")
+    for warning in filled_blank_warnings(template, loaded.blanks):
+        _say(f"Warning: {warning} {MAKING_A_BLANK}")
 
 
 def _learned(template: dict[str, Any], files: dict[str, bytes], pages: list[Path]) -> dict[str, Any]:
@@ -185,11 +183,6 @@ def _write_new(output: Path, content: bytes) -> None:
             file.write(content)
     except OSError as error:
         raise InkrowError(f'"{output}": {error.strerror}.') from None
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - NAMES_SHOWN
-    return ", ".join(names[:NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
 
 
 def _say(text: str) -> None:

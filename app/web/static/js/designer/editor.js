@@ -146,6 +146,7 @@ export function editor(view, draft, savedName, { notes = [], copies = [] } = {})
       const template = await post("/templates", formData(draft.uploads));
       draft.saved = draft.json;
       toast(`Saved as version ${template.version}.`);
+      for (const warning of template.warnings) toast(warning, "bad");
       go(path`/templates/${template.name}`);
     } catch (error) {
       problem.textContent = error.message;

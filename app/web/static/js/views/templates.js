@@ -6,7 +6,7 @@ import { go } from "../router.js";
 import { action, heading } from "../ui/controls.js";
 import { pickButton } from "../ui/files.js";
 import { counted } from "../ui/format.js";
-import { empty } from "../ui/states.js";
+import { empty, toast } from "../ui/states.js";
 
 const open = (template) => go(path`/templates/${template.name}`);
 
@@ -25,8 +25,11 @@ function card({ name, version, field_count, pages }) {
 
 export async function show() {
   const [templates, bundled] = await Promise.all([getAll("/templates"), get("/bundled-templates")]);
-  const importZip = async ([{ file }]) =>
-    open(await post("/templates/import", formData([["archive", file]])));
+  const importZip = async ([{ file }]) => {
+    const template = await post("/templates/import", formData([["archive", file]]));
+    for (const warning of template.warnings) toast(warning, "bad");
+    open(template);
+  };
   const examples = bundled.names
     .filter((name) => isAdmin() && !templates.some((template) => template.name === name))
     .map((name) =>
