@@ -16,8 +16,8 @@ MOST = 0.6
 FEWEST_TO_OVERRULE, FEWEST_FOR_RANGE, FEWEST_FOR_WHOLE = 3, 5, 20
 MIXED = 0.3
 """The share that each script must have for a field to take either. Scrawls pass for Devanagari at times."""
-MOST_LETTERED = 0.25
-"""The share of entries in which a letter may be read, if they are to be numbers."""
+MOST_LETTERED, SAME_PREFIX = 0.45, 0.15
+"""Entries are no numbers if such a share is read with a letter, or starts with one and the same letter."""
 YEARS_AHEAD = 15
 """A year further ahead than this is one of Bikram Sambat, which runs 56 or 57 years before."""
 
@@ -88,8 +88,7 @@ def _kind(keys: dict[str, Any], entries: Sequence[Entry]) -> str:
         return "checkbox"
     if numeric < (MOST if enough else 1) or keys.get("content") == "name" or "choices_list" in keys:
         return "text"
-    # As a number, a code such as S3 would be read as 53 with no doubt left.
-    if _share(entries, lambda entry: re.search("[A-Za-z]", entry.text)) > MOST_LETTERED:
+    if _are_codes(entries):
         return "text"
     if (
         _share(
@@ -103,6 +102,13 @@ def _kind(keys: dict[str, Any], entries: Sequence[Entry]) -> str:
     if _share(entries, lambda entry: re.search(r"\d ?[-/] ?\d\d", entry.figures or "")) >= 0.3:
         return "text"
     return "number" if _has_fractions(entries) else "digits"
+
+
+def _are_codes(entries: Sequence[Entry]) -> bool:
+    """As a number, S3 would be read as 53 with no doubt left. A code's letter recurs."""
+    prefixes = Counter(entry.text[0] for entry in entries if re.match(r"[A-Za-z].", entry.text))
+    recurs = max(prefixes.values(), default=0) >= max(2, SAME_PREFIX * len(entries))
+    return recurs or _share(entries, lambda entry: re.search("[A-Za-z]", entry.text)) > MOST_LETTERED
 
 
 def _has_fractions(entries: Sequence[Entry]) -> bool:

@@ -56,9 +56,8 @@ def _with_nepali(english: list[Phrase], nepali: list[Phrase], dividers: list[Rec
     """Of a caption in both languages the English is kept, and of the Nepali only what names a script."""
     phrases = list(english)
     for phrase in nepali:
-        twins = (
-            i for i, other in enumerate(english) if _follows(*sorted((phrase, other), key=_left), dividers)
-        )
+        pairs = (sorted((phrase, other), key=_left) for other in english)
+        twins = (index for index, (left, right) in enumerate(pairs) if _follows(left, right, dividers))
         if (twin := next(twins, None)) is None:
             phrases.append(phrase)
         elif re.fullmatch("nepali|devanagari", in_english(phrase.text).strip(" ():")):

@@ -54,10 +54,10 @@ def writing_in_fields(template: Template, blanks: list[np.ndarray]) -> list[str]
         scale = min(1.0, LONGEST_SIDE / max(blank.shape))
         layers = split_layers(cv2.resize(blank, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA))
         parts = [
-            (field, Rect(*(round(side * scale) for side in part.box)))
+            (field, Rect(*(round(side * scale) for side in box)))
             for field in template.fields
             if field.page == number
-            for part in field.options or [field]
+            for box in [option.box for option in field.options] or [field.box]
         ]
         strokes = _odd_strokes(layers, [])
         written = [
