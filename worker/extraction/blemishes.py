@@ -103,16 +103,16 @@ def _without_line(
     return cv2.multiply(paper, cv2.bitwise_not(cv2.min(seen, crossing)), scale=1 / 255)
 
 
-def find_show_through(survey: Survey) -> list[Overlay]:
+def find_show_through(survey: Survey, open_paper: np.ndarray) -> list[Overlay]:
     """Writing on the back is far paler than the pen, is soft, and keeps to no field.
 
     A pale pen in a soft photo must never be taken for it, so it is known by what lies on open paper.
     """
     plan, enough = survey.plan, OVERLAYS.least_ghosts * survey.plan.line**2
-    astray = cv2.bitwise_and(survey.traces, plan.open_paper)
+    astray = cv2.bitwise_and(survey.traces, open_paper)
     if cv2.countNonZero(astray) < enough:
         return []
-    pen = max(survey.pen, plan.shade * survey.gain)
+    pen = level_at(survey.added, OVERLAYS.pen_among_ghosts, cv2.bitwise_and(survey.traces, plan.writing_room))
     pale = cv2.subtract(survey.traces, grow(above(survey.added, OVERLAYS.darkest_ghost * pen), 3))
     if cv2.countNonZero(cv2.bitwise_and(pale, astray)) < enough:
         return []
@@ -126,7 +126,10 @@ def find_show_through(survey: Survey) -> list[Overlay]:
     level = OVERLAYS.ghost_allowance * level_at(survey.seen, 0.98, astray)
     # Pencil may be as pale, but it is sharp.
     pencil = paint([each for each in strokes if sharpness[each] > OVERLAYS.sharp], plan.whole)
-    mask = cv2.subtract(grow(ghosts, round(plan.line)), grow(pencil, 1))
+    clouds = find_components(grow(ghosts, round(plan.line)))
+    mask = cv2.subtract(
+        paint([each for each in clouds if each.fraction_on(astray)], plan.whole), grow(pencil, 1)
+    )
     return [Overlay(mask, functools.partial(_without_ghosts, level, survey))]
 
 

@@ -18,7 +18,14 @@ from worker.results import FieldResult, explained
 def read_barcode(page: AlignedPage, place: FieldPlace, clean: AlignedPage, survey: Survey) -> FieldResult:
     """The code is decoded from the page as it came, since taking out a streak would take its bars too."""
     field = place.field
-    texts = _decode(page, place.box)
+    # A code that is printed on the blank too is removed as print, so it leaves no ink.
+    preprinted = place.near.printed.place[place.near.box.window].mean() > SETTINGS.preprinted_code * 255
+    plan, box = survey.plan, survey.plan.scaled(place.box)
+    # Printed words are not as dense over an area as a printed code is.
+    unused = (
+        survey.is_bare(box) and cv2.blur(plan.printed[box.window], (21, 21)).max() < 255 * SETTINGS.dense_code
+    )
+    texts = [] if unused else _decode(page, place.box)
     doubt: Flag | Reason | None
     if texts:
         cleaned = clean_value(field, texts[0])
@@ -29,8 +36,6 @@ def read_barcode(page: AlignedPage, place: FieldPlace, clean: AlignedPage, surve
         )
     else:
         ink = lift_fields(clean, [place], survey)[0]
-        # A code that is printed on the blank too is removed as print, so it leaves no ink.
-        preprinted = place.near.printed.place[place.near.box.window].mean() > SETTINGS.preprinted_code * 255
         text = value = ""
         doubt = Flag.BARCODE_UNREADABLE if ink.lines or preprinted or ink.doubts else None
         doubt = Flag.CUT_OFF if Flag.CUT_OFF in ink.doubts else doubt

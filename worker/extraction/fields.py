@@ -84,9 +84,9 @@ def extract_fields(
     device: Device = "cpu",
 ) -> Extracted:
     colours = Colours(colour, page.warp) if colour else None
-    clean, survey, overlays = _without_overlays(page, layout.plan, colours)
+    clean, survey, overlays = _without_overlays(page, layout, colours)
     inks = _lift(clean, layout, survey)
-    settled, marked = read_marks(clean, layout.boxes)
+    settled, marked = read_marks(clean, layout.boxes, survey)
     settled |= {ink.field.name: read_signature(ink) for ink in inks if ink.field.type == "signature"}
     for place in layout.places:
         if place.field.type == "photo":
@@ -118,7 +118,7 @@ def extract_fields(
 
 def lift_writing(page: AlignedPage, layout: FieldLayout) -> list[FieldInk]:
     """The ink of the written fields and the signatures, with only the doubts that it raises itself."""
-    clean, survey, _ = _without_overlays(page, layout.plan, None)
+    clean, survey, _ = _without_overlays(page, layout, None)
     return _lift(clean, layout, survey)
 
 
@@ -128,21 +128,21 @@ def _lift(page: AlignedPage, layout: FieldLayout, survey: Survey) -> list[FieldI
 
 
 def _without_overlays(
-    page: AlignedPage, plan: Plan, colours: Colours | None
+    page: AlignedPage, layout: FieldLayout, colours: Colours | None
 ) -> tuple[AlignedPage, Survey, list[Overlay]]:
     """Each kind is looked for once the last is gone, since a highlighter's edge would pass for a fold."""
     finders: list[Callable[[Survey], list[Overlay]]] = [
         lambda survey: find_highlights(colours, survey) if colours else [],
         find_long_lines,
-        find_show_through,
+        lambda survey: find_show_through(survey, layout.other_places.open_paper),
         lambda survey: find_stamps(survey, colours),
     ]
-    clean, survey, overlays = page, survey_page(page, plan), []
+    clean, survey, overlays = page, survey_page(page, layout.plan), []
     for find in finders:
         if found := find(survey):
             overlays += found
             clean = cleaned(page, overlays)
-            survey = survey_page(clean, plan)
+            survey = survey_page(clean, layout.plan)
     return clean, survey, overlays
 
 

@@ -277,14 +277,10 @@ def _find_writing(writing: Writing, window: Window, faintest: float) -> tuple[li
         # A one-bit scan leaves a fine pen as a row of crumbs. They are joined up and darkened.
         mask = grow(above(writing.strokes[:, writing.columns], faintest), 1)
         level = round(0.6 * level)
-    components = find_components(mask, writing.columns.start)
-    least = max(faintest, LIFTING.core_of_pen * level)
+    cores = above(writing.clear, max(faintest, LIFTING.core_of_pen * level))
+    components = find_components(mask, writing.columns.start, cores=cores[:, writing.columns])
     enough = LIFTING.least_core * LINE**2
-    return [
-        component
-        for component in components
-        if np.count_nonzero(component.values(writing.clear) > least) >= enough
-    ], level
+    return [each for each in components if np.count_nonzero(each.values(cores)) >= enough], level
 
 
 def _holds_paler_writing(

@@ -12,6 +12,7 @@ from inkrow_core.flags import Flag
 from model.marks import BOX_MARGIN, BOX_SIDE, EMPTY, MARK, box_features, load_classifier
 from templates_forms.schema import Field
 from worker.extraction.settings import SETTINGS
+from worker.extraction.survey import Survey
 from worker.imaging.filters import Pyramid, above, darkness, grow, level_at, paper_level, soften, times
 from worker.imaging.geometry import Box
 from worker.imaging.warp import Warp
@@ -71,10 +72,10 @@ class Mark:
 
 
 def read_marks(
-    page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]]
+    page: AlignedPage, places: Sequence[tuple[Field, list[BoxPlace]]], survey: Survey
 ) -> tuple[dict[str, FieldResult], list[Box[int]]]:
     """The results of a page's `checkbox` and `choice` fields, and the boxes that are marked."""
-    measured = [[_measure(page, place) for place in boxes] for _, boxes in places]
+    measured = [[_look_at(page, place, survey) for place in boxes] for _, boxes in places]
     marks = [mark for group in measured for mark in group]
     amounts = sorted(mark.inside for mark in marks if mark.marked)
     # With one mark alone there is no habit to judge by, and a cross is taken as usual.
@@ -94,6 +95,13 @@ def read_marks(
     every_box = [place.box for _, boxes in places for place in boxes]
     results = {field.name: _result(field, group) for (field, _), group in zip(places, measured, strict=True)}
     return results, [box for box, mark in zip(every_box, marks, strict=True) if mark.marked]
+
+
+def _look_at(page: AlignedPage, place: BoxPlace, survey: Survey) -> Mark:
+    """Most boxes are plainly empty, and need no view of their own."""
+    if survey.is_bare(survey.plan.scaled(place.region)):
+        return Mark(0, 0, 0, ringed=False, contrast=0, frame_lost=False, pale_frame=False, chances=(1, 0, 0))
+    return _measure(page, place)
 
 
 def _measure(page: AlignedPage, place: BoxPlace) -> Mark:

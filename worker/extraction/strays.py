@@ -44,6 +44,15 @@ class Places:
             ] = 255
         return places
 
+    @functools.cached_property
+    def open_paper(self) -> np.ndarray:
+        """A mask of the paper between the fields that invites no writing. A margin may show the table."""
+        plan = self.plan
+        taken = functools.reduce(cv2.max, (plan.printed, plan.writing_room, plan.grounds, self.unread))
+        paper = np.zeros_like(taken)
+        paper[Box(*cv2.boundingRect(plan.writing_room)).window] = 255
+        return cv2.subtract(paper, grow(taken, SURVEY.widest_stroke // 2 + 1))
+
     def _holds_field(self, cell: Box[int]) -> bool:
         """A panel round a group of fields is no place of its own, and nor is a cell of a comb."""
         room = self.plan.writing_room[cell.window]
@@ -111,7 +120,7 @@ def stray_doubts(
     for stroke in survey.components:
         if stroke.height > STRAYS.tall_stroke * max(plan.line, STRAYS.least_line):
             yield from ((name, Flag.WRITTEN_ACROSS) for name in _crossed_fields(stroke, plan))
-        elif stroke.height > plan.line and _length(stroke) < STRAYS.lone_stroke * stroke.size:
+        if stroke.height > plan.line and _length(stroke) < STRAYS.plain_stroke * stroke.size:
             yield from ((name, Flag.WRITTEN_ACROSS) for name in _joined_rows(stroke, plan))
         if (
             stroke.fraction_on(housing) < STRAYS.housed

@@ -54,8 +54,6 @@ class Plan:
         self.paper = paper_level(view, SURVEY.widest_stroke)
         self.strokes = darkness(view, self.paper)
         self.printed = above(self.strokes, SURVEY.printed)
-        self.shade = level_at(self.strokes, 0.9, self.printed)
-        """How dark its print is."""
         self.whole = Box(0, 0, *view.shape[::-1])
         self.boxes = {field.name: [self.scaled(box) for box in field_boxes(field)] for field in fields}
 
@@ -70,12 +68,6 @@ class Plan:
             for box in boxes:
                 room[box.window] = 255
         return room
-
-    @functools.cached_property
-    def open_paper(self) -> np.ndarray:
-        """A mask of what is far from all print, all fields and the sheet's edge."""
-        taken = cv2.rectangle(cv2.max(self.printed, self.writing_room), self.whole, 255, SURVEY.widest_stroke)
-        return cv2.bitwise_not(grow(cv2.max(taken, self.grounds), SURVEY.widest_stroke - 2))
 
     @functools.cached_property
     def rules_across(self) -> np.ndarray:
@@ -120,7 +112,6 @@ class Survey:
     """What is not print."""
     faintest: float
     """The darkness from which that is ink."""
-    gain: float
 
     @functools.cached_property
     def traces(self) -> np.ndarray:
@@ -172,6 +163,4 @@ def survey_page(page: AlignedPage, plan: Plan) -> Survey:
     expected = times(soften(plan.strokes, blur), page.gain)
     # Print that came out bolder than the page's other print must not pass for ink either.
     covered = cv2.max(grow(above(expected, 0.5 * faintest), 1), plan.grounds)
-    return Survey(
-        plan, view, paper, seen, expected, covered, cv2.subtract(seen, covered), faintest, page.gain
-    )
+    return Survey(plan, view, paper, seen, expected, covered, cv2.subtract(seen, covered), faintest)

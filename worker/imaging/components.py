@@ -63,8 +63,13 @@ class Component:
         )
 
 
-def find_components(mask: np.ndarray, left: int = 0, top: int = 0, least: float = 0) -> list[Component]:
-    """Those whose longer side is at least `least`. The mask's corner lies at `left` and `top`."""
+def find_components(
+    mask: np.ndarray, left: int = 0, top: int = 0, least: float = 0, cores: np.ndarray | None = None
+) -> list[Component]:
+    """Those whose longer side is at least `least`. The mask's corner lies at `left` and `top`.
+
+    `cores` is a mask too. A component with none of it in its box is left out, which saves making it.
+    """
     # Tracing and flooding each is several times faster than labelling a mask that is mostly empty.
     outlines, family = cv2.findContours(mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     components = []
@@ -72,6 +77,8 @@ def find_components(mask: np.ndarray, left: int = 0, top: int = 0, least: float 
         x, y, width, height = cv2.boundingRect(outline)
         # A one-bit scan may leave as little of a decimal point as three pixels in a row.
         if parent < 0 and width + height >= 4 and (width >= least or height >= least):
+            if cores is not None and not cv2.countNonZero(cores[y : y + height, x : x + width]):
+                continue
             part = (mask[y : y + height, x : x + width] > 0).view(np.uint8)
             start_x, start_y = outline[0, 0].tolist()
             cv2.floodFill(part, None, (start_x - x, start_y - y), 2, flags=8)

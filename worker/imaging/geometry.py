@@ -47,20 +47,20 @@ class Box(NamedTuple, Generic[Pixels]):
         """The index of its pixels in an image. The box must not start outside the image."""
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
-    def overlap(self, other: "Box[float]") -> float:
+    def overlap(self, other: "Box[float]") -> float:  # type: ignore[misc]
         """The area that the two have in common."""
         across = min(self.right, other.right) - max(self.left, other.left)
         down = min(self.bottom, other.bottom) - max(self.top, other.top)
         return max(across, 0) * max(down, 0)
 
-    def gap_to(self, other: "Box[float]") -> tuple[float, float]:
+    def gap_to(self, other: "Box[float]") -> tuple[float, float]:  # type: ignore[misc]
         """The free space between the two, across and down."""
         return (
             max(self.left - other.right, other.left - self.right, 0),
             max(self.top - other.bottom, other.top - self.bottom, 0),
         )
 
-    def within(self, outer: "Box[int]") -> "Box[int]":
+    def within(self, outer: "Box[int]") -> "Box[int]":  # type: ignore[misc]
         """Its whole pixels that lie in `outer`, which may be none."""
         left, right = (min(max(round(x), outer.left), outer.right) for x in (self.left, self.right))
         top, bottom = (min(max(round(y), outer.top), outer.bottom) for y in (self.top, self.bottom))

@@ -122,6 +122,8 @@ class Settings:
     """The enlargement and the sharpening of each view, tried until one decodes."""
     preprinted_code: float = 0.2
     """Fraction of the box that is print, from which the blank has a code there itself."""
+    dense_code: float = 0.42
+    """Fraction of a 5 mm square that a printed code inks at least. A bare box with less is skipped."""
     code_confidence: float = 0.999
     """The probability given to a decoded code, which has its own checksum."""
     doubted_code_confidence: float = 0.5

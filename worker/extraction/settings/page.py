@@ -65,7 +65,7 @@ class CaptionSettings:
     """Fraction of its expected darkness down to which print counts as there."""
     suspect_letter: float = 0.03
     """Ink that is lacking in the survey, from which a caption gets a closer look."""
-    suspect_ratio: float = 2.5
+    suspect_ratio: float = 3.2
     """A multiple of what the page's usual caption lacks, which a suspect must exceed too."""
     pale_prompt: float = 0.6
     """Fraction of the other captions' darkness under which print is meant to drop out of a scan."""
@@ -102,6 +102,8 @@ class OverlaySettings:
     """Pixels across it, with a fold's shadow."""
 
     # Show-through
+    pen_among_ghosts: float = 0.995
+    """The quantile of the fields' darkness that gives the pen's, where most of it may be show-through."""
     darkest_ghost: float = 0.42
     """Fraction of the pen's darkness that writing on the back stays under."""
     least_ghosts: float = 0.5
@@ -157,7 +159,7 @@ class OverlaySettings:
     """The largest pieces that are looked at, which bounds the time."""
     off_print: float = 0.45
     """Fraction of the outline that must be inked clear of print, which may lie aside or have a colour too."""
-    piece_drawn: float = 0.42
+    piece_drawn: float = 0.5
     """Fraction of a piece's outline that is inked, where that of writing is mostly bare."""
     stamp_part: int = 20
     """Pixels between two pieces of one frame."""
@@ -225,6 +227,8 @@ class StraySettings:
     """The most that such a stroke is long, in multiples of its size. Joined rows of writing have more."""
     lone_stroke: float = 1.8
     """The same for one straight stroke, with an arrow's head."""
+    plain_stroke: float = 1.4
+    """The same for a stroke that joins only two low rows."""
     row_reached: float = 0.45
     """Fraction of a row's height within which of both its edges a stroke that runs through it reaches."""
     own_stroke: float = 0.7
