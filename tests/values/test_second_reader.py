@@ -14,7 +14,10 @@ from model.errors import ModelError
 from model.second_reader import SecondReader
 from model.second_reader_files import NETWORK, copy_from, download
 from tests.values.helpers import judged, lattice, make_field
+from worker.extraction import FieldInk
 from worker.recognition import without_second_reader
+from worker.recognition.lattices import FieldLattices, InkQuality, LineLattices
+from worker.recognition.written_fields import with_second_reader
 
 CHARACTERS = [*string.digits, *string.ascii_letters, "７", "中"]
 
@@ -76,6 +79,15 @@ def test_a_download_is_kept_only_with_its_checksum(status, body, fault, tmp_path
         else:
             download(tmp_path)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old" if fault else b"whole"]
+
+
+@pytest.mark.parametrize(("written", "is_asked"), [("62", True), ("6½", False)])
+def test_it_is_not_asked_about_a_half(written, is_asked, network, monkeypatch):
+    monkeypatch.setenv("INKROW_SECOND_READER", str(network))
+    field = make_field("number")
+    ink = FieldInk(field, field.box, crops=[np.full((30, 90, 3), 255, np.uint8)])
+    seen = FieldLattices(field, [LineLattices([lattice(written)])], InkQuality())
+    assert bool(with_second_reader(ink, seen, "cpu")) == is_asked
 
 
 def test_both_readers_choose_together_and_a_dissent_lowers_the_confidence():

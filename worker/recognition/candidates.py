@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from worker.recognition.priors import Prior
 from worker.recognition.settings import SETTINGS
 from worker.recognition.spelled_amounts import amount_gain, spelled_amounts
 
+_Likelihood = TypeVar("_Likelihood", float, np.ndarray)
+
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
@@ -28,8 +31,8 @@ class Candidate:
     cleaned: Cleaned
     views: np.ndarray
     """log P(text | image) in each view, without regard to case and spaces."""
-    second: float
-    """The same by the second reader; 0 where it was not asked."""
+    second: float | None
+    """The same by the second reader; None where it was not asked."""
     language: float
     """What the language model and the word list add to that, against the first reading."""
     shape: float
@@ -46,7 +49,7 @@ class Candidate:
     @property
     def seen(self) -> float:
         """The weight of the image and the language alone."""
-        return self.likelihood + SETTINGS.second_weight * self.second + self.language
+        return _joint(self.likelihood, self.second) + self.language
 
     @property
     def score(self) -> float:
@@ -56,6 +59,10 @@ class Candidate:
     def meaning(self) -> str:
         """Equal for readings that give the same value."""
         return comparable(self.cleaned.value)
+
+
+def _joint(own: _Likelihood, second: _Likelihood | None) -> _Likelihood:
+    return own if second is None else SETTINGS.own_weight * own + SETTINGS.second_weight * second
 
 
 class LineScorer:
@@ -76,14 +83,14 @@ class LineScorer:
             rows += [self.comb.log_likelihoods(texts, fold=True)] * len(self.views)
         return np.array(rows).T.clip(SETTINGS.impossible, 0)
 
-    def by_second(self, texts: Sequence[str]) -> np.ndarray:
+    def by_second(self, texts: Sequence[str]) -> np.ndarray | None:
         if not self.second:
-            return np.zeros(len(texts))
+            return None
         return self.second.log_likelihoods(texts, fold=True).clip(SETTINGS.impossible, 0)
 
     def __call__(self, texts: Sequence[str]) -> np.ndarray:
         """By all readers together."""
-        return self.by_view(texts).mean(axis=1) + SETTINGS.second_weight * self.by_second(texts)
+        return _joint(self.by_view(texts).mean(axis=1), self.by_second(texts))
 
 
 def rank_candidates(
@@ -103,7 +110,8 @@ def rank_candidates(
     first_bonus = sum(prior.bonus(texts[0]) for prior in priors)
 
     best: dict[str, Candidate] = {}
-    scored = zip(texts, scorer.by_view(texts), scorer.by_second(texts).tolist(), languages, strict=True)
+    seconds: list[Any] = [None] * len(texts) if (found := scorer.by_second(texts)) is None else found.tolist()
+    scored = zip(texts, scorer.by_view(texts), seconds, languages, strict=True)
     for text, views, second, language in scored:
         for spelling in _spellings(field, tidy(text), clean):
             cleaned = clean(spelling)
@@ -120,7 +128,7 @@ def rank_candidates(
             if twin:
                 # Readings that are twins of one text, as 1O and 10 are, give it the likelihood of the better.
                 best[key] = replace(
-                    best[key], views=np.maximum(views, twin.views), second=max(second, twin.second)
+                    best[key], views=np.maximum(views, twin.views), second=second and max(second, twin.second)
                 )
     return sorted(best.values(), key=lambda candidate: -candidate.score), readings
 

@@ -119,11 +119,12 @@ def _second_opinion(candidates: list[Candidate], same: np.ndarray, seen: LineLat
     """All 0 where the second reader was not asked."""
     if not seen.second:
         return {"second_asked": 0.0, "second_share": 0.0, "second_fit": 0.0}
-    scores = np.array([each.second + each.language + each.shape + each.valid for each in candidates])
+    likelihoods = np.array([each.second for each in candidates])
+    scores = likelihoods + [each.language + each.shape + each.valid for each in candidates]
     return {
         "second_asked": 1.0,
         "second_share": _share(np.exp(scores - scores.max()), same),
-        "second_fit": max(candidates[0].second, -10.0),
+        "second_fit": max(float(likelihoods[0]), -10.0),
     }
 
 

@@ -119,7 +119,8 @@ def compare_texts(field: Field, result: FieldResult, texts: list[str]) -> tuple[
         return None
     scorer = LineScorer(stored.field, lines[0], has_memory=True)
     free = [result.text, *(text for text, _ in stored.rivals), *(view.best_path() for view in scorer.views)]
-    likelihoods = scorer([*texts, *free]) / (1 + SETTINGS.second_weight * bool(scorer.second))
+    weight = SETTINGS.own_weight + SETTINGS.second_weight if scorer.second else 1
+    likelihoods = scorer([*texts, *free]) / weight
     return likelihoods.max() - likelihoods[: len(texts)], max(-float(likelihoods.max()), 0.0)
 
 

@@ -32,7 +32,7 @@ _ORDER = 5
 _TRUST_IN_SHORTER = 3.0
 _WEIGHT = 0.8
 """More than the language models have: a column knows its values better than they know a language."""
-_MOST_BONUS = 35.0
+_MOST_BONUS = 50.0
 _CODE_CHARACTER, _CODE_DIGIT = math.log(50), math.log(4)
 _NEW_SHAPE = 0.15
 """The probability of one given shape, among those that a column has not had."""

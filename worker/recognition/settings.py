@@ -69,8 +69,9 @@ class Settings:
     """Of the language model's weight, in a field with no `content`: it often holds names and codes."""
     devanagari_language_weight: float = 0.7
     """Of the weight that its language model has in running text. No word list stands by it for names."""
-    second_weight: float = 0.7
-    """Of the second reader's log likelihood, beside the mean of our own views."""
+    own_weight: float = 0.75
+    second_weight: float = 0.5
+    """Of our log likelihood and the second reader's. They add up to well under two, since both err alike."""
     impossible: float = -200.0
     """The log likelihood of a text that cannot fit; finite, so that means can be taken."""
     cleaning_seconds: float = 1.0
@@ -115,9 +116,11 @@ class Settings:
     # The second reader
     beyond_doubt: float = 0.995
     """The confidence from which it is not asked."""
-    second_trust: float = 1 / 3
-    """Until it has a calibration of its own: the share of its log odds that is added to ours."""
-    most_second_odds: float = 4.0
+    fraction_seen: float = 0.03
+    """The probability of a half or a quarter in any one frame, from which it is not asked either."""
+    second_trust: float = 0.2
+    """Until it has a calibration of its own: the part of its log odds that is added to ours."""
+    most_second_odds: float = 6.0
     """The most log odds that it is believed to have, for a reading or against."""
 
     # Which script a line is in

@@ -9,6 +9,7 @@ from model.recognizer import Device
 from model.second_reader import load_second_reader
 from templates_forms.schema import Template
 from templates_forms.values import clean_value
+from templates_forms.values.numbers import FRACTIONS
 from worker.extraction.ink import FieldInk
 from worker.recognition.confidence import load_calibration, under_threshold
 from worker.recognition.judging import judge_field, read_lines
@@ -59,6 +60,9 @@ def with_second_reader(ink: FieldInk, seen: FieldLattices, device: Device) -> Fi
     reader = load_second_reader(device) if ink.field.script == "latin" else None
     # It would take a comb's dividers for writing, and lines that are read as one have no plain crop.
     if not reader or ink.cells or len(ink.crops) != len(seen.lines):
+        return None
+    # It reads a half as a digit or a letter, and is sure of it.
+    if any(line.views[0].peak(sign) > SETTINGS.fraction_seen for line in seen.lines for sign in FRACTIONS):
         return None
     lattices = reader.run([crop[..., 1] for crop in ink.crops])
     lines = [replace(line, second=second) for line, second in zip(seen.lines, lattices, strict=True)]
