@@ -37,7 +37,7 @@ PAGES_A_BATCH = 125
 MAX_GROWTH = 1.2
 MAX_MEGABYTES = 1024
 MAX_EXPORT_GROWTH_MEGABYTES = 30
-POLL_SECONDS = 1
+POLL_SECONDS = 3
 MILLION = 10**6
 DATABASE_METERS = """
     SELECT pg_database_size(datname) / 1024.0, pg_wal_lsn_diff(pg_current_wal_lsn(), '0/0') / 1024,
