@@ -149,7 +149,7 @@ def _strays(
     found = {}
     for ink, lines in zip(inks, _compared(inks, seen, device), strict=True):
         field, other = ink.field, _OTHER[ink.field.main_script]
-        if ScriptChoice(other, is_clear=True) not in (line.choice for line in lines):
+        if all(line.choice.script != other for line in lines):
             continue
         reading = " ".join(plain_reading(field, line.lattices[line.choice.script]) for line in lines)
         if comparable(plain_digits(reading)) != comparable(plain_digits(results[field.name].text)):

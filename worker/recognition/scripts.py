@@ -34,21 +34,33 @@ def choose_script(field: Field, line: np.ndarray, latin: Lattice, devanagari: La
     latin_path, path = latin.best_path(), devanagari.best_path()
     # A Latin month name is strange to the Devanagari recognizer, and shows the script by itself.
     names_month = any(word.lower() in MONTHS[field.calendar] for word in re.findall("[A-Za-z]+", latin_path))
-    if not has_devanagari(path) or (field.type == "date" and names_month):
+    if field.type == "email" or (field.type == "date" and names_month):
         return ScriptChoice("latin", is_clear=True)
     gain = sureness(devanagari) - sureness(latin)
     letters = sum(map(str.isalpha, path))
-    if letters and (field.type not in NUMERIC_TYPES or 2 * letters > sum(map(str.isdigit, path))):
-        leaning = gain + SETTINGS.headline_weight * (headline_fraction(line) - SETTINGS.even_headline)
-        return ScriptChoice("devanagari" if leaning > 0 else "latin", abs(leaning) > SETTINGS.clear_leaning)
-    # The Devanagari recognizer knows both sets of digits, so it can weigh one against the other.
+    if field.type in NUMERIC_TYPES:
+        is_number = 2 * letters <= sum(map(str.isdigit, path))
+    else:
+        # The Devanagari recognizer reads many an English word as digits, but not surely.
+        is_sure = gain > 0 and sureness(devanagari) > SETTINGS.sure_of_script
+        is_number = not letters and (is_sure or not any(map(str.isalpha, latin_path)))
+    if is_number:
+        return _choose_digits(field, latin_path, devanagari, gain)
+    leaning = gain + SETTINGS.headline_weight * (headline_fraction(line) - SETTINGS.even_headline)
+    script: Script = "devanagari" if leaning > 0 and letters else "latin"
+    return ScriptChoice(script, abs(leaning) > SETTINGS.clear_leaning or not letters)
+
+
+def _choose_digits(field: Field, latin_path: str, devanagari: Lattice, gain: float) -> ScriptChoice:
+    """The Devanagari recognizer knows both sets of digits, so it can weigh one against the other."""
     digits, lead = devanagari_digits(field, devanagari, latin_path)
-    is_same = comparable(plain_digits(digits)) == comparable(latin_path)
-    if gain < -SETTINGS.clear_leaning:
+    lead += SETTINGS.weight_of_sureness * gain
+    if not has_devanagari(digits):
         return ScriptChoice("latin", is_clear=True)
-    return ScriptChoice(
-        "devanagari" if lead > 0 else "latin", is_same or abs(lead) > SETTINGS.devanagari_lead
-    )
+    is_same = comparable(plain_digits(digits)) == comparable(latin_path)
+    if lead > SETTINGS.devanagari_lead:
+        return ScriptChoice("devanagari", is_same or lead > SETTINGS.clear_devanagari_lead)
+    return ScriptChoice("latin", is_same or lead < -SETTINGS.clear_latin_lead)
 
 
 def is_plainly_devanagari(lattice: Lattice) -> bool:

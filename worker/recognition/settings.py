@@ -136,8 +136,13 @@ class Settings:
     """Of their sum, toward one script. Nearer to 0, a field that takes either is flagged."""
     sure_of_script: float = 0.9
     """The sureness from which a set script is not questioned."""
+    weight_of_sureness: float = 10
+    """In nats, against the lead that the Devanagari recognizer gives its own digits."""
     devanagari_lead: float = math.log(50)
-    """The lead of one set of digits over the other from which the choice is clear."""
+    """The lead from which digits count as Devanagari ones."""
+    clear_latin_lead: float = 2
+    clear_devanagari_lead: float = 10
+    """It takes more to be sure of Devanagari ones: a plain 8 or 9 often passes for ४ or १."""
     plain_length: int = 3
     """The Devanagari characters that it takes to question a form with no sign of Nepali."""
     sure_of_a_word: float = 0.6
