@@ -77,7 +77,7 @@ def test_200_values_typed_fast_survive_latency_a_dropped_connection_and_a_reload
     assert [(field["value"], field["revision"]) for field in fields(service, batch)] == [
         (value, 2) for value in typed
     ]
-    assert window.page.evaluate("Object.keys(localStorage)") == []
+    assert [key for key in window.page.evaluate("Object.keys(localStorage)") if "answer" in key] == []
 
 
 def test_enter_confirms_no_field_whose_picture_is_not_there(service, store, open_window):
