@@ -173,13 +173,15 @@ def test_a_screenful_is_confirmed_with_one_key_once_the_odd_ones_are_fixed(servi
 def test_a_click_in_the_grid_hits_although_its_cell_unfolds(service, store, open_window):
     reason = {"reason": "Something is amiss with this field, and it takes a long sentence to say what. " * 2}
     reading = doubtful("1234", "1284").model_copy(update=reason | {"reason_codes": ["hidden"]})
-    batch = add_batch(store, add_template(store, "clicks", ["code"]), [{"code": reading}] * 2)
+    batch = add_batch(
+        store, add_template(store, "clicks", ["other", "code"]), [{"other": reading, "code": reading}]
+    )
     window = open_window(f"/batches/{batch}/review?view=grid")
-    expect(window.page.locator(".grid-cell.seen")).to_have_count(2)
+    expect(window.page.locator(".grid-cell.seen")).to_have_count(2)  # Short columns share a screen.
     window.page.locator(".reading").last.click()
     window.page.keyboard.press("Control+Enter")
     window.is_at("All reviewed")
-    assert values(service, batch, "code") == ["1234", "1284"]
+    assert [field["value"] for field in fields(service, batch)] == ["1234", "1284"]
 
 
 def test_a_cell_is_shown_with_its_row_and_the_template_with_its_figures(service, store, open_window):

@@ -189,7 +189,8 @@ def export_register(
     def row(loaded: forms.FormValues) -> _RegisterSheetRow:
         form = loaded.form
         shown = _RegisterSheetRow.of(loaded, form.id, name, *further(form).values())
-        shown.fields = _renamed(shown.fields, headings.get(form.template_version_id or 0, {}))
+        if form.template_version_id != lineage.newest_id:
+            shown.fields = _renamed(shown.fields, headings.get(form.template_version_id or 0, {}))
         return shown
 
     records: Iterable[ExportedForm]

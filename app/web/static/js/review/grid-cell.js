@@ -10,9 +10,10 @@ const OTHER_ANSWERS = { illegible: "Illegible", ask: "Ask a colleague", skip: "S
 /** These say no more than that the field is doubtful, which all in the grid are. */
 const PLAIN_DOUBTS = new Set(["low_confidence", "two_readings", "always_reviewed", "unconfirmed_devanagari"]);
 
-export function gridCell(item, letter, typedNearby) {
+export function gridCell(item, letter, { typedNearby, isAmongOthers }) {
   const { definition, field, picture } = item;
-  const title = item.column === item.name ? source(item) : `${caption(definition)}, ${source(item)}`;
+  const isNamedAbove = item.column === item.name && !isAmongOthers;
+  const title = isNamedAbove ? source(item) : `${caption(definition)}, ${source(item)}`;
   const editor = editorOf(item, `${letter.toUpperCase()}: ${title}`, { isCompact: true, typedNearby });
   const [tone, reason] = reasonOf(item) ?? [];
   const isPlain =

@@ -35,6 +35,24 @@ function layout(stage, { definition }) {
   return { columns, count: columns * Math.min(rows, Math.floor(LETTERS.length / columns)) };
 }
 
+/** The first column, as far as it fits. Short ones of its kind follow while they fit whole. */
+function screenful(stage, ahead) {
+  const [first, ...later] = Map.groupBy(ahead, ({ column }) => column).values();
+  let fit = layout(stage, first[0]);
+  const items = first.slice(0, fit.count);
+  for (const column of later) {
+    const own = layout(stage, column[0]);
+    const next = own.columns < fit.columns ? own : fit;
+    const isAlike = isMark(column[0].definition) === isMark(first[0].definition);
+    if (!isAlike || items.length + column.length > next.count) break;
+    fit = next;
+    items.push(...column);
+  }
+  return { items, columns: fit.columns };
+}
+
+const titleOf = ({ column, name, definition }) => (column === name ? caption(definition) : columnTitle(column));
+
 export function gridStage({ queue, stage, view, move, redraw }) {
   const screenfuls = [];
   let shown = null;
@@ -43,13 +61,15 @@ export function gridStage({ queue, stage, view, move, redraw }) {
 
   function draw() {
     if (shown) return;
-    const [first] = queue.ahead;
-    const { columns, count } = layout(stage, first);
-    const items = queue.ahead.filter(({ column }) => column === first.column).slice(0, count);
+    const { items, columns } = screenful(stage, queue.ahead);
+    const titles = [...new Set(items.map(titleOf))];
     const cells = items.map((item, index) =>
-      gridCell(Object.assign(item, { wasShown: true }), LETTERS[index], typedNearby),
+      gridCell(Object.assign(item, { wasShown: true }), LETTERS[index], {
+        typedNearby: () => typedIn(item.column),
+        isAmongOthers: titles.length > 1,
+      }),
     );
-    const title = first.column === first.name ? caption(first.definition) : columnTitle(first.column);
+    const title = titles.length > 1 ? `${titles[0]} … ${titles.at(-1)}` : titles[0];
     const list = h(
       "ul.grid",
       { tabindex: 0, "aria-label": `${title}: ${counted(cells.length, "field")}` },
@@ -91,9 +111,9 @@ export function gridStage({ queue, stage, view, move, redraw }) {
     list.focus({ preventScroll: true });
   }
 
-  const typedNearby = () =>
+  const typedIn = (column) =>
     (shown?.cells ?? [])
-      .filter((cell) => cell.isChanged())
+      .filter((cell) => cell.item.column === column && cell.isChanged())
       .map((cell) => cell.editor.value())
       .filter(Boolean);
 
