@@ -25,7 +25,6 @@ import numpy as np
 from app.training.capture import scan
 from app.training.synthetic.filling import Entry, filled_form
 from model.linesets import Line, read_line_set
-from model.recognizer import load_recognizer
 from model.training.samples import scanned_ink
 from templates_forms.rosters import with_rosters
 from templates_forms.schema import Check, Field, Template
@@ -49,14 +48,18 @@ class Person(NamedTuple):
 
 
 def block_names() -> list[Line]:
-    """Without the pictures that show a printed caption, which their labels leave out."""
-    lines = read_line_set(DATA / "handwriting/eval/school-names.parquet")
-    lattices = load_recognizer("latin").run([line.pixels() for line in lines])
-    return [
-        line
-        for line, lattice in zip(lines, lattices, strict=True)
-        if not any(caption in lattice.best_path().upper() for caption in ("NOM", ":"))
-    ]
+    """Those that stand alone in their pictures. Labels leave out a caption and bits of other lines."""
+    return [line for line in read_line_set(DATA / "handwriting/eval/school-names.parquet") if is_alone(line)]
+
+
+def is_alone(line: Line) -> bool:
+    ink = line.pixels() < 150
+    rows, columns = np.flatnonzero(ink.any(axis=1)), np.flatnonzero(ink.any(axis=0))
+    if not len(rows) or np.diff(rows).max(initial=1) > 1:
+        return False
+    # A printed caption adds shapes that no letter of the label accounts for.
+    heights = cv2.connectedComponentsWithStats(ink.view(np.uint8))[2][1:, cv2.CC_STAT_HEIGHT]
+    return bool(np.count_nonzero(heights > 4) <= len(line.text) + 1 and len(columns) > 4 * len(line.text))
 
 
 def people(count: int, random: Random) -> tuple[list[Person], list[Person]]:
@@ -74,8 +77,14 @@ def people(count: int, random: Random) -> tuple[list[Person], list[Person]]:
     return listed, strangers
 
 
+def cropped(image: np.ndarray) -> np.ndarray:
+    """To the dark ink, without the pale remains of print around it."""
+    x, y, width, height = cv2.boundingRect((image < (int(image.min()) + 510) // 3).view(np.uint8))
+    return np.pad(image[y : y + height, x : x + width], 3, constant_values=255)
+
+
 def in_a_row(lines: list[Line], gap: int) -> np.ndarray:
-    inks = [scanned_ink(line.pixels()) for line in lines]
+    inks = [scanned_ink(cropped(line.pixels())) for line in lines]
     sized = [cv2.resize(ink, (max(2, ink.shape[1] * 40 // len(ink)), 40)) for ink in inks]
     return np.hstack([np.pad(ink, ((0, 0), (0, gap))) for ink in sized])[:, :-gap]
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,16 @@ from templates_forms.rosters import Roster, roster_key
 from templates_forms.schema import Check, Field, Template
 from worker.assembly.settings import SETTINGS
 from worker.recognition import compare_texts, read_as, rivals_of
-from worker.results import FieldResult, flagged
+from worker.results import FieldResult, flagged, unflagged
+
+_OF_THE_INK = {
+    flag.code: flag.value
+    for flag in (
+        Flag.FAINT, Flag.PARTLY_FAINT, Flag.FAR_AWAY, Flag.SHARED_WRITING, Flag.STRUCK_OUT, Flag.RUNS_ON,
+        Flag.INK_LEFT_OVER, Flag.CROSSED_BY_LINE, Flag.STAMPED, Flag.BLOTTED, Flag.ONLY_A_STROKE,
+        Flag.RAISED_DIGITS, Flag.SLASH_IN_NUMBER,
+    )
+}  # fmt: skip
 
 
 class _Entry(NamedTuple):
@@ -69,6 +79,12 @@ def apply_roster(
         if not roster.keys[entry.column][rows[best]]:
             continue
         if is_chosen:
+            # The ink is in no doubt where it reads as the very entry of a row that clean ink points to.
+            if fit.gaps[best] == 0 and any(
+                other is not entry and not _OF_THE_INK.keys() & set(other.result.reason_codes)
+                for other in entries
+            ):
+                result = unflagged(result, _OF_THE_INK.items())
             result = (
                 result if entry.is_settled else read_as(entry.field, result, text, confidence, listed=True)
             )
@@ -93,9 +109,12 @@ def _filled(text: str, confidence: float) -> FieldResult:
 
 def _shortlist(roster: Roster, entries: Sequence[_Entry]) -> list[int]:
     """The rows nearest to the readings, in all fields together and in each alone. Equal rows stand once."""
+    near = _roughly_near(roster, entries)
     # A digit that differs tells more than a letter, which is more often misread.
     distances = [
-        process.cdist([entry.key], roster.keys[entry.column], scorer=Levenshtein.distance)[0]
+        process.cdist(
+            [entry.key], [roster.keys[entry.column][row] for row in near], scorer=Levenshtein.distance
+        )[0]
         * (SETTINGS.weight_of_a_digit if entry.key.isdigit() else 1)
         for entry in entries
     ]
@@ -106,7 +125,33 @@ def _shortlist(roster: Roster, entries: Sequence[_Entry]) -> list[int]:
             alone.astype(np.int64) * (together.max() + 1) + together, SETTINGS.roster_rows_by_field
         )
     columns = [*(roster.keys[entry.column] for entry in entries), *roster.fills]
-    return list({tuple(column[row] for column in columns): row for row in reversed(rows)}.values())
+    return list({tuple(column[near[at]] for column in columns): near[at] for at in reversed(rows)}.values())
+
+
+def _roughly_near(roster: Roster, entries: Sequence[_Entry]) -> list[int]:
+    """The rows of a long list that share the most pairs of characters with the readings."""
+    differing = [
+        np.bitwise_count(_pairs_of_column(roster, entry.column) ^ _pairs([entry.key])).astype(np.int32)
+        for entry in entries
+    ]
+    together = np.sum(differing, axis=0)
+    rankings = [together, *(alone * 1000 + together for alone in differing)]
+    return sorted({row for ranking in rankings for row in _least(ranking, SETTINGS.roster_rows_compared)})
+
+
+@lru_cache(maxsize=16)
+def _pairs_of_column(roster: Roster, column: int) -> np.ndarray:
+    return _pairs(roster.keys[column])
+
+
+def _pairs(keys: Sequence[str]) -> np.ndarray:
+    """For each key, one of 64 bits for each pair of neighbouring characters at its start."""
+    bits, before = np.zeros(len(keys), np.uint64), np.zeros(len(keys), np.uint32)
+    for codes in np.array(keys, "U32").view(np.uint32).reshape(len(keys), -1).T:
+        hashes = (before * 131 + codes) * np.uint32(2654435761) >> 26
+        bits |= np.uint64(1) << hashes.astype(np.uint64)
+        before = codes
+    return bits
 
 
 def _least(values: np.ndarray, count: int) -> list[int]:

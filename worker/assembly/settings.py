@@ -69,6 +69,8 @@ class Settings:
     """How often a wrong reading still agrees: Latin letters show no vowel length."""
 
     # Rosters
+    roster_rows_compared: int = 1000
+    """Rows whose edits from a reading are counted, for each field and for all together."""
     roster_rows: int = 16
     """Rows that are weighed against the image for being near in all fields together."""
     roster_rows_by_field: int = 6
@@ -85,9 +87,9 @@ class Settings:
     """Added for each letter of the entry."""
     tolerance_when_backed: float = 3
     """Added where the other fields point to the row by themselves."""
-    tolerance_of_a_scrawl: float = 4
+    tolerance_of_a_scrawl: float = 2
     """Added then too, for each nat by which even the best free reading is unclear."""
-    most_tolerance_a_letter: float = 1.5
+    most_tolerance_a_letter: float = 0.5
     """The limit of that, which is nothing for digits."""
     worth_offering: float = 1e6
     """The odds of a stranger up to which the nearest row is offered to the clerk."""
