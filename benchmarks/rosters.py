@@ -83,8 +83,14 @@ def cropped(image: np.ndarray) -> np.ndarray:
     return np.pad(image[y : y + height, x : x + width], 3, constant_values=255)
 
 
-def in_a_row(lines: list[Line], gap: int) -> np.ndarray:
-    inks = [scanned_ink(cropped(line.pixels())) for line in lines]
+def without_box(image: np.ndarray) -> np.ndarray:
+    """Many digits have the edges of their printed box in the picture."""
+    rim = round(0.09 * len(image))
+    return image[rim:-rim, rim:-rim]
+
+
+def in_a_row(images: list[np.ndarray], gap: int) -> np.ndarray:
+    inks = [scanned_ink(cropped(image)) for image in images]
     sized = [cv2.resize(ink, (max(2, ink.shape[1] * 40 // len(ink)), 40)) for ink in inks]
     return np.hstack([np.pad(ink, ((0, 0), (0, gap))) for ink in sized])[:, :-gap]
 
@@ -107,10 +113,10 @@ def written_by(everyone: list[Person], random: Random) -> list[dict[str, FieldRe
         digits[line.text].append(line)
     entries = []
     for person in everyone:
-        roll = in_a_row([random.choice(digits[digit]) for digit in person.roll], 7)
+        roll = in_a_row([without_box(random.choice(digits[digit]).pixels()) for digit in person.roll], 7)
         entries += [
             Entry(person.roll, KEYS["roll"], [roll]),
-            Entry(person.student, KEYS["student"], [in_a_row(list(person.names), 30)]),
+            Entry(person.student, KEYS["student"], [in_a_row([line.pixels() for line in person.names], 30)]),
         ]
     results = read_entries(entries, random)
     return [{name: next(results) for name in KEYS} for _ in everyone]
@@ -138,7 +144,9 @@ def report(listed: list[Person], forms: list[dict[str, FieldResult]], random: Ra
         if not result.needs_review
     ]
     alone = sum(not result.needs_review for form in forms[:count] for result in form.values())
-    strangers = sum(any(not result.needs_review for result in form.values()) for form in weighed[count:])
+    strangers = sum(
+        any(each.text and not each.needs_review for each in form.values()) for form in weighed[count:]
+    )
     print(f"Without the roster, {alone} of {2 * count} fields of listed people pass")
     print(
         f"With it, {len(passed)} pass ({len(passed) / (2 * count):.1%}), and {passed.count(False)} are wrong"

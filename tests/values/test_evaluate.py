@@ -11,6 +11,7 @@ from app.evaluation.line_sets import LineRules
 from app.evaluation.scoring import EvaluationError, Item, error_curve, summarize
 from app.evaluation.truth import read_truth
 from templates_forms.loading import BUNDLED
+from tests.files.helpers import inkrow
 from tests.values.helpers import make_field, make_template, typed
 
 
@@ -83,3 +84,28 @@ def test_a_form_folder_with_a_refused_page_and_its_report(tmp_path):
     assert "&lt;b&gt;12" in report
     assert "data:image/jpeg" in report
     assert "<polyline" in report
+
+
+def test_confirmed_rows_are_a_memory_in_order_and_on_the_command_line(tmp_path, monkeypatch):
+    monkeypatch.delenv("INKROW_SECOND_READER", raising=False)
+    blank = np.array(Image.open(BUNDLED / "admission" / "blank.png").convert("L"))
+    blank[700:900, 200:900] = 255
+    template = make_template(make_field("number", "ph", box=(220, 750, 400, 80)))
+    (tmp_path / "template.json").write_text(template.model_dump_json())
+    cv2.imwrite(str(tmp_path / "blank.png"), blank)
+    writing = typed("73")
+    blank[755 : 755 + len(writing), 240 : 240 + writing.shape[1]] = writing
+    (tmp_path / "pages").mkdir()
+    cv2.imwrite(str(tmp_path / "pages" / "a.png"), blank)
+    # The one page stands for each form, and only its last label is true.
+    earlier = "file,ph\n" + "".join(f"a.png,{6 + step / 10:.1f}\n" for step in range(15))
+    (tmp_path / "earlier.csv").write_text(earlier)
+    (tmp_path / "truth.csv").write_text(earlier + "a.png,73\n")
+
+    report = json.loads(evaluate(tmp_path, "--in-order", "--json"))
+    items = report["sets"][0]["items"]
+    assert list(report["helps"]) == ["No help", "Memory"]
+    assert ["almost never" in (each["reason"] or "") for each in (items[0], items[-1])] == [False, True]
+    done = inkrow("read", ".", "pages", "--confirmed", "earlier.csv", "--format", "jsonl", cwd=tmp_path)
+    field = json.loads(done.stdout)["fields"]["ph"]
+    assert (field["value"], field["reason_codes"]) == ("73", ["unusual_shape"])

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.reading.confirmed import load_knowledge
+from inkrow_core.flags import Flag
 from templates_forms.rosters import with_rosters
 from templates_forms.textfiles import TextFileError
 from templates_forms.values.amounts import amount_in_words
@@ -18,7 +19,7 @@ from worker.assembly import Knowledge, weigh_again
 from worker.assembly.weighing import weigh_fields
 from worker.recognition import Memory
 from worker.recognition.stored import stored_json
-from worker.results import PageResult
+from worker.results import PageResult, flagged
 
 
 def knowing(template, name, texts):
@@ -126,6 +127,21 @@ def test_a_spreadsheets_format_is_no_part_of_a_roll_number(roll):
     template = class_form(f"roll;student;section\n{roll};Om Rai;C".encode())
     form = weighed(template, roll=["1204"], student=["Om Rai"])
     assert [result.value for result in form.values()] == ["1204", "Om Rai", "C"]
+
+
+def test_a_long_list_finds_its_row_and_settles_a_doubt_about_ink():
+    rows = "".join(f"{5000 + at},Ram {at:x} Rai,D\n" for at in range(4000))
+    template = class_form((CLASS + rows).encode())
+    results = {
+        "roll": flagged(judged(template.field("roll"), "117"), Flag.FAINT),
+        "student": judged(template.field("student"), "Hari Ol", {"l": 0.6, "i": 0.4}),
+    }
+    form = weigh_fields(template, results)
+    assert [(each.value, each.needs_review) for each in form.values()] == [
+        (value, False) for value in ("117", "Hari Oli", "C")
+    ]
+    both_struck = {name: flagged(result, Flag.STRUCK_OUT) for name, result in results.items()}
+    assert "struck_out" in weigh_fields(template, both_struck)["roll"].reason_codes
 
 
 def test_a_workbook_is_a_roster_too():

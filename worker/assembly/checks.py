@@ -26,7 +26,12 @@ def apply_checks(
     reasons: dict[str, list[Reason]] = defaultdict(list)
     for names, reason in broken_checks(template, {name: result.value for name, result in fields.items()}):
         for name in names:
-            reasons[name].append(reason)
+            # Readings that fit no row as they stand may still be near two.
+            if (
+                reason.flag is not Flag.NOT_ON_ROSTER
+                or Flag.ROSTER_UNSURE.code not in fields[name].reason_codes
+            ):
+                reasons[name].append(reason)
     checked = {}
     for name, result in fields.items():
         field = template.field(name)
