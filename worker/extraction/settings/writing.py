@@ -197,15 +197,15 @@ class FigureSettings:
     """Fraction of the height of the digit before them that they stay under."""
     raised_by: float = 0.3
     """Fraction of that height by which they stand above its foot."""
-    struck_width: tuple[float, float] = (0.75, 2.8)
+    struck_width: tuple[float, float] = (0.6, 2.8)
     """Of its height: the least and the most that a digit with a stroke through it is wide."""
     strike_band: float = 1.5
     """Pixels beside a strike that still count as its own."""
-    struck_side: float = 0.15
+    struck_side: float = 0.12
     """Fraction of the digit that lies on each side of a strike."""
     struck_body: float = 0.35
     """The digit's extent along the strike, as a fraction of that across it."""
-    overshoot: float = 0.08
+    overshoot: float = 0.07
     """In the same unit, how far a strike passes the digit at both ends."""
     lone_overshoot: float = 0.2
     """The same where no other digit stands beside it, as one would in a correction."""
