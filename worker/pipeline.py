@@ -9,14 +9,14 @@ import numpy as np
 from inkrow_core.flags import Flag, Reason
 from model.recognizer import Device, load_cell_reader, load_recognizer
 from worker.extraction import Extracted, FieldInk, extract_fields, lift_writing
-from worker.imaging.filters import Pyramid
 from worker.imaging.geometry import Box
+from worker.imaging.steady import Picture, as_it_came, steadied
 from worker.imaging.warp import Warp, corners
 from worker.pages import Scan
 from worker.pages.dithering import undithered
 from worker.prepared import PreparedPage, PreparedTemplate, prepare_template
 from worker.recognition import read_written_fields
-from worker.registration import Blank, Refused, find_form, register_forms
+from worker.registration import Blank, Refused, Registered, find_form, register_forms
 from worker.results import FieldResult, PageResult, explained, flagged
 
 __all__ = ["PageOutcome", "PreparedTemplate", "lift_page", "prepare_template", "read_page"]
@@ -54,12 +54,12 @@ def read_page(
     The picture comes from `worker.pages`, and the results go on to `worker.assembly`.
     """
     scan = image if isinstance(image, Scan) else Scan(image)
-    picture, known = Pyramid(undithered(scan.grey)), _by_blank(templates)
-    colour = None if scan.colour is None else Pyramid(scan.colour)
+    known = _by_blank(templates)
     titles = [each.template.title or each.template.name for each in templates]
+    picture, forms = _registered(scan, tuple(known), titles, device)
 
     outcomes = []
-    for registered in register_forms(picture, tuple(known), titles, device):
+    for registered in forms:
         if isinstance(registered, Refused):
             result = PageResult(
                 file=file, page=page, status=registered.status, **explained(registered.reason)
@@ -67,19 +67,40 @@ def read_page(
             outcomes.append(PageOutcome(result, None, _in_fractions(registered.outline, picture)))
             continue
         form, warp = known[registered.blank], registered.page.warp
-        extracted = extract_fields(registered.page, form.layout, colour, scan.typed, device)
+        extracted = extract_fields(registered.page, form.layout, picture.colour, scan.typed, device)
         written = read_written_fields(extracted.writing, form.template, device)
 
         result = _page_result(form, extracted, written, registered.doubt, file, page, device)
-        aligned = warp.whole_view(colour or picture, 1, outside=128) if keep_image else None
+        aligned = warp.whole_view(picture.colour or picture.grey, 1, outside=128) if keep_image else None
         outcomes.append(PageOutcome(result, aligned, _in_fractions(_outline(form, warp), picture)))
     return dataclasses.replace(outcomes[0], others=outcomes[1:])
+
+
+def _registered(
+    scan: Scan, blanks: tuple[Blank, ...], titles: list[str], device: Device
+) -> tuple[Picture, list[Registered | Refused]]:
+    """A form that was fed upside down is turned pixel for pixel, so that it reads as it would upright."""
+    grey = undithered(scan.grey)
+    # The places of typed values are given on the picture as it came.
+    picture = as_it_came(grey, scan.colour) if scan.typed else steadied(grey, scan.colour)
+    forms = register_forms(picture.grey, blanks, titles, device)
+    if (
+        not scan.typed
+        and len(forms) == 1
+        and isinstance(forms[0], Registered)
+        and forms[0].page.warp.is_upside_down()
+    ):
+        turned = steadied(grey, scan.colour, turn=True)
+        again = register_forms(turned.grey, blanks, titles, device)
+        if all(isinstance(form, Registered) for form in again):
+            return turned, again
+    return picture, forms
 
 
 def lift_page(image: np.ndarray, template: PreparedTemplate) -> list[FieldInk] | None:
     """The writing of a page's fields, unread. None if the page is not of the template's form."""
     known = _by_blank([template])
-    found = find_form(Pyramid(undithered(image)), tuple(known), "cpu")
+    found = find_form(steadied(undithered(image)).grey, tuple(known), "cpu")
     if found is None or found.verdict.refusal:
         return None
     return lift_writing(found.page, known[found.blank].layout)
@@ -96,8 +117,8 @@ def _outline(form: PreparedPage, warp: Warp) -> np.ndarray:
     return warp.to_page(corners(area.widened(margin, margin)))
 
 
-def _in_fractions(points: np.ndarray | None, picture: Pyramid) -> list[tuple[float, float]] | None:
-    return None if points is None else [(x / picture.width, y / picture.height) for x, y in points.tolist()]
+def _in_fractions(points: np.ndarray | None, picture: Picture) -> list[tuple[float, float]] | None:
+    return None if points is None else [(x, y) for x, y in picture.in_fractions(points).tolist()]
 
 
 def _page_result(

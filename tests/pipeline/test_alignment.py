@@ -232,3 +232,15 @@ def test_a_box_of_any_size_and_place_finds_no_writing_on_an_unfilled_form(fields
     result = drawn.read(drawn.blank_page(), drawn.template_of(blank, fields=fields, title=None))
     assert len(result.fields) == len(fields)
     assert all(field.text in ("", "0") or field.needs_review for field in result.fields.values())
+
+
+def test_a_scan_that_is_moved_or_fed_upside_down_reads_exactly_the_same():
+    page = drawn.blank_page()
+    drawn.write(page, "Moved by a hair 1.5", 320, 238)
+    page = scan(page)
+    first = read_page(page, [drawn.library()], file="", page=1)
+    moved = read_page(np.roll(page, (2, 1), (0, 1)), [drawn.library()], file="", page=1)
+    turned = read_page(page[::-1, ::-1].copy(), [drawn.library()], file="", page=1)
+    assert first.result.fields["boxed"].text
+    assert moved.result.fields == first.result.fields == turned.result.fields
+    assert np.allclose(1 - np.array(turned.outline), first.outline)

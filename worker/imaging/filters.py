@@ -5,6 +5,8 @@ import functools
 import cv2
 import numpy as np
 
+from worker.imaging.geometry import Box
+
 _LEVELS = np.arange(256)
 
 
@@ -88,7 +90,9 @@ class Pyramid:
     It may be in colour.
     """
 
-    def __init__(self, image: np.ndarray) -> None:
+    def __init__(self, image: np.ndarray, landmark: tuple[int, int] | None = None) -> None:
+        self.landmark = landmark
+        """A pixel that is tied to what the image shows; see `worker.imaging.steady`."""
         self._levels = [image]
         self.height, self.width = image.shape[:2]
         self.long_side = max(self.height, self.width)
@@ -106,9 +110,11 @@ class Pyramid:
                 self._levels.append(halve(self._levels[-1]))
         return self._levels[index], 2**index
 
-    def scaled(self, scale: float) -> np.ndarray:
-        """The whole image, where a point at (x, y) from the corner moves to (x, y) times `scale`."""
+    def scaled(self, scale: float, part: Box[int] | None = None) -> np.ndarray:
+        """The image or a part, where a point at (x, y) from its corner moves to (x, y) times `scale`."""
         level, factor = self.level_for(1 / scale)
+        if part:
+            level = level[Box(*(side // factor for side in part)).window]
         if min(level.shape[:2]) * scale * factor < 1:
             return level[:1, :1]
         return cv2.resize(level, None, fx=scale * factor, fy=scale * factor, interpolation=cv2.INTER_LINEAR)

@@ -73,6 +73,11 @@ class Warp:
         u, v = (a * x + b * y + c) / depth, (d * x + e * y + f) / depth
         return math.hypot(a - g * u, d - g * v) / abs(depth), math.hypot(b - h * u, e - h * v) / abs(depth)
 
+    def is_upside_down(self) -> bool:
+        top, bottom = self.to_page(np.array([(0.5, 0.25), (0.5, 0.75)]) * self.size)
+        across, down = bottom - top
+        return bool(down < -abs(across))
+
     def on_page(self, page: Pyramid, points: np.ndarray) -> np.ndarray:
         """Which of the blank's points the picture holds."""
         places = self.to_page(points)

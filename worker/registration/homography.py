@@ -14,6 +14,7 @@ import numpy as np
 from worker.imaging.filters import Pyramid
 from worker.imaging.geometry import Box
 from worker.imaging.paper_outline import find_sheet
+from worker.imaging.steady import steady_window
 from worker.imaging.warp import Warp, corners, transform
 from worker.registration.features import Features, find_features, match_features
 from worker.registration.settings import SETTINGS
@@ -36,7 +37,9 @@ def blank_features(blank: Pyramid, fine: bool) -> Features:
 
 def looks_at(page: Pyramid) -> Iterator[Look]:
     """Ever more costly views of the page. Nearly every page is settled by the first."""
-    yield Look(_upright_features(page, 860, count=800, levels=3))
+    window, scale = steady_window(page), 860 / page.long_side
+    to_full = np.array([[1 / scale, 0, window.left], [0, 1 / scale, window.top], [0, 0, 1]])
+    yield Look(find_features(page.scaled(scale, window), to_full, count=800, levels=3))
     sheet = find_sheet(page)
     if sheet is not None:
         # Perspective hides which side of the sheet is the long one.
