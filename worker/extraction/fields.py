@@ -147,5 +147,7 @@ def _without_overlays(
 
 
 def _doubted(result: FieldResult, flag: Flag) -> FieldResult:
+    if Flag.CUT_OFF.code in result.reason_codes:
+        return result
     confidence = min(result.confidence, SETTINGS.doubted_confidence)
     return flagged(result.model_copy(update={"confidence": confidence}), flag)

@@ -51,7 +51,7 @@ def inspect_frame(
         columns = np.flatnonzero(wanted.max(axis=0))
         gone = found.max(axis=0)[columns] == 0
         wide = min(LIFTING.hiding_gap * line, 0.7 * (right - left))
-        gaps = [columns[end - 1] - columns[start] for start, end in runs(gone)]
+        gaps = [int(columns[end - 1] - columns[start]) for start, end in runs(gone)]
         # A line that was printed too pale is gone here and there all along.
         broken |= max(gaps, default=0) >= (wide if len(gaps) < 4 else 3 * wide)
         lost.append(gone)
