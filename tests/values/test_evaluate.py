@@ -96,16 +96,16 @@ def test_confirmed_rows_are_a_memory_in_order_and_on_the_command_line(tmp_path, 
     writing = typed("73")
     blank[755 : 755 + len(writing), 240 : 240 + writing.shape[1]] = writing
     (tmp_path / "pages").mkdir()
-    cv2.imwrite(str(tmp_path / "pages" / "a.png"), blank)
-    # The one page stands for each form, and only its last label is true.
-    earlier = "file,ph\n" + "".join(f"a.png,{6 + step / 10:.1f}\n" for step in range(15))
-    (tmp_path / "earlier.csv").write_text(earlier)
-    (tmp_path / "truth.csv").write_text(earlier + "a.png,73\n")
+    for name in ("a.png", "b.png"):
+        cv2.imwrite(str(tmp_path / "pages" / name), blank)
+    (tmp_path / "truth.csv").write_text("file,ph\na.png,7.1\nb.png,73\n")
+    (tmp_path / "earlier.csv").write_text("ph\n" + "".join(f"{6 + step / 10:.1f}\n" for step in range(15)))
 
     report = json.loads(evaluate(tmp_path, "--in-order", "--json"))
-    items = report["sets"][0]["items"]
+    first, second = report["sets"][0]["items"]
     assert list(report["helps"]) == ["No help", "Memory"]
-    assert ["almost never" in (each["reason"] or "") for each in (items[0], items[-1])] == [False, True]
-    done = inkrow("read", ".", "pages", "--confirmed", "earlier.csv", "--format", "jsonl", cwd=tmp_path)
+    assert first["text"] == second["text"] == "73"
+    assert second["confidence"] < first["confidence"]
+    done = inkrow("read", ".", "pages/a.png", "--confirmed", "earlier.csv", "--format", "jsonl", cwd=tmp_path)
     field = json.loads(done.stdout)["fields"]["ph"]
     assert (field["value"], field["reason_codes"]) == ("73", ["unusual_shape"])
