@@ -81,7 +81,7 @@ def test_a_close_choice_of_digits_matters_only_where_it_changes_the_value():
     assert choice("98", "१४") == ("devanagari", True)
     assert choice("2", {"२": 0.6, "2": 0.4}) == ("latin", True)
     assert choice("9", {"१": 0.995, "9": 0.005}) == ("devanagari", False)
-    assert choice("9", {"१": 0.6, "9": 0.4}) == ("latin", False)
+    assert choice("9", {"१": 0.9, "9": 0.1}) == ("latin", False)
 
 
 def test_a_listed_place_is_given_in_the_script_that_it_was_written_in():
