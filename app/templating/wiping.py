@@ -13,13 +13,15 @@ from worker.imaging.filters import grow, kernel
 
 SHORTEST_RULE = 1.3
 """In units: the side of a comb's box. A pen stroke may be as long, but it ends inside the place wiped."""
-LONGER_THAN_A_LETTER, WITHIN_A_WORD, BETWEEN_WORDS = 2.4, 0.6, 1.0
+LONGER_THAN_A_LETTER, WITHIN_A_WORD, BETWEEN_WORDS = 2.4, 0.6, 1.6
 """In units."""
 SMALLEST_BOX, LARGEST_BOX = 0.7, 3.2
 """In units."""
 CLEAR_PRINT = 160
 TALLER_THAN_TYPE = 1.35
 """A handwritten word's tallest letter, against the page's usual letter."""
+UNEVEN_SHARE = 0.4
+"""The share of a phrase's ink that is in uneven words, if it is handwritten."""
 BOLDEST_WRITING = 0.2
 """The width of a stroke, against the height of its letter."""
 
@@ -102,10 +104,14 @@ def likely_writing(blank: np.ndarray) -> np.ndarray:
         members[int((row.crop(words) * row.crop(loose)).max())].append(letter)
     is_slender = np.array([_is_slender(word, layers.darkness, body_type) for word in members])
     is_uneven = np.array([bool(word) and not _is_set_in_line(word) for word in members])
-    # A neat word goes with the uneven one beside it.
-    phrases = cv2.dilate(is_slender[words].view(np.uint8), kernel(BETWEEN_WORDS * unit, 1))
-    written = _parts_touching(phrases, (is_slender & is_uneven)[words])
-    return np.asarray(written & is_slender[words] & loose)
+    # A neat word goes with the uneven ones beside it, and a short word of type with the even ones.
+    slender = is_slender[words] & loose.view(bool)
+    count, phrases = cv2.connectedComponents(
+        cv2.dilate(slender.view(np.uint8), kernel(BETWEEN_WORDS * unit, 1))
+    )
+    uneven_ink = np.bincount(phrases[slender & is_uneven[words]], minlength=count)
+    is_written = uneven_ink > UNEVEN_SHARE * np.bincount(phrases[slender], minlength=count)
+    return np.asarray(slender & is_written[phrases]).view(np.uint8)
 
 
 def writing_on_lines(blank: np.ndarray) -> list[Rect]:
@@ -136,8 +142,13 @@ def _is_set_in_line(letters: list[Rect]) -> bool:
     tallest = max(letter.height for letter in letters)
     whole = [letter for letter in letters if letter.height > tallest / 2]
     feet, heads = np.array([(letter.bottom, letter.y) for letter in whole]).T
-    in_line = [np.mean(np.abs(ends - np.median(ends)) <= 0.03 * tallest) for ends in (feet, heads)]
-    return bool(len(whole) >= 3 and in_line[0] >= 0.75 and in_line[1] >= 0.5)
+
+    def level(ends: np.ndarray, line: float) -> np.ndarray:
+        return np.asarray(np.abs(ends - line) <= 0.04 * tallest)
+
+    # Type stands on one line, and reaches that of the small letters or that of the tall ones.
+    in_line = level(heads, np.median(heads)) | level(heads, heads.min())
+    return bool(len(whole) >= 3 and level(feet, np.median(feet)).mean() >= 0.75 and in_line.mean() >= 0.5)
 
 
 def without(blank: np.ndarray, strokes: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.suggestions import LEAST_OVERLAP, TARGET, missed_fields, overlap
 from templates_forms.loading import load_template, parse_template
-from templates_forms.schema import Field
+from templates_forms.schema import Field, Table
 from templates_forms.suggest import suggest_from_files, suggest_template
 from templates_forms.suggest.naming import unique_name
 from templates_forms.suggest.shapes import Rect
@@ -18,7 +18,13 @@ from tests.web.blanks import Sheet, as_scanned, club_form, every_style
 
 
 def by_name(template):
-    return {field["name"]: field for field in template["fields"]}
+    """A table's cells go by their row's and column's captions, as `Sheet` names their places."""
+    cells = {
+        f"{cell.row_label}_{cell.column.name}".lower(): {"type": cell.type, "box": cell.box}
+        for table in template.get("tables", [])
+        for cell in Table.model_validate(table).as_cells()
+    }
+    return {field["name"]: field for field in template["fields"]} | cells
 
 
 def png(image):
@@ -68,7 +74,7 @@ def test_the_suggestion_is_a_valid_template_anchored_on_its_title(styles):
 def test_a_tilted_noisy_scan_gives_the_same_fields(styles, degrees, scale):
     places, content, _ = styles
     scan, matrix = as_scanned(content, degrees, scale)
-    found = [Rect(*field["box"]) for field in suggest_template(scan, "scan.png")["fields"]]
+    found = [Rect(*field["box"]) for field in by_name(suggest_template(scan, "scan.png")).values()]
     for name, (x, y, width, height) in places.items():
         left, top = matrix @ (x + width / 2, y + height / 2, 1) - (width * scale / 2, height * scale / 2)
         moved = Rect(left, top, width * scale, height * scale)
