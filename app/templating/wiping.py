@@ -56,7 +56,10 @@ def check_boxes(blank: np.ndarray) -> list[tuple[Rect, Rect]]:
         if SMALLEST_BOX * unit <= min(box[2:]) and max(box[2:]) <= LARGEST_BOX * unit:
             own = box.crop(straight)
             top, bottom, left, right = map(_line_depth, (own, own[::-1], own.T, own.T[::-1]))
-            if top and bottom and left and right:
+            # A heavy O or D has neighbours close by on both sides.
+            gap = round(0.3 * unit)
+            beside = [box._replace(x=x, width=gap).crop(ink).any() for x in (box.x - gap - 2, box.right + 2)]
+            if top and bottom and left and right and not all(beside):
                 inside = Rect(box.x + left, box.y + top, box.width - left - right, box.height - top - bottom)
                 boxes.append((box, inside.grown(-1)))
     return boxes
@@ -65,7 +68,7 @@ def check_boxes(blank: np.ndarray) -> list[tuple[Rect, Rect]]:
 def _line_depth(box: np.ndarray) -> int:
     """How far from the top a line along it ends; 0 if there is none, or if it is no thin line."""
     lines = runs(box.mean(axis=1) > 0.8)
-    return lines[0][1] if lines and lines[0][0] <= 2 and lines[0][1] < 0.3 * len(box) else 0
+    return lines[0][1] if lines and lines[0][1] < 0.3 * len(box) else 0
 
 
 def _rules(layers: Layers) -> np.ndarray:
@@ -90,8 +93,8 @@ def likely_writing(blank: np.ndarray) -> np.ndarray:
     """
     layers = split_layers(blank)
     unit, ink = layers.unit, (layers.darkness > PALEST_PRINT).view(np.uint8)
-    rules = _rules(layers)
-    loose = ink & (1 - grow(rules, 1)) & (layers.ground > 0.7 * layers.paper)
+    rules, is_solid = _rules(layers), layers.ground < 0.7 * layers.paper
+    loose = ink & (1 - grow(rules, 1)) & ~is_solid
     letters = blobs(loose)
     heights = [letter.height for letter in letters if letter.height > 0.3 * unit]
     if not heights:
@@ -103,6 +106,7 @@ def likely_writing(blank: np.ndarray) -> np.ndarray:
         row = letter._replace(height=1)
         members[int((row.crop(words) * row.crop(loose)).max())].append(letter)
     is_slender = np.array([_is_slender(word, layers.darkness, body_type) for word in members])
+    is_slender[words[grow(is_solid.view(np.uint8), 1) > 0]] = False  # Heavy type, or a logo.
     is_uneven = np.array([bool(word) and not _is_set_in_line(word) for word in members])
     # A neat word goes with the uneven ones beside it, and a short word of type with the even ones.
     slender = is_slender[words] & loose.view(bool)
