@@ -24,7 +24,8 @@ from worker.recognition.confidence import load_calibration
 from worker.recognition.error_rate import Checks, Evidence, weigh_evidence
 from worker.recognition.memory import REMEMBERED, Column
 
-KEPT_VERSIONS = 6
+KEPT_VERSIONS, IDLE_SECONDS = 6, 600
+"""A full column of names takes 5 MB, so the memory of a version that is out of use is dropped."""
 ERRORS_A_WINDOW, MOST_CHECKS = 100, 100_000
 """The evidence is as many of the latest checks as would find so many errors at the target rate."""
 FRESH_SECONDS = 2
@@ -138,8 +139,9 @@ def learned_about(store: Store, version_id: int, template: Template, *, at_once:
     """`at_once` is for work that the latest confirmations have called for."""
     key = str(store.db.url), version_id
     learned = _learned[key] = _learned.pop(key, None) or Learned(_StoredMemory(template))
-    if len(_learned) > KEPT_VERSIONS:
-        del _learned[next(iter(_learned))]
+    for place, other in enumerate(list(_learned)[-2::-1], 1):
+        if place >= KEPT_VERSIONS or time.monotonic() - _learned[other].of_standing.at > IDLE_SECONDS:
+            del _learned[other]
     columns = {}
     with store.db.read() as session:
         # Whatever a person does to a field, a form or a batch is in the audit log.
