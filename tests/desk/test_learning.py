@@ -7,9 +7,10 @@ import random
 import pytest
 
 from store.settings import Settings
+from store.tables import Form
 from tests.desk.dictating import Dictation
 from tests.service import ballots
-from tests.service.seeding import add_template, box, doubtful
+from tests.service.seeding import add_batch, add_template, box, doubtful
 from worker.results import FieldResult
 
 # The picture slightly favours the wrong letter.
@@ -180,7 +181,7 @@ def test_the_costliest_fields_come_with_what_would_help(store, api, name, worker
     assert quality["passed_share"] == pytest.approx(1 / 3)
 
 
-def test_forms_of_two_pages_come_as_they_settle_and_are_not_made_again(api, name, worker, tmp_path):
+def add_two_sides(api, name, tmp_path):
     folder = ballots.write_template(tmp_path, name, sides=2)
     files = [("template", (folder / "template.json").read_bytes())]
     api.ok(
@@ -188,6 +189,10 @@ def test_forms_of_two_pages_come_as_they_settle_and_are_not_made_again(api, name
         "/templates",
         files=files + [("image", (path.name, path.read_bytes())) for path in folder.glob("*.png")],
     )
+
+
+def test_forms_of_two_pages_come_as_they_settle_and_are_not_made_again(api, name, worker, tmp_path):
+    add_two_sides(api, name, tmp_path)
     front, back = {"age": "9"}, {"back0": "1"}
     batch = worker.upload(name, [front, back, front, back, back, front, front, back])
     worker.work(until=lambda: len(api.forms(batch)) == 2)
@@ -198,3 +203,41 @@ def test_forms_of_two_pages_come_as_they_settle_and_are_not_made_again(api, name
     forms = api.forms(batch)
     assert forms[:2] == early
     assert [form["reason_codes"] for form in forms[2:]] == [["pages_out_of_order"], []]
+
+
+@pytest.mark.parametrize("store", ["sqlite"], indirect=True)
+def test_a_form_that_is_given_early_is_one_that_the_whole_batch_has(api, name, worker, tmp_path):
+    add_two_sides(api, name, tmp_path)
+    chance, given_early = random.Random(3), 0
+    for _ in range(6):
+        sides = [side for _ in range(4) for side in chance.choice(["12", "12", "12", "21", "1", "2"])]
+        batch = worker.upload(name, [{"age": "9"} if side == "1" else {"back0": "1"} for side in sides])
+        early = {}
+        worker.work(until=lambda: early.update({form["id"]: form for form in unfinished(api, batch)}))  # noqa: B023
+        forms = api.forms(batch)
+        assert all(form in forms for form in early.values())
+        assert sum(len(form["pages"]) for form in forms) == len(sides)
+        given_early += len(early)
+    assert given_early > 3
+
+
+def unfinished(api, batch):
+    return api.forms(batch) if api.ok("GET", f"/batches/{batch}")["status"] == "processing" else []
+
+
+def test_pages_whose_print_differs_are_reported_until_the_template_is_renewed(store, api, name):
+    def reported():
+        return [
+            (each["forms"], each["form_id"])
+            for each in api.ok("GET", "/new-versions")["items"]
+            if each["template"] == name
+        ]
+
+    _, revised = api.forms(add_batch(store, add_template(store, name, ["a"]), [{}, {}], reason="It differs."))
+    assert reported() == []
+    with store.db.write() as session:
+        session.get_one(Form, revised["id"]).reason_codes = ["new_version"]
+    api.answer(revised, "a")
+    assert reported() == [(1, revised["id"])]
+    add_template(store, name, ["a", "b"])
+    assert reported() == []

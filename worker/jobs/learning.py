@@ -138,7 +138,8 @@ _learned: dict[tuple[str, int], Learned] = {}
 def learned_about(store: Store, version_id: int, template: Template, *, at_once: bool = False) -> Learned:
     """`at_once` is for work that the latest confirmations have called for."""
     key = str(store.db.url), version_id
-    learned = _learned[key] = _learned.pop(key, None) or Learned(_StoredMemory(template))
+    learned = _learned.pop(key) if key in _learned else Learned(_StoredMemory(template))
+    _learned[key] = learned  # At the end, as the one last used.
     for place, other in enumerate(list(_learned)[-2::-1], 1):
         if place >= KEPT_VERSIONS or time.monotonic() - _learned[other].of_standing.at > IDLE_SECONDS:
             del _learned[other]
