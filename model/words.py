@@ -148,8 +148,9 @@ def word_cost(script: Script, language: Language, word: str, spelled: float) -> 
 
 
 def unlisted_words(script: Script, language: Language, text: str) -> list[str]:
+    """None of them where the script has no list."""
     words = load_word_list(script, language)
-    return [word for word in WORD.findall(text) if not words or _listed_cost(words, word) is None]
+    return [word for word in WORD.findall(text) if words and _listed_cost(words, word) is None]
 
 
 def _is_abbreviation(word: str) -> bool:

@@ -128,7 +128,9 @@ def rank_candidates(
             if twin:
                 # Readings that are twins of one text, as 1O and 10 are, give it the likelihood of the better.
                 best[key] = replace(
-                    best[key], views=np.maximum(views, twin.views), second=second and max(second, twin.second)
+                    best[key],
+                    views=np.maximum(views, twin.views),
+                    second=second and max(second, twin.second or 0.0),
                 )
     return sorted(best.values(), key=lambda candidate: -candidate.score), readings
 

@@ -105,7 +105,9 @@ def _knowledge(field: Field, text: str) -> dict[str, float]:
     unlisted = unlisted_words(field.main_script, language, text) if language else []
     return {
         "unlisted_words": float(min(len(unlisted), 3)),
-        "all_words_listed": float(bool(language and WORD.search(text) and not unlisted)),
+        "all_words_listed": float(
+            bool(language and field.main_script == "latin" and WORD.search(text) and not unlisted)
+        ),
         # Points and commas among words are as often specks, and as often missed.
         "signs_in_text": float(bool(language) and min(sum(not (c.isalnum() or c == " ") for c in text), 3)),
         "spelled_amount": float(amount_gain(text) > 0),
