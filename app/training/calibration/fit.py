@@ -8,7 +8,7 @@ import numpy as np
 
 from app.training.calibration.samples import SYNTHETIC, Sample
 from inkrow_core.errors import InkrowError
-from worker.recognition.confidence import DEFAULT_TARGET, Calibration
+from worker.recognition.confidence import DEFAULT_TARGET, Calibration, shipped_calibration
 
 # Each of these can look helpful by accident in a sample, and must never raise the confidence.
 _NEVER_FOR = """small faint on_print spare_shapes spare_width spare_marks gap_in_number pull odd_form lone_one
@@ -76,13 +76,16 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
         threshold = max(threshold, for_words)
     words = words[confidences[words] >= threshold] if for_words < 1 else words[:0]
     passed = may_pass[confidences[may_pass] >= threshold]
-    empties = [sample.right for sample in samples if sample.evidence is None]
+    # Synthetic pages are lifted without the checks of the whole page, which catch writing that went astray.
+    # And whether a field is empty does not depend on the recognizer.
+    empties = [sample.right for sample in samples if sample.evidence is None and sample.family != SYNTHETIC]
+    empty = (sum(empties) + 1) / (len(empties) + 2) if empties else shipped_calibration("latin").empty
     calibration = Calibration(
         model=model,
         bias=bias,
         weights=dict(zip(names, coefficients, strict=True)),
         threshold=threshold,
-        empty=round((sum(empties) + 1) / (len(empties) + 2), 4),
+        empty=round(empty, 4),
         fitted_on={
             "real_families": len(folds),
             "synthetic_fields": int((~is_real).sum()),
