@@ -248,6 +248,13 @@ def punched_hole(sheet):
     sheet.entries[sheet.form.text] = UNREADABLE
 
 
+def hole_inside_box(sheet):
+    written = sheet.write_in(sheet.form.text, "RAM NAMUNA", size=0.45)
+    middle, radius = np.int32(at(written, sheet.between(0.2, 0.9), 0.5)), round(3 * sheet.unit)
+    cv2.circle(sheet.page, middle, radius, (255,) * 3, -1)
+    cv2.circle(sheet.page, middle, radius, (round(sheet.between(205, 225)),) * 3, 2, cv2.LINE_AA)
+
+
 def white_label(sheet):
     written = sheet.write_in(sheet.form.text, "RAM NAMUNA", size=0.45)
     sheet.page[:] = sheet.page * np.float32(sheet.between(0.88, 0.94))
@@ -448,7 +455,16 @@ def fraction(sheet):
 
 TROUBLES = [
     *(fold, streak, joined_cells, outside_its_box, correction_above_comb, tick_after_label, pale_beside_dark),
-    *(punched_hole, white_label, void, reordered_options, dash_in_box, no_in_box, neighbours_tail),
+    *(
+        punched_hole,
+        hole_inside_box,
+        white_label,
+        void,
+        reordered_options,
+        dash_in_box,
+        no_in_box,
+        neighbours_tail,
+    ),
     *(not_applicable, sign_here, smudge, stamp_over_values, stamp_in_signature, grey_stamp_over_box),
     *(highlighter, highlighter_in_grey, show_through, red_correction, dithered),
     *(struck_digit, closing_slash, arrow, raised_cents, fraction),

@@ -91,7 +91,7 @@ def covered_fields(survey: Survey) -> Iterator[tuple[str, Flag]]:
     """Those where a punched hole or a white label may have taken writing, and left most of the frame."""
     plan = survey.plan
     found = [(gap, Flag.HIDDEN) for gap in _gaps_in_print(survey)]
-    found += [(label, Flag.BLOTTED) for label in _labels(survey)]
+    found += [(label, Flag.BLOTTED) for label in (*_labels(survey), *_shadowed_patches(survey))]
     for field in plan.fields if found else ():
         if field.type in WRITTEN_TYPES or field.type == "signature":
             box = plan.boxes[field.name][0]
@@ -132,3 +132,36 @@ def _labels(survey: Survey) -> list[Component]:
                 Component(step * patch.left, step * patch.top, patch.mask.repeat(step, 0).repeat(step, 1))
             )
     return labels
+
+
+def _shadowed_patches(survey: Survey) -> list[Component]:
+    """A hole or a label as white as the paper still shows by its edge: a pale line, too exact for a hand."""
+    plan = survey.plan
+    pale = cv2.bitwise_and(above(survey.added, STRAYS.edge_shadow * survey.faintest), plan.writing_room)
+    pale = cv2.subtract(pale, grow(above(survey.added, STRAYS.darkest_edge * survey.pen), 2))
+    patches = []
+    for edge in find_components(pale, least=STRAYS.least_edge):
+        if min(edge.box.size) >= STRAYS.least_edge / 2 and edge.area < 7 * sum(edge.box.size):
+            points = cv2.findNonZero(edge.mask.view(np.uint8)).reshape(-1, 2).astype(np.float32)
+            if _is_arc(points) or _is_corner(points):
+                patches.append(Component(edge.left, edge.top, np.ones_like(edge.mask)))
+    return patches
+
+
+def _is_arc(points: np.ndarray) -> bool:
+    """Whether they go nearly half way round a circle of a punch's size."""
+    fitted = np.linalg.lstsq(np.column_stack([2 * points, np.ones(len(points))]), (points**2).sum(axis=1))[0]
+    offsets = points - fitted[:2]
+    radii = np.hypot(*offsets.T)
+    sectors = np.unique((np.arctan2(*offsets.T) / np.pi * 8 // 1).astype(int))
+    least, most = STRAYS.hole_radius
+    return bool(least < radii.mean() < most and radii.std() < STRAYS.exact_edge and len(sectors) >= 7)
+
+
+def _is_corner(points: np.ndarray) -> bool:
+    """Whether they lie along the sides of a long rectangle."""
+    middle, sides, angle = cv2.minAreaRect(points)
+    upright = cv2.transform(points[None], cv2.getRotationMatrix2D(middle, angle, 1))[0] - middle
+    inset = (np.array(sides) / 2 - np.abs(upright)).min(axis=1)
+    large = min(sides) > STRAYS.least_edge * 0.7 and max(sides) > STRAYS.least_edge * 1.5
+    return bool(large and np.quantile(inset, 0.9) < 3 * STRAYS.exact_edge)

@@ -229,7 +229,7 @@ def _other_words(place: AnchorPlace, said: Printed) -> Verdict:
 
 
 def plain_letters(text: str) -> str:
-    folded = unicodedata.normalize("NFKD", text).casefold().translate(_LOOKALIKES)
+    folded = unicodedata.normalize("NFKD", text).casefold().translate(_LOOKALIKES).replace("rn", "m")
     return "".join(character for character in folded if character.isalnum())
 
 

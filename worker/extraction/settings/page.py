@@ -243,3 +243,13 @@ class StraySettings:
     """A multiple of the paper's light from which a patch is a label or correction fluid."""
     least_label: float = 0.45
     """The least height and width of such a patch."""
+    edge_shadow: float = 0.35
+    """A multiple of the faintest ink from which the shadow at its edge shows."""
+    darkest_edge: float = 0.45
+    """Fraction of the pen's darkness that the shadow stays under."""
+    least_edge: int = 16
+    """Pixels of the survey that it spans."""
+    exact_edge: float = 1.1
+    """Pixels by which it strays from a true circle or line."""
+    hole_radius: tuple[int, int] = (8, 20)
+    """Pixels: the least and the most, for a punch of 6 mm on A3 and on A5."""
