@@ -105,7 +105,8 @@ class Sheet:
         self.fields = {field.name: field for field in self.form.template.template.fields}
         self.entries = dict(self.form.entries)
         if signed:
-            self.entries |= {self.form.signature: "1", self.form.checkbox: "1"}
+            self.entries |= {self.form.signature: "1", self.form.checkbox: "1", "photo": "1"}
+            self.entries |= {name: "A-042" for name, field in self.fields.items() if field.type == "barcode"}
         self.pen = self.random.choice(PENS)
         self.blank = self.form.template.loaded.blanks[0]
         self.unit = self.blank.shape[1] / 210

@@ -126,7 +126,7 @@ def find_show_through(survey: Survey, open_paper: np.ndarray) -> list[Overlay]:
     level = OVERLAYS.ghost_allowance * level_at(survey.seen, 0.98, astray)
     # Pencil may be as pale, but it is sharp.
     pencil = paint([each for each in strokes if sharpness[each] > OVERLAYS.sharp], plan.whole)
-    clouds = find_components(grow(ghosts, round(plan.line)))
+    clouds = find_components(grow(ghosts, round(OVERLAYS.ghost_reach * plan.line)))
     mask = cv2.subtract(
         paint([each for each in clouds if each.fraction_on(astray)], plan.whole), grow(pencil, 1)
     )

@@ -64,10 +64,13 @@ def find_captions(plan: Plan, phrases: Sequence[Box[int]], blank: Pyramid) -> li
     edges = np.array([phrase.edges for phrase in phrases]).reshape(-1, 4)
     boxes = np.array([box.edges for boxes in plan.boxes.values() for box in boxes]).reshape(-1, 4)
     named: dict[int, set[str]] = collections.defaultdict(set)
+    # A photo or a sticker is meant to cover the print in its place, and is seldom stuck on exactly.
+    pasted = [plan.boxes[field.name][0] for field in plan.fields if field.type in ("photo", "barcode")]
     for field in plan.fields:
-        for box in plan.boxes[field.name]:
+        for box in plan.boxes[field.name] if field.type not in ("photo", "barcode") else ():
             for index in _captions_of(box, edges, boxes, plan.line):
-                named[index].add(field.name)
+                if all(max(phrases[index].gap_to(place)) > plan.line / 2 for place in pasted):
+                    named[index].add(field.name)
     return [
         Caption(part, AnchorPlace("", _on_blank(part, plan), blank), frozenset(names))
         for index, names in named.items()

@@ -138,5 +138,7 @@ def _is_struck(digit: Component, pen: float, alone: bool) -> bool:
     return bool(
         np.diff(np.sort(on)).max() < 2
         and np.ptp(rest) > FIGURES.struck_body * thickness
+        # The corner of a closed 4 lies within the band, and so seems to overshoot by about its width.
+        and (overshoot > FIGURES.corner * band or abs(_ANGLES[best]) > FIGURES.level_strike)
         and overshoot > (FIGURES.lone_overshoot if alone else FIGURES.overshoot) * thickness
     )

@@ -73,6 +73,17 @@ def _coloured_stamp(survey: Survey, colours: Colours, piece: Component, around: 
     mask = _framed(survey, dyed, around)
     if mask is None:
         return None
+    # Where print cut the frame, a part of it may have passed for the whole.
+    clusters = find_components(grow(dyed, OVERLAYS.stamp_part // 2), around.left, around.top)
+    points = cv2.findNonZero(
+        cv2.max(mask, paint([each for each in clusters if each.fraction_on(mask) > 0.3], survey.plan.whole))
+    )
+    mask = cv2.max(
+        mask,
+        cv2.erode(
+            cv2.fillConvexPoly(mask.copy(), cv2.convexHull(points), 255), kernel(OVERLAYS.stamp_part / 2)
+        ),
+    )
     within = colours.densities_of(
         cv2.bitwise_and(cv2.bitwise_and(mask, cores)[around.window], dyed), around, scale
     )

@@ -114,6 +114,8 @@ class OverlaySettings:
     """The fraction from which a stroke is surely on this side."""
     ghosts_astray: float = 0.1
     """Fraction of the soft strokes that must lie there."""
+    ghost_reach: float = 2.0
+    """Lines round them that are cleaned too, since print cuts some into pieces too small to judge."""
     ghost_allowance: float = 1.2
     """A multiple of their darkness up to which everything is taken out."""
 

@@ -207,5 +207,9 @@ class FigureSettings:
     """The digit's extent along the strike, as a fraction of that across it."""
     overshoot: float = 0.07
     """In the same unit, how far a strike passes the digit at both ends."""
+    level_strike: float = 0.35
+    """Radians up to which a strike is level, like the bar of a 4."""
+    corner: float = 1.4
+    """Half widths of its band by which a level strike must overshoot too."""
     lone_overshoot: float = 0.2
     """The same where no other digit stands beside it, as one would in a correction."""
