@@ -18,7 +18,9 @@ _NEVER_AGAINST = """share mean_view weakest_view weakest_character in_image fit 
     second_fit recalled all_words_listed comb_fits""".split()
 _MOST_AMONG_WORDS = 2 * DEFAULT_TARGET
 """Easy digits must not hide errors among the words."""
-_RIDGE = 4.0
+_RIDGE = 1.0
+_TRUST_IN_THE_COUNT = 0.8
+"""Against the errors that the model expects, which on real forms are too many among the surest fields."""
 _FEWEST_ALLOWED = 0.5
 """Errors. A few fields that are right by luck set no threshold."""
 _FOLDS = 5
@@ -121,12 +123,14 @@ def _logistic(inputs: np.ndarray, right: np.ndarray, weights: np.ndarray, signs:
 def _threshold(confidences: np.ndarray, right: np.ndarray, target: float) -> float:
     """The lowest at which the errors among the passed meet the target.
 
-    They are taken as the mean of those that the model expects and those that were counted. The count is a
+    They are taken as a blend of those that the model expects and those that were counted. The count is a
     handful, with the labels' own errors in it, so half a standard error is allowed on top.
     """
     order = np.argsort(-confidences)
     allowed = target * np.arange(1, len(order) + 1)
-    errors = np.cumsum(2 - confidences[order] - right[order]) / 2
+    errors = np.cumsum(
+        1 - _TRUST_IN_THE_COUNT * right[order] - (1 - _TRUST_IN_THE_COUNT) * confidences[order]
+    )
     meets = (errors <= allowed + np.sqrt(allowed) / 2) & (allowed >= _FEWEST_ALLOWED)
     return math.ceil(confidences[order][meets][-1] * 1000) / 1000 if meets.any() else 1.0
 
