@@ -6,6 +6,7 @@ import pytest
 
 from store import changes, forms
 from store.tables import Form, now
+from tests.desk.dictating import Dictation
 from tests.service.clients import Follower
 from tests.service.harness import refusal
 from tests.service.seeding import add_batch, add_template, doubtful, read
@@ -14,7 +15,7 @@ ROWS = [{"student": "Sita", "roll": doubtful("17")}, {"student": "Hari", "roll":
 
 
 @pytest.fixture(scope="module")
-def follower():
+def follower(store):
     return Follower("/changes")
 
 
@@ -59,6 +60,18 @@ def test_every_kind_of_change_reaches_the_copy(store, api, batch, follower):
     assert news() == [(one, True)]
     api.ok("DELETE", f"/batches/{batch}")
     assert news() == [(two, True)]
+
+
+def test_a_form_that_is_weighed_again_reaches_the_copy(store, api, name, follower, monkeypatch):
+    worker, scrawl = Dictation(store, monkeypatch), ("Zorv", {"u": 0.55, "a": 0.45}, "xqel")
+    batch = worker.read(add_template(store, name, ["village"], threshold=0.8), [{"village": scrawl}] * 7)
+    *confirmed, last = api.forms(batch)
+    for form in confirmed:
+        api.answer(form, "village", value="Zorvaxqel")
+    follower.catch_up(api)
+    worker.work()
+    news = [(item["id"], item["fields"]["village"]["value"]) for item in follower.catch_up(api)]
+    assert news == [(last["id"], "Zorvaxqel")]
 
 
 def test_a_writer_that_began_first_and_commits_last_is_not_skipped(store, api, batch, follower):

@@ -1,12 +1,15 @@
 """Who gets in, what each role may do, and the limits on what they send."""
 
+import os
 import re
 import socket
 
 import pytest
+from typer.testing import CliRunner
 
+from app.cli.entry import build_cli
 from tests.service.ballots import scan, stack
-from tests.service.harness import TOKEN, inkrow, refusal
+from tests.service.harness import TOKEN, environment, refusal
 
 API = "/api/v1"
 OPEN_TO_ALL = {"GET /healthz", "GET /readyz", f"POST {API}/session", f"GET {API}/session/status"}
@@ -137,8 +140,9 @@ def test_failed_sign_ins_are_limited(service, client):
 
 def test_people_and_tokens_from_the_command_line(service):
     def run(*words, **options):
-        done = inkrow(*words, "--data", service.data, **options)
-        assert done.returncode == 0, done.stderr
+        own = dict.fromkeys(set(os.environ) - set(environment()))
+        done = CliRunner().invoke(build_cli(), [*words, "--data", str(service.data)], env=own, **options)
+        assert done.exit_code == 0, done.output
         return done.stdout
 
     link = run("people", "add", "Maya", "--role", "read-only").strip()

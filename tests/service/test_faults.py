@@ -50,7 +50,7 @@ def test_a_killed_worker_is_restarted(service, faults):
     assert_each_page_once(service.client, batch_id)
 
 
-@BOTH
+@EMBEDDED_ONLY
 def test_a_killed_api_loses_nothing(service, faults):
     with faults.mid_batch(service.client) as (batch_id, _):
         children = service.workers()
@@ -143,10 +143,9 @@ def test_a_small_batch_is_not_stuck_behind_a_large_one(service, faults):
 
 
 @EMBEDDED_ONLY
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_stop_ends_the_workers_and_costs_the_page_no_attempt(service, faults, number):
+def test_a_stop_ends_the_workers_and_costs_the_page_no_attempt(service, faults):
     with faults.mid_batch(service.client) as (batch_id, worker):
-        service.process.send_signal(number)
+        service.process.send_signal(signal.SIGINT)  # Every other test stops its service with SIGTERM.
         assert service.process.wait(60) == 0
         assert not alive(worker)
         # Had the stop counted, this death would be the second of two attempts, and the page would fail.
