@@ -237,7 +237,7 @@ class StraySettings:
     """Fraction of a tall stroke in one field's box, from which it is that field's writing."""
     least_gap: float = 0.3
     """Length of print that must be gone at a field for something to hide it."""
-    strong_print: int = 70
+    strong_print: int = 45
     """Darkness from which print is expected to show."""
     most_gaps: int = 8
     """With more gaps in its rules, a page is badly printed or scanned."""
