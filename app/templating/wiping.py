@@ -115,7 +115,12 @@ def likely_writing(blank: np.ndarray) -> np.ndarray:
     )
     uneven_ink = np.bincount(phrases[slender & is_uneven[words]], minlength=count)
     is_written = uneven_ink > UNEVEN_SHARE * np.bincount(phrases[slender], minlength=count)
-    return np.asarray(slender & is_written[phrases]).view(np.uint8)
+    written = np.asarray(slender & is_written[phrases]).view(np.uint8)
+    for _, inside in check_boxes(blank):
+        # A tick reaches the sides of its box, and a letter that is printed there does not.
+        if inside.crop(loose).sum() > inside.grown(-2).crop(loose).sum():
+            inside.crop(written)[:] = inside.crop(loose)
+    return written
 
 
 def writing_on_lines(blank: np.ndarray) -> list[Rect]:

@@ -88,7 +88,8 @@ def test_handwriting_is_told_from_print_by_its_look():
     written = dark(filled(1)) & ~near(dark(blank()))
     found = likely_writing(filled(1)).view(bool)
     assert (found & written).sum() > 0.85 * written.sum()
-    assert (found & dark(blank())).sum() < 0.01 * dark(blank()).sum()
+    assert Rect(*BOXES["bus"]).crop(found).any()
+    assert not (found & dark(blank())).any()
 
 
 def test_writing_and_ticks_on_a_blank_are_noticed(tmp_path):
