@@ -4,7 +4,8 @@
 
 The pages are the real forms of the shared data, and synthetic 12-megapixel photos of the bundled form. The
 peers are in plain_pipeline.py. Without --peer-python, rapidocr is installed into a temporary environment.
-Exits with 1 where Inkrow takes more than a third of PP-OCR's CPU time on ku_bird_specimen or the photos.
+Exits with 1 where Inkrow takes more than a quarter of PP-OCR's CPU time on ku_bird_specimen, the photos
+or forest_site_analysis. With INKROW_SECOND_READER set, it may take as long as PP-OCR.
 """
 
 import argparse
@@ -35,23 +36,20 @@ from tools.admission.applicants import APPLICANTS
 from tools.filling import fill_page
 from worker import pipeline
 from worker.assembly.assemble import assemble_forms
-from worker.extraction import fields as extraction
 from worker.pages import Limits, list_pages, load_scan
 from worker.registration import register
 
 FORMS = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data")) / "forms"
 PHOTOS = "admission_photos"
-WITH_TARGET = ("ku_bird_specimen", PHOTOS)
+WITH_TARGET = ("ku_bird_specimen", PHOTOS, "forest_site_analysis")
+MOST_OF_PEER = 0.25
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS"), "1")
 STAGES = {
     (register, "identify"): "align",
     (register, "_further_form"): "align",
     (register, "measure_page"): "validate",
     (register, "check_anchors"): "validate",
-    (extraction, "lift_fields"): "lift",
-    (extraction, "read_marks"): "boxes and codes",
-    (extraction, "read_barcode"): "boxes and codes",
-    (extraction, "read_photo"): "boxes and codes",
+    (pipeline, "extract_fields"): "extract",
     (pipeline, "read_written_fields"): "recognize",
 }
 
@@ -161,7 +159,7 @@ def main() -> int:
         run_inkrow(options.inkrow)
         return 0
 
-    met = True
+    met, most = True, 1 if os.environ.get("INKROW_SECOND_READER") else MOST_OF_PEER
     with tempfile.TemporaryDirectory() as scratch:
         commands = {"Inkrow": [sys.executable, "-m", "benchmarks.speed", "--inkrow"]}
         if options.only != "tesseract":
@@ -180,7 +178,7 @@ def main() -> int:
                 continue
             runs = compare(folder, commands, options.rounds)
             if name in WITH_TARGET and "PP-OCRv6 small" in runs:
-                met &= runs["Inkrow"].cpu <= runs["PP-OCRv6 small"].cpu / 3
+                met &= runs["Inkrow"].cpu <= most * runs["PP-OCRv6 small"].cpu
     return 0 if met else 1
 
 
