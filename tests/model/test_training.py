@@ -72,21 +72,27 @@ def test_the_fast_blstm_has_the_outputs_and_gradients_of_the_stock_one():
 
 
 def test_a_grown_network_reads_as_the_one_that_it_was_grown_from(tmp_path):
+    import keras
+
     from model.training.export import export_network
     from model.training.growing import load_weights
     from model.training.network import BUILDS, build_network
 
-    small = load_recognizer("devanagari", "cpu")
-    alphabet = "½" + small.alphabet[::-1]
-    network = build_network(BUILDS[2], small.height, len(alphabet) + 1)
-    load_weights(network, SHIPPED / "devanagari.onnx", alphabet)
-    export_network(network, tmp_path / "grown.onnx", script="devanagari", alphabet=alphabet)
-    grown = Recognizer(tmp_path / "grown.onnx", "cpu")
+    def exported(network, name, alphabet):
+        export_network(network, tmp_path / name, script="latin", alphabet=alphabet)
+        return Recognizer(tmp_path / name, "cpu")
+
+    keras.utils.set_random_seed(0)
+    small = exported(build_network(BUILDS[1], 32, 4), "small.onnx", "abc")
+    network = build_network(BUILDS[2], 32, 5)
+    load_weights(network, tmp_path / "small.onnx", "½cba")
+    grown = exported(network, "grown.onnx", "½cba")
     assert grown.sees_page and not small.sees_page
-    (before,), (after,) = (each.run([picture("27")]) for each in (small, grown))
-    assert after.best_path() == before.best_path() != ""
-    texts = [before.best_path(), "21"]
-    np.testing.assert_allclose(after.log_likelihoods(texts), before.log_likelihoods(texts), atol=0.05)
+    before, after = (each.run([picture("27")])[0].log_probs for each in (small, grown))
+    # The new class takes its share, so only the odds against the blank stay.
+    odds, grown_odds = (each[:, 1:] - each[:, :1] for each in (before, after))
+    assert np.ptp(odds) > 0.05
+    np.testing.assert_allclose(grown_odds[:, :0:-1], odds, atol=1e-3)
 
 
 def test_the_export_and_the_keras_network_of_cells_agree(tmp_path):

@@ -90,6 +90,8 @@ def _cut(aligned: np.ndarray, cell: Field) -> bytes:
     for side in (ink[:_FRAME], ink[-_FRAME:], ink.T[:_FRAME], ink.T[-_FRAME:]):
         # The frame's blur runs all along a side, and a headline written against it does not.
         side[side < 1.5 * np.percentile(side, 15, axis=1, keepdims=True) + 30] = 0
+    # Where the paper curls, a corner of the frame may still reach the outermost pixels.
+    ink[[0, -1]] = ink[:, [0, -1]] = 0
     return cv2.imencode(".png", 255 - stretch(ink, level_at(ink, 0.5), 255))[1].tobytes()
 
 
