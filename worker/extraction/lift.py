@@ -243,9 +243,7 @@ def _lift(page: AlignedPage, place: FieldPlace, window: Window) -> tuple[FieldIn
         ink.doubts.append(Flag.CUT_OFF)
     if level < LIFTING.faint * faintest:
         ink.doubts.append(Flag.FAINT)
-    elif _holds_paler_writing(
-        writing, components, window, max(LIFTING.faint * faintest, LIFTING.second_pen * level)
-    ):
+    elif _holds_paler_writing(writing, components, window, max(faintest, LIFTING.second_pen * level)):
         ink.doubts.append(Flag.PARTLY_FAINT)
     if page.is_far_away(window.region):
         ink.doubts.append(Flag.FAR_AWAY)
