@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
 from store import batches, duplicates, forms
@@ -146,6 +146,9 @@ def _column(session: Session, lineage: Lineage, ids: Collection[int], name: str)
     among = [Form.id.in_(ids)] if len(ids) <= FEW_FORMS else [Form.template_version_id.in_(lineage.keys)]
     if name in _FORM_COLUMNS:
         return _as_dict(session, select(Form.id, _FORM_COLUMNS[name]).where(*among))
+    if session.get_bind().dialect.name == "postgresql":
+        # Compiling the query, as PostgreSQL would for so many forms, costs more than it saves.
+        session.execute(select(func.set_config("jit", "off", True)))
     versions = defaultdict(list)
     for version_id, its_name in lineage.everywhere(name).items():
         versions[its_name].append(version_id)
