@@ -100,7 +100,8 @@ class GlyphWriter:
         pitch = random.uniform(1.05, 1.8) if comb else 0.0
         raised = {at for found in _ORDINAL.finditer(text) for at in range(*found.span())}
         raised = raised if random.random() < 0.6 else set()
-        clouds, x = [], 0.0
+        clouds: list[np.ndarray] = []
+        x = 0.0
         for index, character in enumerate(text):
             if character == " ":
                 x += random.uniform(0.45, random.choice((0.9, 0.9, 1.8))) + max(gap, 0) * 1.2
@@ -108,7 +109,7 @@ class GlyphWriter:
             previous = text[index - 1] if index else " "
             cloud = self._character(character, hand, random)
             if index in raised:
-                cloud = 0.65 * cloud - np.float32([0, 0.55])
+                cloud = 0.65 * cloud - np.array([0, 0.55], np.float32)
             elif character.isupper() and previous == " ":
                 cloud = cloud * hand.initial
             elif character == "0" and previous in "0,":
@@ -157,7 +158,7 @@ class GlyphWriter:
             lift = np.array([0, random.choice((0.08, 0.08, 0.2))], np.float32)
             return (blot - blot.min(axis=0)) * random.uniform(0.3, 1.2) - lift
         if (whole := self._mark(character, hand, random)) is not None:
-            return whole - np.float32([whole[:, 0].min(), 0])
+            return whole - np.array([whole[:, 0].min(), 0], np.float32)
         base, *marks = list(unicodedata.normalize("NFD", character))
         top, bottom, widest = place_of(base)
         top = top * hand.x_height if top == _X else top
@@ -193,7 +194,8 @@ class GlyphWriter:
             pool = random.choice((string.digits, string.digits, string.ascii_letters))
             text = random.choices(pool, k=random.choice((1, 1, 1, 2, 2, 4)))
             clouds = [
-                self._character(one, hand, random) + np.float32([0.75 * at, 0]) for at, one in enumerate(text)
+                self._character(one, hand, random) + np.array([0.75 * at, 0], np.float32)
+                for at, one in enumerate(text)
             ]
             # One stroke through a 0, a 1 or a 7 is how many people write it.
             return latin_paths.struck_out(

@@ -52,7 +52,7 @@ _SHAPES_OF = {
     for character, shapes in _SHAPES.items()
 }
 DRAWN = frozenset(_SHAPES)
-FRACTIONS = {"½": "12", "¼": "14", "¾": "34"}
+FRACTIONS = {"½": ("1", "2"), "¼": ("1", "4"), "¾": ("3", "4")}
 
 
 def drawn(character: str, random: Random) -> np.ndarray:
@@ -74,15 +74,19 @@ def fraction(character: str, digit: Callable[[str], np.ndarray], random: Random)
     def small(text: str, x: float, bottom: float, size: float) -> np.ndarray:
         plain_one = text == "1" and random.random() < 0.85
         cloud = curve((random.uniform(-0.2, 0.3), -1), (0, 0), random=random) if plain_one else digit(text)
-        return cloud * np.float32([size * random.uniform(1, 1.4), size]) + np.float32([x, bottom])
+        return cloud * np.array([size * random.uniform(1, 1.4), size], np.float32) + np.array(
+            [x, bottom], np.float32
+        )
 
     def stroke(*knots: tuple[float, float]) -> np.ndarray:
         return curve(*knots, random=random, shake=0.04)
 
     if character == "½" and random.random() < 0.4:
         size = random.uniform(0.75, 1.45)
-        whole = drawn(character, random) * np.float32([random.uniform(0.7, 1.1), 1]) - np.float32([0, 1])
-        return whole * size + np.float32([0, random.uniform(-0.15, 0.2) + (size - 1) / 2])
+        whole = drawn(character, random) * np.array([random.uniform(0.7, 1.1), 1], np.float32) - np.array(
+            [0, 1], np.float32
+        )
+        return whole * size + np.array([0, random.uniform(-0.15, 0.2) + (size - 1) / 2], np.float32)
     upper, lower = FRACTIONS[character]
     above, below, style = random.uniform(0.3, 0.5), random.uniform(0.35, 0.55), random.random()
     if style < 0.12:
@@ -133,7 +137,9 @@ def fraction(character: str, digit: Callable[[str], np.ndarray], random: Random)
         ]
         parts = [through([(x + random.gauss(0, 0.04), y + random.gauss(0, 0.04)) for x, y in knots])]
     size = random.uniform(0.7, 1.3)
-    return np.concatenate(parts) * size + np.float32([0, random.uniform(-0.25, 0.1) + (size - 1) / 2])
+    return np.concatenate(parts) * size + np.array(
+        [0, random.uniform(-0.25, 0.1) + (size - 1) / 2], np.float32
+    )
 
 
 def arrow(random: Random) -> np.ndarray:
@@ -142,8 +148,8 @@ def arrow(random: Random) -> np.ndarray:
     strokes = [((0, 0), (length, 0)), *(((length - barb, side * barb), (length, 0)) for side in (-0.7, 0.7))]
     cloud = np.concatenate([curve(*knots, random=random, shake=0.04) for knots in strokes])
     angle = random.choices((0, 1.57, 3.14, 4.71), (3, 5, 1, 1))[0] + random.gauss(0, 0.12)
-    cloud = cloud @ np.float32([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
-    return cloud - np.float32([0, cloud[:, 1].max()])
+    cloud = cloud @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]], np.float32)
+    return cloud - np.array([0, cloud[:, 1].max()], np.float32)
 
 
 def struck_out(cloud: np.ndarray, random: Random, *, lightly: bool) -> np.ndarray:

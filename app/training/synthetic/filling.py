@@ -71,7 +71,8 @@ def filled_form(source: Callable[[Random], Entry], random: Random) -> FilledForm
         # Whoever draws a template keeps a little inside the print, or not.
         inset = 0 if cells else random.randint(-1, 4)
         drawn = (x + inset, y + inset, width - 2 * inset, design.height - 2 * inset)
-        fields.append(Field(name=name, box=drawn, **entry.keys | ({"cells": cells} if cells else {})))
+        keys: dict[str, Any] = entry.keys | ({"cells": cells} if cells else {})
+        fields.append(Field(name=name, box=drawn, **keys))
         x += width + (0 if design.closed else random.randint(10, 80))
     paper = np.asarray(blank)
     definition = Template(name="synthetic", image="blank.bmp", fields=fields).model_dump_json()
