@@ -42,7 +42,10 @@ def _suspects(column: Sequence[Item]) -> list[Item]:
         item
         for item in wrong
         if _SCIENTIFIC.fullmatch(item.truth)
-        or ((tidied or padded) and _same_number(item.truth, item.text.replace(" ", "")))
+        or (
+            (tidied or (padded and len(item.text.partition(".")[2]) not in decimals))
+            and _same_number(item.truth, item.text.replace(" ", ""))
+        )
         or (2 * len(dates) > len(column) and item in dates)
     ]
 
