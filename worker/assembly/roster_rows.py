@@ -21,7 +21,7 @@ _OF_THE_INK = {
     for flag in (
         Flag.FAINT, Flag.PARTLY_FAINT, Flag.FAR_AWAY, Flag.SHARED_WRITING, Flag.STRUCK_OUT, Flag.RUNS_ON,
         Flag.INK_LEFT_OVER, Flag.CROSSED_BY_LINE, Flag.STAMPED, Flag.BLOTTED, Flag.ONLY_A_STROKE,
-        Flag.RAISED_DIGITS, Flag.SLASH_IN_NUMBER,
+        Flag.RAISED_DIGITS, Flag.SLASH_IN_NUMBER, Flag.INK_NEARBY, Flag.PRINT_DIFFERS,
     )
 }  # fmt: skip
 
