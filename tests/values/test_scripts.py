@@ -57,7 +57,7 @@ def test_auto_reads_either_script(keys, written, value):
         ({}, ["नेपाल सरकार"], "other_script", "नेपाल सरकार"),
         ({"kind": "digits"}, ["४७८६"], "other_numerals", "४७८६"),
         ({"script": "devanagari"}, ["green house"], "other_script", "green house"),
-        ({"script": "devanagari"}, ["नेपाल 47"], "other_script", None),
+        ({"script": "devanagari"}, ["नेपाल  1975"], "other_script", None),
         ({"script": "auto", "lines": 2}, ["नेपाल सरकार", "green house"], "other_script", None),
     ],
 )
