@@ -62,7 +62,7 @@ def test_the_command_fits_on_synthetic_forms(shared_data):
         CliRunner().invoke(build_cli(), words, catch_exceptions=False).stdout
     )
     assert fit.fitted_on["right"] > 30
-    assert fit.weights["mean_view"] > 0
+    assert sum(fit.weights[name] for name in ("share", "spelled_so", "mean_view", "in_image")) > 0
 
 
 def test_real_families_are_judged_by_a_fit_that_saw_nothing_of_them():

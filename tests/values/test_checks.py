@@ -2,6 +2,7 @@ import pytest
 
 from tests.values.helpers import make_field, make_template
 from worker.assembly.checks import apply_checks
+from worker.recognition.confidence import shipped_calibration
 from worker.results import FieldResult
 
 
@@ -77,11 +78,13 @@ def test_a_field_overrides_the_review_policy_and_threshold_of_its_template():
     assert set(reasons(strict, confidence=0.998, a="x", b="x")) == {"a"}
 
 
-def test_devanagari_words_are_reviewed_unless_a_list_confirms_them():
+def test_devanagari_words_pass_only_with_a_list_or_a_calibration_on_real_words(monkeypatch):
     template = make_template(
         make_field(name="free", script="devanagari"),
         make_field(name="listed", script="devanagari", choices=["राम"]),
     )
+    assert reasons(template, free="राम", listed="राम") == {}
+    monkeypatch.setattr(shipped_calibration("devanagari"), "fitted_on", {})
     assert set(reasons(template, free="राम", listed="राम")) == {"free"}
     strict = template.model_copy(update={"threshold": 0.999})
     assert set(reasons(strict, free="राम", listed="राम")) == {"free"}
