@@ -67,6 +67,7 @@ OFFERS = """(cell, text) => {
   return offers;
 }"""
 LETTER_PLACE = """async (input, index) => {
+  input.scrollIntoView({ block: "nearest" });
   const places = (await import("/static/js/typing/letter-click.js")).letterPlaces(input);
   const { left, right, top, height } = input.getBoundingClientRect();
   const place = places.find(({ end }) => end > index);

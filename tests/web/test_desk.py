@@ -184,6 +184,21 @@ def test_a_click_in_the_grid_hits_although_its_cell_unfolds(service, store, open
     assert [field["value"] for field in fields(service, batch)] == ["1234", "1284"]
 
 
+def test_a_click_on_a_letter_of_a_selected_value_selects_that_letter(service, store, open_window):
+    batch = add_batch(store, add_template(store, "letters", ["code"]), [{"code": doubtful("Dmuar", "Dwuar")}])
+    window = open_window(f"/batches/{batch}/review?view=grid")
+    expect(window.page.locator(".grid-cell.seen")).to_have_count(1)
+    window.page.locator(".reading").last.click()
+    place = """async (input) => {
+      const { left, right } = (await import("/static/js/typing/letter-click.js")).letterPlaces(input)[1];
+      const { top, bottom } = input.getBoundingClientRect();
+      return [(left + right) / 2, (top + bottom) / 2];
+    }"""
+    window.page.mouse.click(*window.page.locator("input.value").evaluate(place))
+    window.page.keyboard.type("j")
+    expect(window.page.locator("input.value")).to_have_value("Djuar")
+
+
 def test_a_cell_is_shown_with_its_row_and_the_template_with_its_figures(service, store, open_window):
     table = {"name": "t", "rows": [[200, 40], [240, 40]], "columns": [{"name": "a", "x": 500, "width": 90}]}
     batch = add_batch(
