@@ -5,7 +5,7 @@ import os
 import pytest
 
 from inkrow_core.flags import Flag
-from tests.pipeline import troubles
+from tests.pipeline import sheets, troubles
 
 FORMS = ("library", "admission")
 SEED = int(os.environ.get("INKROW_TEST_SEED", "1"))
@@ -29,7 +29,7 @@ def doubted(result):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("trouble", troubles.TROUBLES)
 def test_a_troubled_field_is_right_or_flagged(trouble, form):
-    sheet = troubles.Sheet(form, SEED)
+    sheet = sheets.Sheet(form, SEED)
     trouble(sheet)
     result = sheet.read()
     assert result.fields, result.reason
@@ -45,7 +45,7 @@ def test_untroubled_pages_gain_at_most_one_flag_in_fifty_fields():
     fields, flags = 0, []
     for form in FORMS:
         for seed in (SEED, SEED + 1):
-            sheet = troubles.Sheet(form, seed, signed=True)
+            sheet = sheets.Sheet(form, seed, signed=True)
             result = sheet.read()
             fields += len(result.fields)
             flags += doubted(result).items()

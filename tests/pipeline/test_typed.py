@@ -5,7 +5,7 @@ import io
 import pikepdf
 
 from templates_forms.loading import BUNDLED, load_template
-from tests.pipeline import troubles
+from tests.pipeline import sheets
 from worker.pages import Limits, list_pages, load_scan
 from worker.pipeline import read_page
 
@@ -34,6 +34,6 @@ def test_text_typed_across_a_comb_is_copied_exactly(tmp_path):
         document.Root.AcroForm = pikepdf.Dictionary(Fields=widgets, NeedAppearances=True)
         document.save(path := tmp_path / "typed.pdf")
     scan = load_scan(path, list_pages(path, path.name, Limits())[0], Limits())
-    fields = read_page(scan, [troubles.form("admission").template], file=path.name, page=1).result.fields
+    fields = read_page(scan, [sheets.form("admission").template], file=path.name, page=1).result.fields
     assert {name: fields[name].text for name in values} == values
     assert [fields[name].reason_codes for name in values] == [[], [], ["out_of_range"]]
