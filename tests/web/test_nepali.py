@@ -148,3 +148,12 @@ def test_loose_typing_gets_offers_and_never_waits_for_them(service, store, open_
     keyboard.type("\nsiitaa\n", delay=40)
     typed = ["राम बहादुर थापा मगर", "मञ्जु", "हरि", "सीता"]
     eventually(lambda: values(service, batch, "name") == typed, "the names are saved")
+
+
+def test_the_designer_opens_in_nepali(store, open_window):
+    add_template(store, "designed", [{"name": "state", "label": "Ready"}])
+    window = open_window("/templates")
+    window.click("नेपाली")
+    window.page.goto("/#/templates/designed/edit")
+    window.sees("1 फिल्ड")
+    expect(window.page.get_by_role("button", name="तालिका थप्नुहोस्")).to_be_visible()
