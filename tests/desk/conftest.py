@@ -69,3 +69,9 @@ def api(store):
 def name():
     """A template's name that no other test uses."""
     return f"form-{uuid.uuid4().hex[:8]}"
+
+
+@pytest.fixture(autouse=True)
+def renews_at_once(monkeypatch):
+    """A renewal that was slow puts off the next one, which would make these tests depend on the clock."""
+    monkeypatch.setattr("worker.jobs.learning.CHEAP_SECONDS", float("inf"))
