@@ -41,7 +41,6 @@ ALPHABETS: dict[Script, str] = {
 }
 # Devanagari has signs above and below its letters, and they need rows of their own.
 HEIGHTS: dict[Script, int] = {"latin": 32, "devanagari": 40}
-FORMATS: dict[Script, int] = {"latin": 2, "devanagari": 2}
 
 _PLAIN = str.maketrans({"’": "'", "‘": "'", "«": '"', "»": '"', "“": '"', "”": '"', "–": "-", "—": "-"})
 _JOINERS = str.maketrans("", "", "\u200c\u200d")

@@ -23,10 +23,7 @@ def form_fields(corpus: Path, plan: Plan) -> list[Labelled]:
     fields = [field for _ in range(_VALIDATION_PAGES) for field in lifted_page(source, random)]
     if plan.cells:
         return [pair for ink, text in fields for pair in _labelled_cells(ink, text)]
-    pictures = [
-        (ink.crops if plan.model_format > 1 else ink.lines, text) for ink, text in fields if not ink.doubts
-    ]
-    return [(lines[0], text) for lines, text in pictures if len(lines) == 1]
+    return [(ink.crops[0], text) for ink, text in fields if len(ink.crops) == 1 and not ink.doubts]
 
 
 def _labelled_cells(ink: FieldInk, text: str) -> list[Labelled]:

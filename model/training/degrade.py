@@ -57,6 +57,26 @@ def vary_crop(ink: np.ndarray, random: Random, strength: float) -> np.ndarray:
     return ink
 
 
+def vary_lines(ink: np.ndarray, random: Random) -> np.ndarray:
+    """A batch (lines, height, width, ...) as the network takes it, with each line bent a little."""
+    lines, height, width = ink.shape[:3]
+    slant, zoom, lift = (
+        np.array([random.gauss(mean, spread) for _ in range(lines)], np.float32)[:, None, None]
+        for mean, spread in ((0, 0.1), (1.01, 0.03), (0, 0.5))
+    )
+    y = np.arange(height, dtype=np.float32)[:, None] - (height - 1) / 2
+    across, down = (
+        0.55 * waves(random, lines * height, width, 0.45 * height).reshape(lines, height, width) for _ in "xy"
+    )
+    source_x = np.arange(width, dtype=np.float32) + slant * y + 1.6 * across + random.uniform(-1, 1)
+    source_y = np.clip(zoom * y + lift + down + (height - 1) / 2, 0, height - 1)
+    source_y += height * np.arange(lines, dtype=np.float32)[:, None, None]
+    stacked = ink.reshape(lines * height, *ink.shape[2:])
+    # Cubic, because a linear filter would teach the network softer strokes than it meets in reading.
+    bent = cv2.remap(stacked, source_x.reshape(-1, width), source_y.reshape(-1, width), cv2.INTER_CUBIC)
+    return bent.reshape(ink.shape)
+
+
 def vary_hand(ink: np.ndarray, random: Random, strength: float = 1.0) -> np.ndarray:
     """Another shape and another pen."""
     ink = tight(_reshaped(ink, random, strength))
@@ -145,6 +165,43 @@ def put_in_field(ink: np.ndarray, random: Random, neighbour: np.ndarray, pitch: 
     return field
 
 
+def cut_from_table(ink: np.ndarray, random: Random) -> np.ndarray:
+    """A cell cut out of a full table with no blank at hand: ruling, and the ends of the rows next to it."""
+    height, width = ink.shape
+    top, bottom = (int(height * random.uniform(0, 0.4)) + 1 for _ in range(2))
+    left, right = (int(height * random.uniform(0.1, 1.1)) + 4 for _ in range(2))
+    cell = cv2.copyMakeBorder(ink, top, bottom, left, right, cv2.BORDER_CONSTANT)
+    rows, columns = cell.shape
+    ruling = np.zeros_like(cell)
+    # From edge to edge and straight, which is all that tells them from a 1.
+    for x in (random.randint(0, left - 2), columns - 1 - random.randint(0, right - 1)):
+        if random.random() < 0.45:
+            cv2.line(ruling, (x, 0), (x + random.randint(-1, 1), rows), 255, random.choice((1, 2, 2, 3)))
+    for y in (random.randint(0, top), top + round(height * random.uniform(0.75, 1.15))):
+        if random.random() < 0.45:
+            period = random.choice((1, random.randint(3, 7)))
+            dotted = np.arange(columns) % period < period / 2
+            ruling[y : y + random.choice((1, 2)), dotted] = 255
+    if random.random() < 0.5:
+        ruling[waves(random, rows, columns, random.uniform(3, 20)) > random.uniform(0, 1.2)] = 0
+    cell = cv2.max(cell, ruling)
+    for margin, side in ((top, 1), (bottom, -1)):
+        if random.random() < 0.4:
+            shown, x = max(1, round(margin * random.uniform(0.4, 1.15))), left + random.randint(-4, 4)
+            other = np.roll(ink, random.randrange(width), 1)[::side][-shown:]
+            edge = cell[::side][: len(other), x : x + width]
+            np.maximum(edge, other, out=edge)
+    return cell
+
+
+def photocopy(ink: np.ndarray, random: Random) -> np.ndarray:
+    """A dark one-bit scan: strokes thicken, loops close, and the paper's grain turns into specks."""
+    dark = np.minimum(2.2 * ink.astype(np.float32), 255)
+    soft = cv2.GaussianBlur(dark, (0, 0), random.uniform(0.6, 1.1))
+    soft += random.uniform(4, 25) * waves(random, *ink.shape, random.uniform(1.5, 3))
+    return np.where(soft > random.uniform(70, 135), 0, 255).astype(np.uint8)
+
+
 def leave_in_cell(ink: np.ndarray, random: Random) -> np.ndarray:
     """What lifting leaves of a comb's cell: scraps of its box, a neighbour's tip, and gaps in the strokes."""
     height, width = ink.shape
@@ -187,8 +244,8 @@ def photograph(ink: np.ndarray, random: Random) -> np.ndarray:
     contrast = random.uniform(0.3, 1.0)
     picture = 1 - contrast * dark
     ground = random.random()
-    if ground < 0.1:
-        picture *= 1 - contrast * random.uniform(0.1, 0.42) * security_ground(random, rows, columns)
+    if ground < 0.13:
+        picture *= 1 - contrast * random.uniform(0.1, 0.55) * security_ground(random, rows, columns)
     elif ground < 0.25:
         picture *= 0.9 + 0.04 * waves(random, rows, columns, random.uniform(20, 90))
     picture *= random.uniform(150, 255)

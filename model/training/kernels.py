@@ -43,6 +43,12 @@ class FusedNorm(layers.BatchNormalization):
         return outputs
 
 
+class FastDense(layers.Dense):
+    def call(self, inputs: Any, training: bool | None = None) -> Any:
+        rows = product(tf.reshape(inputs, (-1, inputs.shape[-1])), self.kernel.value) + self.bias.value
+        return self.activation(tf.reshape(rows, (tf.shape(inputs)[0], -1, self.units)))
+
+
 class FastBlstm(layers.Bidirectional):
     """Keras multiplies the input, and sums the weights' gradients, step by step. Here each is one product."""
 

@@ -13,7 +13,7 @@ from model.linesets import Line
 from model.training.captions import CaptionFinder
 from model.training.cutting import cut_numbers
 from model.training.degrade import tight
-from model.training.field_texts import digits, entry
+from model.training.field_texts import digits, entry, number
 from model.training.fonts import Font, load_fonts
 from model.training.latin_glyphs import WRITABLE, GlyphWriter, place_of
 from model.training.lexicon import Lexicon
@@ -22,8 +22,8 @@ from model.training.samples import Source, Writing, scanned_ink
 # Shares of the samples. Whole lines are several times wider than words, and cost as much more.
 _SCANS = {
     "unipen-words": 20,
-    "unipen-lines": 4,
-    "copiste-lines": 4,
+    "unipen-lines": 5,
+    "copiste-lines": 5.5,
     "dhsd-words": 4.5,
     "poilus-lines": 0.6,
     "lectaurep-lines": 0.6,
@@ -58,6 +58,7 @@ class LatinWriting:
             self._joined_words: 3,
             self.composed: 46,
             self._cell: 10,
+            self._figures: 9,
             self._block_letters: 5,
             self._font_hand: 7,
             self._typed: 2,
@@ -84,6 +85,11 @@ class LatinWriting:
         else:
             text = random.choice(string.ascii_uppercase * 3 + string.digits * 2 + string.ascii_lowercase)
         return Writing(self._glyphs.write(text, random)[0], text, variation=0.8, wear=0.85)
+
+    def _figures(self, random: Random) -> Writing:
+        """Digits have no neighbours to be guessed from, so they need more samples than letters."""
+        text = number(random) if random.random() < 0.6 else digits(random, 3, 5)
+        return Writing(self._glyphs.write(text, random)[0], text, variation=0.9)
 
     def _block_letters(self, random: Random) -> Writing:
         """Capitals in no known order, so that the network reads shapes and does not guess names."""
@@ -112,8 +118,8 @@ class LatinWriting:
         parts: list[tuple[np.ndarray, str]] = []
         for line in random.choices(own, k=random.randint(2, 3)):
             if random.random() < 0.25:
-                number = str(random.randint(1, random.choice((31, 2100))))
-                parts.append((self._glyphs.write(number, random)[0], number))
+                figures = str(random.randint(1, random.choice((31, 2100))))
+                parts.append((self._glyphs.write(figures, random)[0], figures))
             parts.append((scanned_ink(line.pixels()), line.text))
             if random.random() < 0.4:
                 mark = random.choice(",,,...:;-")

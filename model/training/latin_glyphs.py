@@ -77,6 +77,8 @@ class _Hand:
     """How much larger a word's first character is."""
     bars: bool
     """Whether its slashes are upright, and differ from a 1 only in their length."""
+    tails: float
+    """How far 3, 4, 5, 7 and 9 reach below the baseline."""
 
 
 class GlyphWriter:
@@ -132,7 +134,13 @@ class GlyphWriter:
         if not comb and text[-1] in _RUNNING_ON and random.random() < 0.2:
             clouds.append(latin_paths.flourish(clouds[-1], random))
         size = random.uniform(24, 34)
-        return draw(np.concatenate(clouds), size, size * pen), pitch * size
+        points = np.concatenate(clouds)
+        if not comb and random.random() < 0.15:  # the steep slope of a copybook hand
+            points[:, 0] -= random.uniform(0.2, 0.55) * points[:, 1]
+        if random.random() < 0.15:  # a nib, which swells on its way down
+            swell = np.array([0.4 * pen, 0], np.float32)
+            points, pen = np.concatenate([points - swell, points, points + swell]), 0.7 * pen
+        return draw(points, size, size * pen), pitch * size
 
     def character(self, character: str, random: Random) -> np.ndarray:
         """The cloud of one character in any hand, starting at x = 0."""
@@ -143,13 +151,14 @@ class GlyphWriter:
             source=random.choices(("unipen-chars", "emnist-chars", "bhmsds-symbols"), (10, 10, 1))[0],
             writer=random.choice(self._writers),
             x_height=random.uniform(0.8, 1.25),
-            stretch=random.uniform(0.75, 1.15),
+            stretch=random.choice((random.uniform(0.75, 1.15), random.uniform(0.6, 1.5))),
             unrest=random.uniform(0.01, random.choice((0.06, 0.06, 0.11))),
             continental=random.random() < 0.25,
             quick=random.choice((0.1, 0.25, 0.4, 0.8)),
             joined=random.choice((0, 0, 0, 0.3, 0.8)),
             initial=random.choice((1, 1, 1, random.uniform(1.1, 1.5))),
             bars=random.random() < 0.3,
+            tails=random.choice((0, 0, 0, random.uniform(0.1, 0.4))),
         )
 
     def _character(self, character: str, hand: _Hand, random: Random) -> np.ndarray:
@@ -162,6 +171,7 @@ class GlyphWriter:
         base, *marks = list(unicodedata.normalize("NFD", character))
         top, bottom, widest = place_of(base)
         top = top * hand.x_height if top == _X else top
+        bottom += hand.tails * random.random() * (base in "34579")
         quick = base == "₹" or (base in latin_paths.DRAWN and random.random() < hand.quick)
         cloud = latin_paths.drawn(base, random) if quick else self._cloud(base, hand, random)
         width, height = np.maximum(cloud.max(axis=0), 1e-3)

@@ -60,7 +60,7 @@ def train(
     record = _read_record(run, plan.name)
     alphabet, height = plan.alphabet, HEIGHTS[plan.script]
     keras.utils.set_random_seed(plan.seed)
-    build = build_cell_network if plan.cells else partial(build_network, BUILDS[plan.model_format], height)
+    build = build_cell_network if plan.cells else partial(build_network, BUILDS[max(BUILDS)], height)
     export = partial(
         export_cell_network if plan.cells else export_network, script=plan.script, alphabet=alphabet
     )
@@ -99,10 +99,9 @@ def train(
     label_of = {letter: label for label, letter in enumerate(alphabet, start=1)}
     # Seeded by the step too, so that a resumed run does not see its first samples again.
     random = Random(f"{plan.seed}/{step}")
-    batching = (
-        cell_batches if plan.cells else partial(batches, script=plan.script, planes=plan.model_format > 1)
-    )
-    stream = echoed(batching(lambda random: source_at(step)(random), columns=plan.columns, random=random))
+    batching = cell_batches if plan.cells else partial(batches, script=plan.script)
+    fresh = batching(lambda random: source_at(step)(random), columns=plan.columns, random=random)
+    stream = echoed(fresh, random)
     while step < plan.steps:
         rate = learning_rate(plan, step)
         # Batches hold lines of one width, so their statistics differ. The last steps use those of reading.

@@ -6,7 +6,7 @@ import keras
 from keras import layers
 
 from model.preprocess import CELL_SIDE, PLANES
-from model.training.kernels import FastBlstm, FastConvolution, FusedNorm
+from model.training.kernels import FastBlstm, FastConvolution, FastDense, FusedNorm
 
 
 class Convolution(NamedTuple):
@@ -63,18 +63,17 @@ def build_network(build: Build, height: int, classes: int, *, fused: bool = True
     The width is a multiple of 8. `fused=False` builds the same network from stock Keras layers.
     """
     ink = keras.Input((height, None, build.planes), name="ink")
+    dense, blstm = (FastDense, FastBlstm) if fused else (layers.Dense, layers.Bidirectional)
     x = _convolve(ink, build.convolutions, fused)
     x = layers.Reshape((-1, x.shape[1] * x.shape[3]))(layers.Permute((2, 1, 3))(x))
-    features = layers.Dense(FEATURES, activation="relu", name="features")(x)
+    features = dense(FEATURES, activation="relu", name="features")(x)
 
     # The LSTMs step over pairs of frames, which halves their cost. A character spans about four frames.
-    context = layers.Dense(2 * LSTM_UNITS, name="pairs")(layers.Reshape((-1, 2 * FEATURES))(features))
+    context = dense(2 * LSTM_UNITS, name="pairs")(layers.Reshape((-1, 2 * FEATURES))(features))
     for index in range(build.recurrent_layers):
         lstm = layers.LSTM(LSTM_UNITS, return_sequences=True)
-        context = context + (FastBlstm if fused else layers.Bidirectional)(lstm, name=f"blstm{index}")(
-            context
-        )
-    context = layers.Reshape((-1, FEATURES))(layers.Dense(2 * FEATURES, name="frames")(context))
+        context = context + blstm(lstm, name=f"blstm{index}")(context)
+    context = layers.Reshape((-1, FEATURES))(dense(2 * FEATURES, name="frames")(context))
     reading = layers.Dense(classes, name="reading")(layers.ReLU()(features + context))
     return keras.Model(ink, [reading, layers.Dense(classes, name="early")(features)])
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from inkrow_core.scripts import Script
-from model.scripts import ALPHABETS, CELL_ALPHABET, FORMATS
+from model.scripts import ALPHABETS, CELL_ALPHABET
 
 _WARM_UP_STEPS = 150
 _DECAY_SHARE = 0.65
@@ -33,11 +33,6 @@ class Plan:
     @property
     def alphabet(self) -> str:
         return CELL_ALPHABET if self.cells else ALPHABETS[self.script]
-
-    @property
-    def model_format(self) -> int:
-        """Chooses the network's build and its input."""
-        return 1 if self.cells else FORMATS[self.script]
 
 
 def learning_rate(plan: Plan, step: int) -> float:

@@ -10,12 +10,24 @@ import cv2
 import numpy as np
 
 from inkrow_core.scripts import Script
-from model.preprocess import CELL_SIDE, ink_levels, prepare_cell, prepare_line, prepare_planes
+from model.preprocess import CELL_SIDE, ink_levels, prepare_cell, prepare_planes
 from model.scripts import HEIGHTS
-from model.training.degrade import fax, leave_in_cell, photograph, put_in_field, tight, vary_crop, vary_hand
+from model.training.degrade import (
+    cut_from_table,
+    fax,
+    leave_in_cell,
+    photocopy,
+    photograph,
+    put_in_field,
+    tight,
+    vary_crop,
+    vary_hand,
+    vary_lines,
+)
 
 _WIDEST = 1280
-_ECHO_DELAY = 400
+_ECHOES = 4
+_FEWEST_KEPT, _MOST_KEPT = 300, 1500  # batches, of half a megabyte each
 
 
 @dataclass(frozen=True)
@@ -66,7 +78,12 @@ def field_picture(writing: Writing, random: Random) -> np.ndarray:
         return photograph(put_in_field(np.zeros_like(ink), random, np.zeros_like(ink)), random)
     # Slant and stretch would move the writing against the comb's dividers.
     ink = tight(ink) if writing.pitch else vary_hand(ink, random, writing.variation)
-    if random.random() < writing.wear * (0.6 if writing.pitch else 0.12 if writing.on_paper else 0.33):
+    short = not writing.pitch and not writing.on_paper and ink.shape[1] < 4.5 * len(ink)
+    if short and random.random() < 0.3 * writing.wear:
+        ink = cut_from_table(ink, random)
+        if random.random() < 0.5:
+            return photocopy(ink, random)
+    elif random.random() < writing.wear * (0.6 if writing.pitch else 0.12 if writing.on_paper else 0.33):
         ink = put_in_field(ink, random, ink[:, ::-1], writing.pitch)
     if random.random() < 0.09 * writing.wear:
         return fax(ink, random)
@@ -75,13 +92,14 @@ def field_picture(writing: Writing, random: Random) -> np.ndarray:
     return np.pad(255 - ink, 2, constant_values=255)
 
 
-def batches(source: Source, script: Script, columns: int, random: Random, *, planes: bool) -> Iterator[Batch]:
+def batches(source: Source, script: Script, columns: int, random: Random) -> Iterator[Batch]:
     """Endless batches of lines of one width, each holding about `columns` columns in all."""
     waiting: dict[int, list[tuple[np.ndarray, str]]] = defaultdict(list)
-    prepare = prepare_planes if planes else prepare_line
     while True:
         writing = source(random)
-        ink = prepare(field_picture(writing, random), HEIGHTS[script], signs=script == "devanagari").ink
+        ink = prepare_planes(
+            field_picture(writing, random), HEIGHTS[script], signs=script == "devanagari"
+        ).ink
         width = ink.shape[1]
         # CTC needs a frame for each character, and one more between two that are alike.
         frames_needed = len(writing.text) + sum(a == b for a, b in pairwise(writing.text))
@@ -113,11 +131,12 @@ def cell_batches(source: Source, columns: int, random: Random) -> Iterator[Batch
         yield Batch(np.stack(inks), [writing.text for writing in writings])
 
 
-def echoed(stream: Iterator[Batch]) -> Iterator[Batch]:
-    """Gives each batch once more, hundreds of steps later. Making a batch takes a quarter of a step."""
-    shown: deque[Batch] = deque()
+def echoed(stream: Iterator[Batch], random: Random) -> Iterator[Batch]:
+    """Shows earlier batches again, bent anew: making a batch takes as long as learning from it."""
+    kept: deque[Batch] = deque(maxlen=_MOST_KEPT)
     for batch in stream:
         yield batch
-        shown.append(batch)
-        if len(shown) > _ECHO_DELAY:
-            yield shown.popleft()
+        kept.append(batch)
+        if len(kept) >= _FEWEST_KEPT:
+            for earlier in random.choices(kept, k=_ECHOES):
+                yield Batch(vary_lines(earlier.ink, random), earlier.texts)

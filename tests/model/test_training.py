@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from random import Random
 
 import cv2
@@ -12,11 +12,11 @@ import pytest
 
 from model.errors import ModelError
 from model.recognizer import SHIPPED, Recognizer, load_cell_reader, load_recognizer
-from model.scripts import ALPHABETS, CELL_ALPHABET, FORMATS, HEIGHTS
+from model.scripts import ALPHABETS, CELL_ALPHABET, HEIGHTS
 from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari_letters import DRAWN_LETTERS, drawn_letter
 from model.training.plan import Plan
-from model.training.samples import Writing, batches, echoed, scanned_ink
+from model.training.samples import Batch, Writing, batches, echoed, scanned_ink
 from model.training.strokes import centre_lines, draw, pen_path
 from model.training.validation import validate
 from tests.model.lines import picture
@@ -30,7 +30,7 @@ def test_the_export_and_the_keras_network_agree(script, tmp_path):
     from model.training.growing import load_weights
     from model.training.network import BUILDS, build_network
 
-    build = BUILDS[FORMATS[script]]
+    build = BUILDS[2]
     shape = build, HEIGHTS[script], len(ALPHABETS[script]) + 1
     stock, fused = build_network(*shape, fused=False), build_network(*shape)
     load_weights(stock, SHIPPED / f"{script}.onnx", ALPHABETS[script])
@@ -167,16 +167,21 @@ def test_a_run_stops_at_its_budget_resumes_and_learns(tmp_path):
 
 def test_batches_follow_their_seed():
     def first(seed):
-        return next(batches(swapped, "latin", 256, Random(seed), planes=True)).ink.tobytes()
+        return next(batches(swapped, "latin", 256, Random(seed))).ink.tobytes()
 
     assert first(1) == first(1) != first(2)
 
 
-def test_each_batch_comes_twice_and_far_apart():
-    order = list(islice(echoed(iter(range(10_000))), 3000))
-    for batch in range(1000):
-        first, second = (step for step, each in enumerate(order) if each == batch)
-        assert second - first > 300
+def test_earlier_batches_come_again_with_their_labels_and_other_pixels():
+    ink = next(batches(swapped, "latin", 256, Random(1))).ink
+    stream = echoed((Batch(ink, [str(number)]) for number in count()), Random(1))
+    shown = list(islice(stream, 1300))
+    numbers = [int(batch.texts[0]) for batch in shown]
+    assert numbers[:300] == list(range(300))
+    assert set(numbers) == set(range(500))
+    again = shown[300].ink
+    assert again.shape == ink.shape and not np.array_equal(again, ink)
+    assert np.corrcoef(again.ravel(), ink.ravel())[0, 1] > 0.6
 
 
 def test_every_devanagari_letter_that_is_drawn_hangs_from_the_headline():

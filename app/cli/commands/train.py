@@ -115,7 +115,7 @@ def train(
     say("Loading the handwriting and the fonts.")
     recipe = load_cell_recipe(corpus, cache) if cells else load_recipe(script, corpus, cache)
     validation = recipe.validation | {"through-the-pipeline": form_fields(corpus, plan)}
-    if plan.model_format > 1:
+    if not cells:
         recipe = replace(recipe, source=FormCrops(recipe.source, script))
     source_at = (lambda _: recipe.source) if start_from else recipe.short_first
     reached = train_with_progress(plan, source_at, partial(validate, validation), run, minutes)
