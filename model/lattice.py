@@ -48,7 +48,14 @@ class Lattice:
 
     def best_path(self, charset: str | None = None) -> str:
         """The likeliest class of each frame, with no search."""
-        path = groupby(self._limited_to(charset).argmax(axis=1).tolist())
+        return self._free_path if charset is None else self._spelled(self._limited_to(charset))
+
+    @cached_property
+    def _free_path(self) -> str:
+        return self._spelled(self.log_probs)
+
+    def _spelled(self, log_probs: np.ndarray) -> str:
+        path = groupby(log_probs.argmax(axis=1).tolist())
         return " ".join("".join(self.alphabet[label - 1] for label, _ in path if label).split())
 
     def read(
@@ -126,11 +133,20 @@ class Lattice:
         """The log of P(text | picture) for each text. `fold` ignores case and spaces."""
         if fold:
             texts = ["".join(text.lower().split()) for text in texts]
-        label_of = _labels(self.alphabet).get
-        # A character outside the alphabet gets a class of its own that never occurs.
-        unknown = len(self.alphabet) + 1
-        labels = [[label_of(letter, unknown) for letter in text] for text in texts]
-        return ctc.log_likelihoods(self.folded_probs if fold else self._probs, labels)
+        known = self._likelihoods[fold]
+        if new := [text for text in dict.fromkeys(texts) if text not in known]:
+            label_of = _labels(self.alphabet).get
+            # A character outside the alphabet gets a class of its own that never occurs.
+            unknown = len(self.alphabet) + 1
+            labels = [[label_of(letter, unknown) for letter in text] for text in new]
+            found = ctc.log_likelihoods(self.folded_probs if fold else self._probs, labels)
+            known.update(zip(new, found.tolist(), strict=True))
+        return np.array([known[text] for text in texts])
+
+    @cached_property
+    def _likelihoods(self) -> tuple[dict[str, float], dict[str, float]]:
+        """Those found so far, as written and folded. Each stage of weighing asks for many of them again."""
+        return {}, {}
 
     def lone_characters(self) -> np.ndarray:
         """By class, the chance that the picture holds just that character; for the blank, none."""

@@ -46,7 +46,7 @@ def prepare_line(image: np.ndarray, height: int, *, signs: bool = False, roomy: 
     if not solid.any():
         return PreparedLine(np.zeros((height, bucket_width(1)), np.uint8), np.zeros(bucket_width(1)))
 
-    ink, solid = _level(ink, solid)
+    (ink,), solid = _level([ink], solid)
     top, bottom, size = _extent(solid, image.shape[0], reach=4.6 if signs else 3.4)
     columns = _kept_columns(solid[max(top, 0) : bottom].max(axis=0), size)
     line = _framed(ink, (top, bottom), columns, _aspect(solid, len(columns) / size, roomy), height, rim=1)
@@ -63,18 +63,19 @@ def prepare_planes(image: np.ndarray, height: int, *, signs: bool = False) -> Pr
         return PreparedLine(cv2.merge([line.ink, line.ink, np.zeros_like(line.ink)]), line.columns)
     shrink = min(1.0, _WORKING_HEIGHT / image.shape[0])
     ink = cv2.bitwise_not(_resize(image, image.shape[1] * shrink, _WORKING_HEIGHT) if shrink < 1 else image)
-    lifted = np.pad(ink[..., LIFTED], ((1, 1), (0, 0)))
-    ink[..., LIFTED] = lifted = ink_levels(255 - lifted)[1:-1]
+    lifted, page, foreign = cv2.split(ink)
+    lifted = ink_levels(255 - cv2.copyMakeBorder(lifted, 1, 1, 0, 0, cv2.BORDER_CONSTANT))[1:-1]
     top, bottom = main_band(lifted, signs=signs)
-    lifted[:top] = lifted[bottom:] = 0
-    if not _solid(lifted).any():
+    band = lifted.copy()
+    band[:top] = band[bottom:] = 0
+    if not (solid := _solid(band)).any():
         return prepare_planes(np.ascontiguousarray(image[..., PAGE]), height, signs=signs)
 
-    levelled, solid = _level(cv2.merge([lifted, ink]), _solid(lifted))
-    ink = levelled[..., 1:]
+    (_, lifted, page, foreign), solid = _level([band, lifted, page, foreign], solid)
+    ink = cv2.merge([lifted, page, foreign])
     top, bottom, size = _extent(solid, len(ink), reach=4.6 if signs else 3.4)
     rows, written = slice(max(top, 0), bottom), np.flatnonzero(solid.any(axis=0))
-    inked = (solid | _solid(cv2.subtract(ink[..., PAGE], ink[..., FOREIGN])))[rows].any(axis=0)
+    inked = (solid | _solid(cv2.subtract(page, foreign)))[rows].any(axis=0)
     start, end = max(written[0] - round(_CROP_BESIDE * size), 0), written[-1] + 1 + round(_CROP_BESIDE * size)
     columns = start + _kept_columns(np.pad(inked[start:end][1:-1], 1, constant_values=True), size)
     columns = columns[columns < ink.shape[1]]
@@ -91,9 +92,10 @@ def _framed(
 ) -> PreparedLine:
     """These rows and columns of the ink, scaled to the height and padded to the width of their bucket."""
     top, bottom = rows
-    ink = cv2.copyMakeBorder(
-        ink[max(top, 0) : bottom, columns], max(-top, 0), max(bottom - len(ink), 0), 0, 0, cv2.BORDER_CONSTANT
-    )
+    # Whole stretches are copied many times faster than single columns.
+    stretches = np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)
+    kept = np.hstack([ink[max(top, 0) : bottom, each[0] : each[-1] + 1] for each in stretches])
+    ink = cv2.copyMakeBorder(kept, max(-top, 0), max(bottom - len(ink), 0), 0, 0, cv2.BORDER_CONSTANT)
     ink = _resize(ink, min(height * aspect, MAX_WIDTH - 8), height - 2 * rim)
     width, lead = ink.shape[1], 3 * rim
     padded = np.zeros((height, bucket_width(width + 2 * lead), *ink.shape[2:]), np.uint8)
@@ -209,20 +211,21 @@ def _solid(ink: np.ndarray, bar: int = _SOLID) -> np.ndarray:
     return (ink > bar) & (cv2.blur(ink, (3, 3)) > bar // 2)
 
 
-def _level(ink: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _level(planes: list[np.ndarray], solid: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
     """Shears a long line that climbs or falls, so that its letters fill the height. Plane 0 leads."""
     moments = cv2.moments(solid.view(np.uint8))
     if (
         moments["mu20"] < 30 * moments["mu02"]
         or moments["mu11"] ** 2 <= 0.06 * moments["mu20"] * moments["mu02"]
     ):
-        return ink, solid
+        return planes, solid
     slope = moments["mu11"] / moments["mu20"]
-    rise = slope * ink.shape[1]
+    rise = slope * solid.shape[1]
     shear = np.array([[1, 0, 0], [-slope, 1, max(rise, 0)]])
-    level = cv2.warpAffine(ink, shear, (ink.shape[1], len(ink) + int(abs(rise)) + 1))
-    level_solid = _solid(level if level.ndim == 2 else np.ascontiguousarray(level[..., 0]))
-    return (level, level_solid) if level_solid.any() else (ink, solid)
+    size = (solid.shape[1], len(solid) + int(abs(rise)) + 1)
+    level = [cv2.warpAffine(plane, shear, size) for plane in planes]
+    level_solid = _solid(level[0])
+    return (level, level_solid) if level_solid.any() else (planes, solid)
 
 
 def _extent(solid: np.ndarray, picture_height: int, reach: float) -> tuple[int, int, float]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import regex
@@ -48,6 +49,18 @@ def letter_set(word: str) -> int:
     return sum({1 << (ord(letter) - 97) for letter in word if "a" <= letter <= "z"})
 
 
+class _Index(NamedTuple):
+    """The words in the order of their length."""
+
+    places: np.ndarray
+    """Of each in the list."""
+    starts: np.ndarray
+    """Where those of each length begin."""
+    letter_sets: np.ndarray
+    reach: np.ndarray
+    """From how many edits away each is worth trying."""
+
+
 @dataclass(frozen=True, eq=False)
 class WordList:
     words: np.ndarray
@@ -56,15 +69,16 @@ class WordList:
     """For each, -log P(word) in COST_STEPs."""
 
     @cached_property
-    def _index(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each word's letter set, its length, and from how many edits away it is worth trying."""
+    def _index(self) -> "_Index":
+        lengths = np.strings.str_len(self.words).astype(np.int8)
+        order = np.argsort(lengths, kind="stable").astype(np.int32)
         bits = np.array([letter_set(chr(code)) for code in range(128)], np.uint32)
-        letters = self.words.view(np.uint8).reshape(len(self.words), -1)
-        sets = np.zeros(len(letters), np.uint32)
-        for column in letters.T:
+        sets = np.zeros(len(order), np.uint32)
+        for column in self.words.view(np.uint8).reshape(len(order), -1).T:
             sets |= bits[column]
         reach = np.where(self.costs < _COMMON / COST_STEP, 4, 2).astype(np.uint8)
-        return sets, np.strings.str_len(self.words).astype(np.int8), reach
+        starts = lengths[order].searchsorted(np.arange(self.words.itemsize + 4))
+        return _Index(order, starts, sets[order], reach[order])
 
     def cost(self, word: str) -> float | None:
         """In nats; None for a word that is not listed."""
@@ -79,13 +93,15 @@ class WordList:
         if len(word) > self.words.itemsize:
             return []
         word = list_form(word)
-        sets, lengths, reach = self._index
-        edits, own = min((len(word) + 1) // 2, 4), np.uint32(letter_set(word))
+        index = self._index
+        alike = slice(
+            index.starts[max(len(word) - 2, 0)], index.starts[min(len(word) + 3, len(index.starts) - 1)]
+        )
+        edits, own, sets = min((len(word) + 1) // 2, 4), np.uint32(letter_set(word)), index.letter_sets[alike]
         # An edit brings in or takes out at most one kind of letter, which rules most words out cheaply.
         differing = np.maximum(np.bitwise_count(sets & ~own), np.bitwise_count(~sets & own))
-        places = np.flatnonzero(
-            (differing <= np.minimum(reach, min(edits, 3))) & (np.abs(lengths - len(word)) <= 2)
-        )
+        near = np.flatnonzero(differing <= min(edits, 3))
+        places = index.places[alike][near[differing[near] <= index.reach[alike][near]]]
         found = self.words[places].tolist()
         distances = process.cdist([word.encode()], found, scorer=Levenshtein.distance)[0]
         costs = _COST_OF_AN_EDIT * distances + COST_STEP * self.costs[places]

@@ -1,7 +1,7 @@
 """Stock Keras layers, with the same weights and results, computed in ways that a CPU trains faster."""
 
 import sys
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +22,9 @@ def product(left: Any, right: Any, **transposes: bool) -> Any:
     return tf.cast(tf.matmul(*pair, **transposes), tf.float32)
 
 
-class FastConvolution(layers.Conv2D):
-    def call(self, inputs: Any) -> Any:
-        pair = (tf.cast(each, product_type()) for each in (inputs, self.kernel.value))
-        return tf.cast(tf.nn.conv2d(*pair, self.strides, "SAME"), tf.float32)
+def feature_map_type() -> str:
+    """The Keras policy of the convolutions and of what lies between them. Weights stay 32-bit."""
+    return "mixed_bfloat16" if product_type() == tf.bfloat16 else "float32"
 
 
 class FusedNorm(layers.BatchNormalization):
@@ -50,59 +49,89 @@ class FastDense(layers.Dense):
 
 
 class FastBlstm(layers.Bidirectional):
-    """Keras multiplies the input, and sums the weights' gradients, step by step. Here each is one product."""
+    """Keras multiplies the input, and sums the weights' gradients, step by step. Here each is one product.
+
+    `compiled` has XLA fuse the loops. That halves their time, but takes a second for each width of batch.
+    """
+
+    def __init__(self, layer: layers.LSTM, *, compiled: bool = False, **options: Any) -> None:
+        super().__init__(layer, **options)
+        self._compiled = compiled
 
     def call(self, sequences: Any, initial_state: None = None) -> Any:
         ahead, back = self.forward_layer.cell, self.backward_layer.cell
         lines, steps = tf.shape(sequences)[0], tf.shape(sequences)[1]
-        rows = tf.reshape(tf.transpose(sequences, (1, 0, 2)), (-1, sequences.shape[2]))
+        narrow = tf.cast(sequences, product_type())
+        rows = tf.reshape(tf.transpose(narrow, (1, 0, 2)), (-1, sequences.shape[2]))
 
-        def outputs(cell: Any, order: Any) -> Any:
-            inputs = product(rows, cell.kernel.value) + cell.bias.value
-            inputs = order(tf.reshape(inputs, (steps, lines, 4 * cell.units)))
-            return order(_recur(inputs, tf.convert_to_tensor(cell.recurrent_kernel.value)))
+        def outputs(cell: Any, reverse: bool) -> Any:
+            inputs = tf.reshape(product(rows, cell.kernel.value), (steps, lines, 4 * cell.units))
+            weights = map(tf.convert_to_tensor, (cell.recurrent_kernel.value, cell.bias.value))
+            return _recurrence(reverse, self._compiled)(inputs, *weights)
 
-        both = [outputs(ahead, tf.identity), outputs(back, lambda x: tf.reverse(x, [0]))]
-        return tf.transpose(tf.concat(both, 2), (1, 0, 2))
+        return tf.transpose(tf.concat([outputs(ahead, False), outputs(back, True)], 2), (1, 0, 2))
 
 
-@tf.custom_gradient
-def _recur(inputs: Any, kernel: Any) -> Any:
+@cache
+def _recurrence(reverse: bool, compiled: bool) -> Any:
     """(steps, lines, 4 * units) in, with the gates in Keras's order, and (steps, lines, units) out."""
-    units = kernel.shape[0]
-    zeros = tf.zeros((tf.shape(inputs)[1], units))
+    forward, backward = (
+        tf.function(partial(loop, reverse=reverse), jit_compile=True, autograph=False)
+        if compiled
+        else partial(loop, reverse=reverse)
+        for loop in (_forward, _backward)
+    )
 
+    @tf.custom_gradient
+    def recur(inputs: Any, kernel: Any, bias: Any) -> Any:
+        hidden, *states = forward(inputs, kernel, bias)
+
+        def gradient(upstream: Any) -> Any:
+            by_gates = backward(upstream, kernel, *states)
+            earlier = tf.reshape(_before(hidden, reverse), (-1, kernel.shape[0]))
+            gates = tf.reshape(by_gates, (-1, kernel.shape[1]))
+            return by_gates, product(earlier, gates, transpose_a=True), tf.reduce_sum(gates, 0)
+
+        return hidden, gradient
+
+    return recur
+
+
+def _forward(inputs: Any, kernel: Any, bias: Any, *, reverse: bool) -> Any:
     def step(state: Any, given: Any) -> Any:
-        enter, keep, new, show = tf.split(given + state[0] @ kernel, 4, 1)
+        enter, keep, new, show = tf.split(given + state[0] @ kernel + bias, 4, 1)
         enter, keep, new, show = tf.sigmoid(enter), tf.sigmoid(keep), tf.tanh(new), tf.sigmoid(show)
         cell = keep * state[1] + enter * new
         return show * tf.tanh(cell), cell, enter, keep, new, show
 
-    hidden, cell, enter, keep, new, show = tf.scan(step, inputs, (zeros,) * 6, parallel_iterations=1)
+    zeros = tf.zeros((tf.shape(inputs)[1], kernel.shape[0]))
+    return tf.scan(step, inputs, (zeros,) * 6, parallel_iterations=1, reverse=reverse)
 
-    def gradient(upstream: Any) -> Any:
-        def before(states: Any) -> Any:
-            return tf.concat([zeros[None], states[:-1]], 0)
 
-        shown = tf.tanh(cell)
-        into_cell = show * (1 - shown * shown)
-        slopes = [
-            new * enter * (1 - enter),
-            before(cell) * keep * (1 - keep),
-            enter * (1 - new * new),
-            shown * show * (1 - show),
-        ]
-        transposed = tf.transpose(kernel)
+def _backward(upstream: Any, kernel: Any, *states: Any, reverse: bool) -> Any:
+    cell, enter, keep, new, show = states
+    shown = tf.tanh(cell)
+    slopes = [
+        new * enter * (1 - enter),
+        _before(cell, reverse) * keep * (1 - keep),
+        enter * (1 - new * new),
+        shown * show * (1 - show),
+    ]
+    transposed = tf.transpose(kernel)
 
-        def step_back(later: Any, now: Any) -> Any:
-            by_hidden = now[0] + later[0] @ transposed
-            by_cell = later[1] + by_hidden * now[1]
-            return tf.concat([by_cell, by_cell, by_cell, by_hidden], 1) * now[2], by_cell * now[3]
+    def step(later: Any, now: Any) -> Any:
+        by_hidden = now[0] + later[0] @ transposed
+        by_cell = later[1] + by_hidden * now[1]
+        return tf.concat([by_cell, by_cell, by_cell, by_hidden], 1) * now[2], by_cell * now[3]
 
-        known = (upstream, into_cell, tf.concat(slopes, 2), keep)
-        start = (tf.tile(zeros, (1, 4)), zeros)
-        by_gates, _ = tf.scan(step_back, known, start, reverse=True, parallel_iterations=1)
-        earlier, gates = tf.reshape(before(hidden), (-1, units)), tf.reshape(by_gates, (-1, 4 * units))
-        return by_gates, product(earlier, gates, transpose_a=True)
+    known = (upstream, show * (1 - shown * shown), tf.concat(slopes, 2), keep)
+    zeros = tf.zeros_like(cell[0])
+    return tf.scan(step, known, (tf.tile(zeros, (1, 4)), zeros), reverse=not reverse, parallel_iterations=1)[
+        0
+    ]
 
-    return hidden, gradient
+
+def _before(states: Any, reverse: bool) -> Any:
+    """Each step's state before it."""
+    zeros = tf.zeros_like(states[:1])
+    return tf.concat([states[1:], zeros] if reverse else [zeros, states[:-1]], 0)

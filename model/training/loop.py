@@ -25,6 +25,7 @@ from model.training.samples import Batch, Source, batches, cell_batches, echoed
 _EARLY_HEAD_WEIGHT = 0.2
 _FROZEN_NORM_SHARE = 0.3
 _CHECKPOINT_SECONDS = 120
+_WORTH_COMPILING = 5000  # steps
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ def train(
     export = partial(
         export_cell_network if plan.cells else export_network, script=plan.script, alphabet=alphabet
     )
-    network = build(len(alphabet) + 1)
+    long_run = not plan.cells and plan.steps >= _WORTH_COMPILING
+    network = (partial(build, compiled=True) if long_run else build)(len(alphabet) + 1)
     if plan.start_from:
         load_weights(network, plan.start_from, alphabet)
     optimizer = Optimizer(network)

@@ -1,12 +1,13 @@
 """The CNN-BLSTM-CTC network in Keras. Its size is set by what one CPU core can train."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import keras
 from keras import layers
 
 from model.preprocess import CELL_SIDE, PLANES
-from model.training.kernels import FastBlstm, FastConvolution, FastDense, FusedNorm
+from model.training.kernels import FastBlstm, FastDense, FusedNorm, feature_map_type
 
 
 class Convolution(NamedTuple):
@@ -56,14 +57,18 @@ LSTM_UNITS = 128
 NORM_EPSILON = 1e-3
 
 
-def build_network(build: Build, height: int, classes: int, *, fused: bool = True) -> keras.Model:
+def build_network(
+    build: Build, height: int, classes: int, *, fused: bool = True, compiled: bool = False
+) -> keras.Model:
     """Maps ink (batch, height, width, planes) to two sets of logits (batch, width / 4, classes).
 
     The first is the reading. The second comes from the convolutions alone and only speeds up training.
     The width is a multiple of 8. `fused=False` builds the same network from stock Keras layers.
+    `compiled` is for long runs; see `FastBlstm`.
     """
     ink = keras.Input((height, None, build.planes), name="ink")
-    dense, blstm = (FastDense, FastBlstm) if fused else (layers.Dense, layers.Bidirectional)
+    dense = FastDense if fused else layers.Dense
+    blstm = partial(FastBlstm, compiled=compiled) if fused else layers.Bidirectional
     x = _convolve(ink, build.convolutions, fused)
     x = layers.Reshape((-1, x.shape[1] * x.shape[3]))(layers.Permute((2, 1, 3))(x))
     features = dense(FEATURES, activation="relu", name="features")(x)
@@ -87,11 +92,17 @@ def build_cell_network(classes: int, *, fused: bool = True) -> keras.Model:
 
 
 def _convolve(x: Any, convolutions: tuple[Convolution, ...], fused: bool) -> Any:
-    convolution, norm = (FastConvolution, FusedNorm) if fused else (layers.Conv2D, layers.BatchNormalization)
+    norm, dtype = (FusedNorm, feature_map_type()) if fused else (layers.BatchNormalization, "float32")
     for each in convolutions:
-        y = convolution(
-            each.channels, each.kernel, each.strides, "same", use_bias=False, name=f"conv{each.name}"
+        y = layers.Conv2D(
+            each.channels,
+            each.kernel,
+            each.strides,
+            "same",
+            use_bias=False,
+            name=f"conv{each.name}",
+            dtype=dtype,
         )(x)
-        y = norm(momentum=0.98, epsilon=NORM_EPSILON, name=f"norm{each.name}")(y)
-        x = layers.ReLU()(x + y if each.residual else y)
+        y = norm(momentum=0.98, epsilon=NORM_EPSILON, name=f"norm{each.name}", dtype=dtype)(y)
+        x = layers.ReLU(dtype=dtype)(x + y if each.residual else y)
     return x

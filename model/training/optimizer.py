@@ -15,6 +15,9 @@ _MOMENTUM = 0.93
 _ADAM_SQUARES = 0.99
 _WEIGHT_DECAY = 0.04
 _CLIP_NORM = 3.0
+_BLOCK = 128
+_NEWTON_SCHULZ = ((7.754, -21.573, 15.278), (3.368, -2.432, 0.473), (2.384, -1.693, 0.397))
+"""The coefficients of each round. Together they take any singular value over 0.015 to within 0.2 of 1."""
 _OUTER_LAYERS = ("conv0", "reading", "early")
 
 
@@ -50,15 +53,27 @@ class Optimizer(tf.Module):
 
 
 def _orthogonal(update: Any) -> Any:
-    """Newton-Schulz iterations, scaled so that a step is as large as one of Adam's."""
-    matrix = tf.reshape(update, (-1, update.shape[-1]))
-    rows, columns = matrix.shape
-    x = tf.transpose(matrix) if rows > columns else matrix
-    x = tf.cast(x / (tf.norm(x) + 1e-9), product_type())
-    identity = tf.eye(min(rows, columns), dtype=x.dtype)
-    for _ in range(4):
-        gram = tf.matmul(x, x, transpose_b=True)
-        x = (3.4445 * identity - 4.775 * gram + 2.0315 * gram @ gram) @ x
-    x = tf.cast(x, tf.float32)
-    x = tf.transpose(x) if rows > columns else x
-    return tf.reshape(x, update.shape) * 0.2 * max(rows, columns) ** 0.5
+    """Newton-Schulz iterations, scaled so that a step is as large as one of Adam's.
+
+    Their cost grows with the square of a matrix's shorter side, so a long one is taken in blocks.
+    """
+    matrix = tf.reshape(tf.cast(update, product_type()), (-1, update.shape[-1]))
+    tall = matrix.shape[0] > matrix.shape[1]
+    x = tf.transpose(matrix) if tall else matrix
+    rows, columns = x.shape
+    blocks = -(-rows // _BLOCK)
+    x = tf.reshape(x, (blocks, rows // blocks, columns))
+    identity = tf.eye(rows // blocks, dtype=x.dtype)
+    gram = tf.matmul(x, x, transpose_b=True)
+    # The norm of the Gram matrix bounds the singular values more tightly than that of x, and saves a round.
+    bound = tf.sqrt(tf.reduce_sum(tf.cast(gram, tf.float32) ** 2, (1, 2), keepdims=True)) + 1e-18
+    gram, scale = gram * tf.cast(1 / bound, x.dtype), tf.cast(tf.math.rsqrt(bound), x.dtype)
+    for number, (a, b, c) in enumerate(_NEWTON_SCHULZ):
+        if number:
+            gram = tf.matmul(x, x, transpose_b=True)
+        factor = a * identity + b * gram + c * gram @ gram
+        x = (factor if number else factor * scale) @ x
+    x = tf.reshape(x, (rows, columns))
+    return tf.cast(tf.reshape(tf.transpose(x) if tall else x, update.shape), tf.float32) * (
+        0.2 * columns**0.5
+    )

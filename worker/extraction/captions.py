@@ -15,7 +15,7 @@ from worker.imaging.components import find_components
 from worker.imaging.filters import Pyramid, grow, kernel, soften, times
 from worker.imaging.geometry import Box
 from worker.registration import AlignedPage
-from worker.registration.anchor_text import Printed, read_print
+from worker.registration.anchor_text import Printed, glance_at_print, read_print
 from worker.registration.anchors import AnchorPlace, Comparison, compare_print, plain_letters
 
 _SLACK = 2
@@ -137,9 +137,19 @@ def changed_captions(
     ]
     # Writing across a caption adds ink but takes none away, and a hole or a thumb adds none.
     unlike = [each for each in compared if min(each[1].missing, each[1].added) > CAPTIONS.unlike_letter]
-    images = [cv2.bitwise_not(image) for _, found in unlike for image in (found.model, found.seen)]
+    unlike = [each for each in unlike if not _same_words(*glance_at_print(_both(each[1]), device))]
+    images = [image for _, found in unlike for image in _both(found)]
     texts = iter(read_print(images, device) if images else ())
     return [caption for caption, found in unlike if _says_otherwise(found, next(texts), next(texts))]
+
+
+def _both(found: Comparison) -> list[np.ndarray]:
+    """The blank's print and the page's, dark on white."""
+    return [cv2.bitwise_not(found.model), cv2.bitwise_not(found.seen)]
+
+
+def _same_words(on_blank: str, on_page: str) -> bool:
+    return "" != plain_letters(on_blank) == plain_letters(on_page)
 
 
 def _is_legible(page: AlignedPage, box: Box[int]) -> bool:
@@ -162,7 +172,7 @@ def _lacking(box: Box[int], seen: np.ndarray, model: np.ndarray) -> float:
 def _says_otherwise(found: Comparison, on_blank: Printed, on_page: Printed) -> bool:
     """The words decide where they can be read, so that the same words in other type pass."""
     wanted, said = plain_letters(on_blank.text), plain_letters(on_page.text)
-    if wanted and wanted == said:
+    if _same_words(on_blank.text, on_page.text):
         return False
     if wanted and said and min(on_blank.confidence, on_page.confidence) > CAPTIONS.sure_reading:
         return True

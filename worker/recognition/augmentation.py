@@ -16,7 +16,8 @@ def augmented(line: np.ndarray) -> np.ndarray:
     height, width = line.shape[:2]
     size = (int(width * SETTINGS.stretch + SETTINGS.slant * height) + 1, height)
     matrix = np.array([[SETTINGS.stretch, SETTINGS.slant, 0], [0, 1, 0]])
-    return cv2.warpAffine(line, matrix, size, borderValue=line.max(axis=(0, 1)).tolist())
+    paper = (255,) * 3 if line.ndim == 3 else int(line.max())
+    return cv2.warpAffine(line, matrix, size, borderValue=paper)
 
 
 def measure_ink(line: np.ndarray) -> InkMeasures:

@@ -88,6 +88,11 @@ class LineScorer:
             return None
         return self.second.log_likelihoods(texts, fold=True).clip(SETTINGS.impossible, 0)
 
+    def roughly(self, texts: Sequence[str]) -> np.ndarray:
+        """Without the augmented copy, for sifting many texts."""
+        own = self.views[0].log_likelihoods(texts, fold=True).clip(SETTINGS.impossible, 0)
+        return _joint(own, self.by_second(texts))
+
     def __call__(self, texts: Sequence[str]) -> np.ndarray:
         """By all readers together."""
         return _joint(self.by_view(texts).mean(axis=1), self.by_second(texts))
@@ -160,7 +165,7 @@ def _found_texts(field: Field, seen: LineLattices, scorer: LineScorer) -> tuple[
 def _spelled_amounts(field: Field, text: str, scorer: LineScorer) -> list[str]:
     if field.script != "latin" or expectations.language_of(field) != "text":
         return []
-    return spelled_amounts(text, list(filter(None, [scorer.views[0], scorer.second])), scorer)
+    return spelled_amounts(text, list(filter(None, [scorer.views[0], scorer.second])), scorer.roughly)
 
 
 def _known_texts(field: Field, found: list[str], scorer: LineScorer, priors: Sequence[Prior]) -> list[str]:
@@ -177,7 +182,7 @@ def _known_texts(field: Field, found: list[str], scorer: LineScorer, priors: Seq
         return list(dict.fromkeys([*listed, *(known for each in priors for known in each.near(word))]))
 
     start = found[int(np.argmax(scorer(found) + [prior(text) for text in found]))]
-    texts = respellings(start, near, scorer, prior)
+    texts = respellings(start, near, scorer.roughly, prior)
     return texts + [text for each in priors for text in each.offers(start, scorer)]
 
 

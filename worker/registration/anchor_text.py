@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from inkrow_core import tesseract
-from model.recognizer import Device, load_recognizer
+from model.recognizer import Device, load_recognizer, shipped_recognizer
 
 logger = logging.getLogger(__name__)
 
@@ -20,6 +20,16 @@ class Printed:
     text: str
     confidence: float
     """From 0 to 1."""
+
+
+def glance_at_print(lines: Sequence[np.ndarray], device: Device) -> list[str]:
+    """By our own recognizer, which is ten times quicker than starting Tesseract, and errs more.
+
+    So it may show that print says what it should, but never that it does not.
+    """
+    return (
+        [lattice.best_path() for lattice in shipped_recognizer("latin", device).run(lines)] if lines else []
+    )
 
 
 def read_print(lines: Sequence[np.ndarray], device: Device) -> list[Printed]:

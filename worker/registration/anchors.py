@@ -19,7 +19,7 @@ from templates_forms.schema import Anchor
 from worker.imaging.filters import Pyramid, above, grow, kernel, level_at, soften, stretch, stroke_darkness
 from worker.imaging.geometry import Box
 from worker.imaging.warp import Warp
-from worker.registration.anchor_text import Printed, read_print
+from worker.registration.anchor_text import Printed, glance_at_print, read_print
 from worker.registration.quality import AlignedPage
 from worker.registration.settings import SETTINGS
 
@@ -127,6 +127,10 @@ def check_anchors(page: AlignedPage, places: Sequence[AnchorPlace], device: Devi
         each
         for each in comparisons
         if max(each.missing, each.added) > SETTINGS.same_letter and each.place.text
+    ]
+    glances = glance_at_print([cv2.bitwise_not(each.seen) for each in changed], device)
+    changed = [
+        each for each, said in zip(changed, glances, strict=True) if _similarity(each.place.text, said) < 1
     ]
     unread = [place for place in places if place.text and place.on_blank is None]
     images = [place.printed for place in unread] + [
