@@ -1,42 +1,56 @@
 """How many Devanagari words pass unflagged, and how many of those are wrong.
 
-    python -m benchmarks.nepali_forms
+    python -m benchmarks.nepali_forms [--crowded]
 
-Synthetic forms are filled with the real words of `eval/nhd-words`, degraded as scans and photos, and read
-by the whole pipeline. Exits with 1 if under half of the fields pass, or over 2% of those are wrong.
+The real words of `eval/nhd-words` are put into nine boxes of the bundled admission form, or with --crowded
+onto worn forms that hold over 200 each. The synthetic scans and photos are read by the whole pipeline.
+Exits with 1 if under half of the fields pass, or over 2% of those are wrong.
 """
 
-import itertools
+import argparse
 import os
 import sys
 from pathlib import Path
 from random import Random
 
 from app.training.capture import captured
-from app.training.synthetic.filling import Entry, filled_form
-from model.linesets import read_line_set
+from app.training.synthetic.filling import Entry
+from benchmarks.real_hands import on_admission_forms, on_crowded_forms
+from model.linesets import Line, read_line_set
 from model.training.samples import scanned_ink
 from templates_forms.values.writing import comparable
-from worker.pipeline import prepare_template, read_page
+from worker.results import FieldResult
 
 DATA = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data"))
 LEAST_PASSED, MOST_WRONG = 0.5, 0.02
+KEYS = {"script": "devanagari", "content": "words"}
+PLAIN_TEXT = {"type": "text"} | dict.fromkeys(("case", "pattern", "choices_list"))
+BOXES = """see_school grade_12_school full_name name_ne email citizenship_number municipality district
+    province""".split()
+
+
+def read_words(words: list[Line], crowded: bool, random: Random) -> list[FieldResult]:
+    inks = [scanned_ink(word.pixels()) for word in words]
+    if crowded:
+        entries = [Entry(word.text, KEYS, [ink]) for word, ink in zip(words, inks, strict=True)]
+        return on_crowded_forms(entries, lambda page: captured(page, random), random)
+    forms = [
+        {name: [ink] for name, ink in zip(BOXES, inks[start:], strict=False)}
+        for start in range(0, len(inks), len(BOXES))
+    ]
+    keys = dict.fromkeys(BOXES, KEYS | PLAIN_TEXT)
+    return [result for form in on_admission_forms(keys, forms, random) for result in form.values()]
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--crowded", action="store_true")
     random, words = Random(1), read_line_set(DATA / "handwriting/eval/nhd-words.parquet")
     random.shuffle(words)
-    keys = {"script": "devanagari", "content": "words"}
-    entries = itertools.cycle(Entry(word.text, keys, [scanned_ink(word.pixels())]) for word in words)
-    fields: list[tuple[bool, bool]] = []
-    while len(fields) < len(words):
-        form = filled_form(lambda _: next(entries), random)
-        page = captured(form.page, random)
-        results = read_page(page, [prepare_template(form.template)], file="", page=1).result.fields
-        for name in filter(form.truth.get, form.truth):
-            result = results.get(name)  # a refused page is all wrong, and all flagged
-            is_right = result is not None and comparable(result.text) == comparable(form.truth[name])
-            fields.append((is_right, result is not None and not result.needs_review))
+    fields = [
+        (comparable(result.text) == comparable(word.text), not result.needs_review)
+        for word, result in zip(words, read_words(words, parser.parse_args().crowded, random), strict=True)
+    ]
     passed = [is_right for is_right, has_passed in fields if has_passed]
     print(f"{len(fields)} fields, {sum(is_right for is_right, _ in fields)} read exactly")
     print(

@@ -1,20 +1,20 @@
 """How many fields a roster lets pass, whether a stranger passes as someone else, and what a long list costs.
 
-    python -m benchmarks.rosters [--people N]
+    python -m benchmarks.rosters [--people N] [--crowded]
 
-N people on a list, and N who are not, write a roll number and a name on synthetic forms, many to a page. The
-digits and the block-letter names are real, and from `eval/`. Every stranger is a near miss: the roll number
+N people on a list, and N who are not, write a roll number and a name on the bundled admission form,
+or with --crowded on worn forms that hold a hundred entries each. The digits and the block-letter names are
+real, and from `eval/`; the pages are synthetic.
+Every stranger is a near miss: the roll number
 is that of a listed person or follows the last one, and half of them share a name with that person.
 Exits with 1 if under 95% of the listed people's fields pass, or a stranger passes.
 """
 
 import argparse
-import itertools
 import os
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
@@ -23,19 +23,20 @@ import cv2
 import numpy as np
 
 from app.training.capture import scan
-from app.training.synthetic.filling import Entry, filled_form
+from app.training.synthetic.filling import Entry
+from benchmarks.real_hands import on_admission_forms, on_crowded_forms
 from model.linesets import Line, read_line_set
 from model.training.samples import scanned_ink
 from templates_forms.rosters import with_rosters
 from templates_forms.schema import Check, Field, Template
 from templates_forms.values.writing import fold
 from worker.assembly.weighing import weigh_fields
-from worker.pipeline import prepare_template, read_page
 from worker.results import FieldResult
 
 DATA = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data"))
-FIRST_ROLL, TARGET, LONG_LIST = 4101, 0.95, 100_000
-KEYS = {"roll": {"type": "digits"}, "student": {"content": "name"}}
+FIRST_ROLL, TARGET, LONG_LIST = 794_101, 0.95, 100_000
+ROLL, NAME = "roll_number", "full_name"
+KEYS = {ROLL: {"type": "digits"}, NAME: {"content": "name"}}
 
 
 class Person(NamedTuple):
@@ -89,36 +90,31 @@ def without_box(image: np.ndarray) -> np.ndarray:
     return image[rim:-rim, rim:-rim]
 
 
+def inks_of(images: list[np.ndarray]) -> list[np.ndarray]:
+    return [scanned_ink(cropped(image)) for image in images]
+
+
 def in_a_row(images: list[np.ndarray], gap: int) -> np.ndarray:
-    inks = [scanned_ink(cropped(image)) for image in images]
-    sized = [cv2.resize(ink, (max(2, ink.shape[1] * 40 // len(ink)), 40)) for ink in inks]
+    sized = [cv2.resize(ink, (max(2, ink.shape[1] * 40 // len(ink)), 40)) for ink in inks_of(images)]
     return np.hstack([np.pad(ink, ((0, 0), (0, gap))) for ink in sized])[:, :-gap]
 
 
-def read_entries(entries: list[Entry], random: Random) -> Iterator[FieldResult]:
-    """Each entry as the whole pipeline reads it. One that its page left out goes onto the next."""
-    results: dict[int, FieldResult] = {}
-    while waiting := [at for at in range(len(entries)) if at not in results]:
-        source = itertools.cycle(waiting)
-        form = filled_form(lambda _, source=source: entries[next(source)], random)  # type: ignore[misc]
-        page = scan(form.page, random.getrandbits(32))
-        fields = read_page(page, [prepare_template(form.template)], file="", page=1).result.fields
-        results |= {at: fields[name] for at, name in zip(waiting, fields, strict=False) if form.truth[name]}
-    return (results[at] for at in range(len(entries)))
-
-
-def written_by(everyone: list[Person], random: Random) -> list[dict[str, FieldResult]]:
+def written_by(everyone: list[Person], crowded: bool, random: Random) -> list[dict[str, FieldResult]]:
     digits = defaultdict(list)
     for line in read_line_set(DATA / "handwriting/eval/european-comb-digits.parquet"):
         digits[line.text].append(line)
+    rolls = [[without_box(random.choice(digits[each]).pixels()) for each in one.roll] for one in everyone]
+    names = [in_a_row([line.pixels() for line in person.names], 30) for person in everyone]
+    if not crowded:
+        forms = [{ROLL: inks_of(roll), NAME: [name]} for roll, name in zip(rolls, names, strict=True)]
+        return list(on_admission_forms({ROLL: {}, NAME: {}}, forms, random))
     entries = []
-    for person in everyone:
-        roll = in_a_row([without_box(random.choice(digits[digit]).pixels()) for digit in person.roll], 7)
+    for person, roll, name in zip(everyone, rolls, names, strict=True):
         entries += [
-            Entry(person.roll, KEYS["roll"], [roll]),
-            Entry(person.student, KEYS["student"], [in_a_row([line.pixels() for line in person.names], 30)]),
+            Entry(person.roll, KEYS[ROLL], [in_a_row(roll, 7)]),
+            Entry(person.student, KEYS[NAME], [name]),
         ]
-    results = read_entries(entries, random)
+    results = iter(on_crowded_forms(entries, lambda page: scan(page, random.getrandbits(32)), random))
     return [{name: next(results) for name in KEYS} for _ in everyone]
 
 
@@ -138,7 +134,7 @@ def report(listed: list[Person], forms: list[dict[str, FieldResult]], random: Ra
     template = template_with(rows)
     weighed = [weigh_fields(template, form) for form in forms]
     passed = [
-        fold(result.value) == fold(getattr(person, name))
+        fold(result.value) == fold(person.roll if name == ROLL else person.student)
         for person, form in zip(listed, weighed, strict=False)
         for name, result in form.items()
         if not result.needs_review
@@ -169,9 +165,10 @@ def report(listed: list[Person], forms: list[dict[str, FieldResult]], random: Ra
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=200)
-    random = Random(1)
-    listed, strangers = people(parser.parse_args().people, random)
-    return int(not report(listed, written_by(listed + strangers, random), random))
+    parser.add_argument("--crowded", action="store_true")
+    options, random = parser.parse_args(), Random(1)
+    listed, strangers = people(options.people, random)
+    return int(not report(listed, written_by(listed + strangers, options.crowded, random), random))
 
 
 if __name__ == "__main__":

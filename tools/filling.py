@@ -1,4 +1,4 @@
-"""Fills a template's fields with synthetic handwriting: a handwriting font, each piece set a little askew."""
+"""Fills a template's fields with real writing, or with a handwriting font, each piece a little askew."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -61,6 +61,22 @@ def fill_page(
         elif field.type == "checkbox" and entry == "1":
             _mark(ink, field.box, hand.mark, rng)
     return _press(page, ink, hand.colour, rng)
+
+
+def fill_with_ink(
+    blank: np.ndarray, fields: Sequence[Field], inks: Mapping[str, Sequence[np.ndarray]], seed: int = 0
+) -> np.ndarray:
+    """A copy of a blank with real writing in its fields: a line's ink, or one for each cell of a comb."""
+    rng = np.random.default_rng(seed)
+    ink = np.zeros(blank.shape[:2], np.uint8)
+    for field in fields:
+        x, y, width, height = field.box
+        room, size = width // (field.cells or 1), height * rng.uniform(0.55, 0.8)
+        for place, writing in enumerate(inks.get(field.name, ())):
+            sized = cv2.resize(writing, (max(2, round(writing.shape[1] * size / len(writing))), round(size)))
+            indent = rng.uniform(0.3, 0.7) if field.cells else rng.uniform(0.03, 0.2)
+            _place(ink, sized, (x + place * room + 4, y, room - 8, height), indent, rng)
+    return _press(blank.copy(), ink, Hand().colour, rng)
 
 
 def _write_field(ink: np.ndarray, field: Field, entry: str, hand: Hand, rng: np.random.Generator) -> None:

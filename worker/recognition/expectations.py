@@ -57,11 +57,9 @@ def shape_bonus(field: Field, text: str) -> float:
     """For looking like the field's type, whether or not the value is possible."""
     alphabet = alphabet_of(field)
     if alphabet is None:
-        return (
-            -SETTINGS.change_of_kind * _changes_of_kind(text)
-            if is_free_text(field) and not language_of(field)
-            else 0.0
-        )
+        is_code = is_free_text(field) and not language_of(field)
+        cost = SETTINGS.change_of_kind * _changes_of_kind(text) if is_code else 0.0
+        return -cost - SETTINGS.lone_bracket * (_without_lone_brackets(text) != text)
     if field.type == "date" and (
         months := [w for w in _WORD.findall(text) if w.lower() in MONTHS[field.calendar]]
     ):
@@ -77,6 +75,14 @@ def shape_bonus(field: Field, text: str) -> float:
     known = field.type == "email" and fold(text).partition("@")[2] in _MAIL_HOSTS
     small = SETTINGS.small_sign * len(_SMALL_SIGN.findall(text)) * (field.type == "number")
     return SETTINGS.in_alphabet - cost + SETTINGS.known_word * known + small
+
+
+def _without_lone_brackets(text: str) -> str:
+    """At either end, one that has no partner is more often the edge of a box."""
+    for opening, closing in ("[]", "{}", "()"):
+        if text.count(opening) != text.count(closing) and len(text) > 1:
+            text = text.strip(f"{opening}{closing} ")
+    return text
 
 
 def _changes_of_kind(text: str) -> int:
@@ -144,7 +150,7 @@ def proposals(field: Field, readings: list[str]) -> list[str]:
         return [f"-{number}", *(f"{number[:at]}.{number[at:]}" for at in places)]
     if field.type == "email":
         return [found for text in readings[:3] for found in _with_mail_hosts(text)]
-    return []
+    return [_without_lone_brackets(readings[0])]
 
 
 def _with_month_names(field: Field, text: str) -> Iterator[str]:

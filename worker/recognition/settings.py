@@ -37,6 +37,8 @@ class Settings:
     """The bonus for a month's name in a date, or a common host in an e-mail address."""
     change_of_kind: float = 1.0
     """The cost, in a code, of each change between letters, digits and signs."""
+    lone_bracket: float = 2.5
+    """The cost of a bracket at either end of a text that has no partner."""
     valid_pattern: float = 2.5
     """The bonus for fitting a pattern or being an e-mail address, which a misreading seldom does."""
     valid_value: float = 1.5
