@@ -29,6 +29,7 @@ from rapidfuzz.distance import Levenshtein
 from app.evaluation.truth import read_truth
 from app.training.capture import photograph
 from benchmarks import plain_pipeline
+from inkrow_core.allocator import keep_freed_memory
 from templates_forms.loading import BUNDLED, load_template
 from templates_forms.schema import WRITTEN_TYPES
 from templates_forms.values.writing import comparable
@@ -67,6 +68,7 @@ class Run(BaseModel):
 def run_inkrow(folder: Path) -> None:
     """The part that runs in a process of its own, so that its peak memory is Inkrow's alone."""
     cv2.setNumThreads(1)
+    keep_freed_memory()  # as every process of Inkrow that reads pages does
     spent: Counter[str] = Counter()
 
     def timed(stage: str, function: Callable[..., Any]) -> Callable[..., Any]:

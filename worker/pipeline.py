@@ -16,7 +16,7 @@ from worker.pages import Scan
 from worker.pages.dithering import undithered
 from worker.prepared import PreparedPage, PreparedTemplate, prepare_template
 from worker.recognition import read_written_fields
-from worker.registration import Blank, Refused, Registered, find_form, register_forms
+from worker.registration import Blank, Refused, Registered, register_forms
 from worker.results import FieldResult, PageResult, explained, flagged
 
 __all__ = ["PageOutcome", "PreparedTemplate", "lift_page", "prepare_template", "read_page"]
@@ -100,10 +100,8 @@ def _registered(
 def lift_page(image: np.ndarray, template: PreparedTemplate) -> list[FieldInk] | None:
     """The writing of a page's fields, unread. None if the page is not of the template's form."""
     known = _by_blank([template])
-    found = find_form(steadied(undithered(image)).grey, tuple(known), "cpu")
-    if found is None or found.verdict.refusal:
-        return None
-    return lift_writing(found.page, known[found.blank].layout)
+    found = _registered(Scan(image), tuple(known), [], "cpu")[1][0]
+    return None if isinstance(found, Refused) else lift_writing(found.page, known[found.blank].layout)
 
 
 def _by_blank(templates: Sequence[PreparedTemplate]) -> dict[Blank, PreparedPage]:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from app.terminal import say
+from inkrow_core.allocator import keep_freed_memory
 from inkrow_core.children import Child
 from inkrow_core.errors import InkrowError
 from model.errors import ModelError
@@ -139,6 +140,7 @@ class _Notices(logging.Handler):
 
 def _serve(pipe: Connection, tuned: list[TunedModel], timeout: float) -> None:
     use_models(tuned)  # A process that is not forked inherits nothing.
+    keep_freed_memory()
     notices = _Notices()
     logging.root.handlers = [notices]
     try:

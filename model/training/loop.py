@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -26,6 +26,8 @@ _EARLY_HEAD_WEIGHT = 0.2
 _FROZEN_NORM_SHARE = 0.3
 _CHECKPOINT_SECONDS = 120
 _WORTH_COMPILING = 5000  # steps
+_SETTLED_LAYERS, _SETTLED_AFTER = ("conv0", "norm0", "conv0b", "norm0b", "early"), 3000
+"""A run that goes on from a trained model leaves these alone after so many steps, which saves an eighth."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def train(
             record.best_cer = cer
             export(averaged, run / "best.onnx")
 
-    learn = _compile_step(network, optimizer)
+    learn = cache(partial(_compile_step, network, optimizer))
     label_of = {letter: label for label, letter in enumerate(alphabet, start=1)}
     # Seeded by the step too, so that a resumed run does not see its first samples again.
     random = Random(f"{plan.seed}/{step}")
@@ -110,7 +112,8 @@ def train(
         adapt_norm = not plan.freeze_norm and step < plan.steps * (1 - _FROZEN_NORM_SHARE)
         memory = 1 - 1 / min(300, 1 + step / 12)
         arguments = (*_tensors(next(stream), label_of), tf.constant(rate), tf.constant(memory))
-        latest = float(learn[adapt_norm](*arguments))
+        settled = plan.start_from is not None and step >= _SETTLED_AFTER
+        latest = float(learn(adapt_norm, settled)(*arguments))
         loss = latest if np.isnan(loss) else 0.98 * loss + 0.02 * latest
         step += 1
         if step % 50 == 0:
@@ -146,13 +149,20 @@ def _tensors(batch: Batch, label_of: dict[str, int]) -> Sequence[Any]:
     return batch.ink.reshape(*batch.ink.shape[:3], -1), np.array(places, np.int64), np.array(labels, np.int32)
 
 
-def _compile_step(network: keras.Model, optimizer: Optimizer) -> dict[bool, Any]:
-    """One step that learns the batch statistics (True), and one that keeps them."""
+def _compile_step(network: keras.Model, optimizer: Optimizer, adapt_norm: bool, settled: bool) -> Any:
+    """`adapt_norm` learns the batch statistics, and `settled` leaves the `_SETTLED_LAYERS` as they are."""
+    layers = [weight.path.split("/")[0] for weight in network.trainable_weights]
+    learning = {
+        place: optimizer.trained[place]
+        for place, layer in enumerate(layers)
+        if not (settled and layer in _SETTLED_LAYERS)
+    }
 
-    def step(ink: Any, places: Any, labels: Any, rate: Any, memory: Any, *, adapt_norm: bool) -> Any:
+    def step(ink: Any, places: Any, labels: Any, rate: Any, memory: Any) -> Any:
         lines = tf.shape(ink)[0]
         characters = tf.cast(tf.size(labels) + lines, tf.float32)
-        with tf.GradientTape() as tape:
+        with tf.GradientTape(watch_accessed_variables=False) as tape:
+            tape.watch(learning)
             heads = tf.nest.flatten(network(tf.cast(ink, tf.float32) / 255, training=adapt_norm))
             frames = tf.shape(heads[0])[1]
             truth = tf.SparseTensor(places, labels, tf.cast([lines, frames], tf.int64))
@@ -161,10 +171,11 @@ def _compile_step(network: keras.Model, optimizer: Optimizer) -> dict[bool, Any]
                     tf.nn.ctc_loss(truth, logits, None, tf.fill([lines], frames), False, blank_index=0)
                 )
                 / characters
-                for logits in heads
+                for logits in (heads[:1] if settled else heads)
             )
             loss = reading + _EARLY_HEAD_WEIGHT * sum(early)
-        optimizer.apply(tape.gradient(loss, list(optimizer.trained)), rate, memory)
+        gradients = tape.gradient(loss, learning)
+        optimizer.apply([gradients.get(place) for place in range(len(layers))], rate, memory)
         return reading
 
     signature = [
@@ -174,7 +185,4 @@ def _compile_step(network: keras.Model, optimizer: Optimizer) -> dict[bool, Any]
         tf.TensorSpec(()),
         tf.TensorSpec(()),
     ]
-    return {
-        adapt: tf.function(partial(step, adapt_norm=adapt), input_signature=signature, autograph=False)
-        for adapt in (True, False)
-    }
+    return tf.function(step, input_signature=signature, autograph=False)

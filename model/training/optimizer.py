@@ -36,11 +36,13 @@ class Optimizer(tf.Module):
         )
 
     def apply(self, gradients: list[Any], rate: Any, memory: Any) -> None:
-        """One step. `memory` is the share of the running average that is kept."""
+        """One step. `memory` is the share of the running average that is kept. A gradient may be None."""
         count = tf.cast(self.step.assign_add(1), tf.float32)
         gradients, _ = tf.clip_by_global_norm(gradients, _CLIP_NORM)
         slots = zip(self.trained, gradients, self.moments, self.squares, self._hidden, strict=True)
         for weight, gradient, moment, square, hidden in slots:
+            if gradient is None:
+                continue
             mean = moment.assign(_MOMENTUM * moment + (1 - _MOMENTUM) * gradient)
             if hidden:
                 update = _orthogonal(_MOMENTUM * mean + (1 - _MOMENTUM) * gradient) + _WEIGHT_DECAY * weight

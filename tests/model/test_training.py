@@ -46,7 +46,8 @@ def test_the_export_and_the_keras_network_agree(script, tmp_path):
     np.testing.assert_allclose(np.exp(exported), keras.ops.softmax(fused(ink)[0]), atol=0.05)
 
 
-def test_the_fast_blstm_has_the_outputs_and_gradients_of_the_stock_one():
+@pytest.mark.parametrize("compiled", [False, True])
+def test_the_fast_blstm_has_the_outputs_and_gradients_of_the_stock_one(compiled):
     import keras
     import tensorflow as tf
 
@@ -54,12 +55,12 @@ def test_the_fast_blstm_has_the_outputs_and_gradients_of_the_stock_one():
 
     keras.utils.set_random_seed(0)
     lines, wanted = tf.random.normal((3, 7, 10)), tf.random.normal((3, 7, 12))
-    stock, fast = (
-        kind(keras.layers.LSTM(6, return_sequences=True)) for kind in (keras.layers.Bidirectional, FastBlstm)
-    )
+    kinds = keras.layers.Bidirectional, partial(FastBlstm, compiled=compiled)
+    stock, fast = (kind(keras.layers.LSTM(6, return_sequences=True)) for kind in kinds)
     stock(lines), fast(lines)
     fast.set_weights(stock.get_weights())
 
+    @tf.function(autograph=False)
     def results(layer):
         with tf.GradientTape() as tape:
             tape.watch(lines)
@@ -69,6 +70,20 @@ def test_the_fast_blstm_has_the_outputs_and_gradients_of_the_stock_one():
 
     for ours, theirs in zip(results(fast), results(stock), strict=True):
         np.testing.assert_allclose(ours, theirs, atol=0.02 * np.abs(theirs).max())
+
+
+@pytest.mark.parametrize("shape", [(3, 3, 32, 64), (128, 512), (256, 512), (320, 192)])
+def test_an_update_of_muon_is_as_large_as_one_of_adam_in_weak_and_strong_directions(shape):
+    from model.training.optimizer import _orthogonal
+
+    rng = np.random.default_rng(0)
+    weak = rng.standard_normal(shape, np.float32)
+    strong = np.multiply.outer(rng.standard_normal(shape[:-1]), rng.standard_normal(shape[-1]))
+    update = _orthogonal(1e-3 * (weak + strong.astype(np.float32))).numpy()
+    assert np.sqrt(np.mean(update**2)) == pytest.approx(0.2, rel=0.2)
+    sizes = np.linalg.svd(update.reshape(-1, shape[-1]), compute_uv=False)
+    assert sizes.max() < 2 * np.median(sizes)
+    assert np.corrcoef(update.ravel(), weak.ravel())[0, 1] > 0.7
 
 
 def test_a_grown_network_reads_as_the_one_that_it_was_grown_from(tmp_path):

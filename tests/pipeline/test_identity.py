@@ -9,7 +9,7 @@ import pytest
 from app.training.capture import photograph, scan
 from inkrow_core import tesseract
 from tests.pipeline import drawn
-from worker.registration import anchor_text
+from worker.registration import anchor_text, anchors
 
 OTHER_TITLE = "HOSTEL LEAVE REQUEST"
 NEXT_YEAR = "LIBRARY MEMBERSHIP 2027"
@@ -56,6 +56,18 @@ def test_a_pen_stroke_across_an_anchor_does_not_lose_the_page():
     page = drawn.blank_page()
     drawn.stroke(page, [(200, 130), (300, 70), (380, 125), (470, 60)])
     assert drawn.read(scan(page)).status == "ok"
+
+
+def test_an_underlined_anchor_that_our_own_recognizer_reads_does_not_start_tesseract(monkeypatch):
+    template = drawn.template_of(drawn.draw_blank())
+    drawn.read(scan(drawn.blank_page()), template)  # The blank's own anchor is read once.
+    glances, glance = [], anchors.glance_at_print
+    monkeypatch.setattr(anchors, "glance_at_print", lambda *given: glances.extend(glance(*given)) or glances)
+    monkeypatch.setattr(tesseract, "read_block", lambda image: pytest.fail("Tesseract was started"))
+    page = drawn.blank_page()
+    drawn.stroke(page, [(120, 122), (460, 122)])
+    assert drawn.read(scan(page), template).status == "ok"
+    assert [text.replace(" ", "") for text in glances] == [drawn.TITLE.replace(" ", "")]
 
 
 def test_a_hidden_title_flags_the_page_and_keeps_it():

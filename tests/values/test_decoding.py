@@ -111,6 +111,14 @@ def test_a_code_gets_no_language_model():
     assert read(make_field(content="code"), *parts).text == "thc house"
 
 
+@pytest.mark.parametrize("content", ["code", "words"])
+def test_a_doubtful_bracket_with_no_partner_is_taken_for_the_edge_of_the_box(content):
+    field, bracket = make_field(content=content), {")": 0.9, "": 0.1}
+    assert read(field, "MG", bracket).text == "MG"
+    assert read(field, "(MG", bracket).text == "(MG)"
+    assert read(field, "a)").text == "a)"
+
+
 def test_a_close_rival_lowers_the_confidence_and_marks_its_character():
     sure, unsure = (
         read(make_field("digits"), "271"),

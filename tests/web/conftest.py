@@ -5,14 +5,23 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from store.connect import connect
+from store.settings import Settings
 from tests.service.harness import Service
 from tests.web.browsing import CHROMIUM_FLAGS, PATIENCE_MS, Window
 
 
 @pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    with Service(tmp_path_factory.mktemp("service"), env={"INKROW_SPOT_CHECK_SHARE": "0"}) as running:
+def service(tmp_path_factory, request):
+    """A file whose readings are dictated sets `WORKERS` to 0."""
+    workers = getattr(request.module, "WORKERS", 1)
+    with Service(tmp_path_factory.mktemp("service"), workers, {"INKROW_SPOT_CHECK_SHARE": "0"}) as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def store(service):
+    return connect(Settings(data=service.data, database_url=None, storage_url=None, spot_check_share=0))
 
 
 @pytest.fixture(scope="module")

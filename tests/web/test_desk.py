@@ -7,26 +7,14 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from store.connect import connect
-from store.settings import Settings
-from tests.service.harness import Service, eventually
+from tests.service.harness import eventually
 from tests.service.seeding import add_batch, add_template, box, doubtful
 from tests.web.browsing import PHONE, values
 
 pytestmark = pytest.mark.timeout(600)
+WORKERS = 0
 
 MARKS = {"name": "marks", "type": "number", "max": 999}
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    with Service(tmp_path_factory.mktemp("service"), workers=0) as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def store(service):
-    return connect(Settings(data=service.data, database_url=None, storage_url=None, spot_check_share=0))
 
 
 def is_at(window, label, file):

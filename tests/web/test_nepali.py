@@ -7,27 +7,15 @@ import pytest
 from playwright.sync_api import expect
 
 from inkrow_core.flags import Flag, not_the_form
-from store.connect import connect
-from store.settings import Settings
-from tests.service.harness import Service, eventually
+from tests.service.harness import eventually
 from tests.service.seeding import add_batch, add_template, doubtful
 from tests.web.browsing import PHONE, values
 from worker.results import explained, flagged
 
 pytestmark = pytest.mark.timeout(600)
+WORKERS = 0
 
 IN_NEPALI = {**PHONE, "locale": "ne-NP", "timezone_id": "Asia/Kathmandu"}
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    with Service(tmp_path_factory.mktemp("service"), workers=0) as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def store(service):
-    return connect(Settings(data=service.data, database_url=None, storage_url=None, spot_check_share=0))
 
 
 def call(window, module, function, *calls):

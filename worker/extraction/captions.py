@@ -137,10 +137,22 @@ def changed_captions(
     ]
     # Writing across a caption adds ink but takes none away, and a hole or a thumb adds none.
     unlike = [each for each in compared if min(each[1].missing, each[1].added) > CAPTIONS.unlike_letter]
-    unlike = [each for each in unlike if not _same_words(*glance_at_print(_both(each[1]), device))]
-    images = [image for _, found in unlike for image in _both(found)]
+    unlike = [each for each in unlike if _is_worth_reading(each[1], device)]
+    unread = [found.place for _, found in unlike if found.place.on_blank is None]
+    images = [cv2.bitwise_not(place.printed) for place in unread]
+    images += [image for _, found in unlike for image in _both(found)]
     texts = iter(read_print(images, device) if images else ())
+    for place in unread:
+        place.on_blank = next(texts)
     return [caption for caption, found in unlike if _says_otherwise(found, next(texts), next(texts))]
+
+
+def _is_worth_reading(found: Comparison, device: Device) -> bool:
+    """Starting Tesseract takes as long as reading ten fields."""
+    on_blank = found.place.on_blank
+    if on_blank and on_blank.confidence <= CAPTIONS.sure_reading and not _looks_changed(found, on_blank):
+        return False  # Words that cannot be read even on the blank will not decide.
+    return not _same_words(*glance_at_print(_both(found), device))
 
 
 def _both(found: Comparison) -> list[np.ndarray]:
@@ -176,6 +188,10 @@ def _says_otherwise(found: Comparison, on_blank: Printed, on_page: Printed) -> b
         return False
     if wanted and said and min(on_blank.confidence, on_page.confidence) > CAPTIONS.sure_reading:
         return True
+    return _looks_changed(found, on_blank)
+
+
+def _looks_changed(found: Comparison, on_blank: Printed) -> bool:
     return min(found.missing, found.added) > CAPTIONS.changed_letter or (
-        found.likeness < CAPTIONS.other_print and len(wanted) >= CAPTIONS.fewest_letters
+        found.likeness < CAPTIONS.other_print and len(plain_letters(on_blank.text)) >= CAPTIONS.fewest_letters
     )

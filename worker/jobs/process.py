@@ -10,6 +10,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
+from inkrow_core.allocator import keep_freed_memory
 from inkrow_core.children import end_with_parent
 from store.settings import Settings
 
@@ -64,6 +65,7 @@ def work(pipe: Connection, settings: Settings, name: str) -> None:
 
     set_up_logs(settings)
     cv2.setNumThreads(1)
+    keep_freed_memory()
     runner = Runner(connect(settings), name, Waker(settings).wake)
     gc.freeze()  # What the imports made lives to the end, so searching it for cycles frees nothing.
     last_steps.append(runner.stop)

@@ -206,12 +206,16 @@ class _Cleaner:
 
     def __call__(self, text: str) -> Cleaned:
         if text not in self._known:
-            if self._field.pattern and self._spent > SETTINGS.cleaning_seconds:
+            if self._spent > SETTINGS.cleaning_seconds:
                 return Cleaned(text, SLOW_PATTERN)
-            start = time.thread_time()
+            start = self._clock()
             self._known[text] = clean_value(self._field, text)
-            self._spent += time.thread_time() - start
+            self._spent += self._clock() - start
         return self._known[text]
+
+    def _clock(self) -> float:
+        """Asking for the time takes as long as cleaning does, so it stands still without a pattern."""
+        return time.thread_time() if self._field.pattern else 0.0
 
 
 def _spellings(field: Field, text: str, clean: _Cleaner) -> list[str]:

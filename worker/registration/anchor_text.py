@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from inkrow_core import tesseract
+from model.errors import ModelError
 from model.recognizer import Device, load_recognizer, shipped_recognizer
+from worker.registration.settings import SETTINGS
 
 logger = logging.getLogger(__name__)
 
@@ -23,13 +25,21 @@ class Printed:
 
 
 def glance_at_print(lines: Sequence[np.ndarray], device: Device) -> list[str]:
-    """By our own recognizer, which is ten times quicker than starting Tesseract, and errs more.
+    """By our own recognizer, which is ten times quicker than starting Tesseract. Empty where it is unsure.
 
-    So it may show that print says what it should, but never that it does not.
+    It errs more, so it may show that print says what it should, but never that it does not.
     """
-    return (
-        [lattice.best_path() for lattice in shipped_recognizer("latin", device).run(lines)] if lines else []
-    )
+    try:
+        lattices = shipped_recognizer("latin", device).run(lines) if lines else []
+    except ModelError:  # Reading the fields will report it.
+        return [""] * len(lines)
+    readings = [lattice.unsearched() for lattice in lattices]
+    return [
+        reading.text
+        if all(each.confidence > SETTINGS.sure_glance for each in reading.characters if each.text.isalnum())
+        else ""
+        for reading in readings
+    ]
 
 
 def read_print(lines: Sequence[np.ndarray], device: Device) -> list[Printed]:

@@ -147,6 +147,8 @@ class Settings:
     """Darkness, at full contrast, up to which the page shows only paper."""
     bare_ink: float = 0.05
     """Fraction of the blank's ink. Where the page has less, the anchor is hidden."""
+    sure_glance: float = 0.6
+    """The probability that our own recognizer must give each letter of print, to spare Tesseract."""
     sure_reading: float = 0.85
     """Confidence from which other words are believed, though the print gives no cause for doubt."""
     replaced_reading: float = 0.8
