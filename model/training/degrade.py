@@ -198,7 +198,7 @@ def photocopy(ink: np.ndarray, random: Random) -> np.ndarray:
     """A dark one-bit scan: strokes thicken, loops close, and the paper's grain turns into specks."""
     dark = np.minimum(2.2 * ink.astype(np.float32), 255)
     soft = cv2.GaussianBlur(dark, (0, 0), random.uniform(0.6, 1.1))
-    soft += random.uniform(4, 25) * waves(random, *ink.shape, random.uniform(1.5, 3))
+    soft += random.uniform(4, 25) * waves(random, len(ink), ink.shape[1], random.uniform(1.5, 3))
     return np.where(soft > random.uniform(70, 135), 0, 255).astype(np.uint8)
 
 

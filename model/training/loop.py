@@ -63,12 +63,12 @@ def train(
     record = _read_record(run, plan.name)
     alphabet, height = plan.alphabet, HEIGHTS[plan.script]
     keras.utils.set_random_seed(plan.seed)
-    build = build_cell_network if plan.cells else partial(build_network, BUILDS[max(BUILDS)], height)
+    of_lines = partial(build_network, BUILDS[max(BUILDS)], height, compiled=plan.steps >= _WORTH_COMPILING)
+    build = build_cell_network if plan.cells else of_lines
     export = partial(
         export_cell_network if plan.cells else export_network, script=plan.script, alphabet=alphabet
     )
-    long_run = not plan.cells and plan.steps >= _WORTH_COMPILING
-    network = (partial(build, compiled=True) if long_run else build)(len(alphabet) + 1)
+    network = build(len(alphabet) + 1)
     if plan.start_from:
         load_weights(network, plan.start_from, alphabet)
     optimizer = Optimizer(network)

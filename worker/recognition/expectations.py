@@ -58,8 +58,8 @@ def shape_bonus(field: Field, text: str) -> float:
     alphabet = alphabet_of(field)
     if alphabet is None:
         is_code = is_free_text(field) and not language_of(field)
-        cost = SETTINGS.change_of_kind * _changes_of_kind(text) if is_code else 0.0
-        return -cost - SETTINGS.lone_bracket * (_without_lone_brackets(text) != text)
+        changes = SETTINGS.change_of_kind * _changes_of_kind(text) if is_code else 0.0
+        return -changes - SETTINGS.lone_bracket * (_without_lone_brackets(text) != text)
     if field.type == "date" and (
         months := [w for w in _WORD.findall(text) if w.lower() in MONTHS[field.calendar]]
     ):
