@@ -65,7 +65,7 @@ class DevanagariWriting:
 
     def _word(self, random: Random) -> Writing:
         text = random.choice(self._lexicon.prose) + random.choices(("", "।", ","), (30, 3, 0.7))[0]
-        return Writing(self._writer.write(text, random), text, variation=0.85, wear=0.6)
+        return Writing(self._writer.write(text, random), text, variation=0.8, wear=0.4)
 
     def syllable(self, random: Random) -> Writing:
         """One cell of a Barakhari table."""
@@ -74,7 +74,7 @@ class DevanagariWriting:
         ink = self._writer.write(text, random)
         if random.random() < 0.2:  # sets of single characters are often stretched to a square
             ink = cv2.resize(ink, (len(ink), len(ink)))
-        return Writing(ink, text, variation=0.85, wear=0.55)
+        return Writing(ink, text, variation=0.7, wear=0.25)
 
     def _nonsense(self, random: Random) -> Writing:
         """Syllables in any order, so that the network reads shapes and does not guess words."""
@@ -83,11 +83,11 @@ class DevanagariWriting:
 
     def _real_character(self, random: Random) -> Writing:
         line = random.choice(self._characters)
-        return Writing(scanned_ink(line.pixels()), line.text, variation=0.5, wear=0.3, on_paper=True)
+        return Writing(scanned_ink(line.pixels()), line.text, variation=0.3, wear=0.1, on_paper=True)
 
     def _real_word(self, random: Random) -> Writing:
         line = random.choice(self._words)
-        return Writing(scanned_ink(line.pixels()), line.text, variation=1.1, wear=0.5, on_paper=True)
+        return Writing(scanned_ink(line.pixels()), line.text, variation=1.0, wear=0.35, on_paper=True)
 
     def _typed(self, random: Random) -> Writing:
         text = entry(random, self._lexicon, "devanagari")

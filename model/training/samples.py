@@ -79,7 +79,8 @@ def field_picture(writing: Writing, random: Random) -> np.ndarray:
     # Slant and stretch would move the writing against the comb's dividers.
     ink = tight(ink) if writing.pitch else vary_hand(ink, random, writing.variation)
     short = not writing.pitch and not writing.on_paper and ink.shape[1] < 4.5 * len(ink)
-    if short and random.random() < 0.3 * writing.wear:
+    # The ends of the next rows would teach the network to pass over Devanagari's signs.
+    if short and writing.text.isascii() and random.random() < 0.3 * writing.wear:
         ink = cut_from_table(ink, random)
         if random.random() < 0.5:
             return photocopy(ink, random)

@@ -27,6 +27,8 @@ _FOLDS = 5
 _FEWEST = 10
 _SYNTHETIC_WEIGHT = 0.3
 """Beside real fields. Synthetic ones are there for the types and keys that real forms lack."""
+_SYNTHETIC_CAUTION = 0.4
+"""Of the target, in a fit with no real forms. Other writers' words passed wrong several times as often."""
 _MEMORY_WEIGHT = 0.5
 """A field that is read again with memory is the same writing."""
 
@@ -72,7 +74,8 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
         confidences[fold] = sigmoid(inputs[fold] @ _logistic(inputs[rest], right[rest], weights[rest], signs))
     counted = np.array([at for at in judging if not written[at].with_memory])
     may_pass = counted[[written[at].may_pass for at in counted]]
-    threshold = _threshold(confidences[may_pass], right[may_pass], DEFAULT_TARGET)
+    caution = 1.0 if is_real.any() else _SYNTHETIC_CAUTION
+    threshold = _threshold(confidences[may_pass], right[may_pass], caution * DEFAULT_TARGET)
     words = may_pass[[bool(evidence[at].get("language_model")) for at in may_pass]]
     if (for_words := _threshold(confidences[words], right[words], _MOST_AMONG_WORDS)) < 1:
         threshold = max(threshold, for_words)

@@ -17,7 +17,7 @@ from worker.extraction.ink import FieldInk
 from worker.imaging.filters import paper_level
 from worker.pipeline import lift_page, prepare_template
 
-_FROM_FORMS: dict[Script, float] = {"latin": 0.6, "devanagari": 0.4}
+_FROM_FORMS: dict[Script, float] = {"latin": 0.6, "devanagari": 0.25}
 """Of the samples. The others stay plain pictures, as `inkrow ocr` meets them."""
 _USES = 2
 """A crop takes five times as long to make as to vary, so it is kept, and shown this often on average."""
