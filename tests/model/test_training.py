@@ -7,6 +7,7 @@ from random import Random
 
 import cv2
 import numpy as np
+import onnx
 import onnxruntime
 import pytest
 
@@ -164,7 +165,7 @@ def test_a_run_stops_at_its_budget_resumes_and_learns(tmp_path):
     assert stopped.step == 1
 
     steps = []
-    # With no model to start from, only the checkpoint can make it read anything.
+    # With no model to start from, only the checkpoint can give it the shipped weights.
     finished = train(
         replace(plan, start_from=None),
         lambda _: swapped,
@@ -174,7 +175,11 @@ def test_a_run_stops_at_its_budget_resumes_and_learns(tmp_path):
     )
     assert steps == list(range(2, 31))
     assert finished.best_cer == 0
-    assert Recognizer(tmp_path / "best.onnx").run([picture("Ward")])[0].best_path() != ""
+    trained, shipped = (
+        onnx.numpy_helper.to_array(next(w for w in onnx.load(path).graph.initializer if w.name == "conv4.0"))
+        for path in (tmp_path / "best.onnx", plan.start_from)
+    )
+    assert np.corrcoef(trained.ravel(), shipped.ravel())[0, 1] > 0.9
     assert list((tmp_path / "tensorboard").glob("events.*"))
     with pytest.raises(ModelError, match="latin script"):
         train(Plan("devanagari", 5), lambda _: swapped, score, tmp_path)

@@ -44,9 +44,16 @@ def look_at_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: De
     for number, other in zip(
         unsure, _run([images[number] for number in unsure], others, device), strict=True
     ):
-        if sureness(other) > sureness(lattices[number]) + abs(leanings[number]):
+        if _claim(other) > _claim(lattices[number]) + abs(leanings[number]):
             lattices[number] = other
     return lattices
+
+
+def _claim(lattice: Lattice) -> float:
+    """The Devanagari recognizer reads Latin letters as Latin digits and slashes, and fairly surely."""
+    path = lattice.best_path().replace(" ", "")
+    is_foreign = lattice.script == "devanagari" and 2 * sum(map(str.isascii, path)) > len(path)
+    return sureness(lattice) * (SETTINGS.foreign_sureness if is_foreign else 1)
 
 
 def _leanings(images: Sequence[np.ndarray]) -> list[float]:

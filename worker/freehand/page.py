@@ -15,6 +15,8 @@ from worker.freehand.settings import SETTINGS
 from worker.imaging.geometry import Box
 from worker.imaging.warp import corners
 
+_STROKES = frozenset("1Il|/\\-_।")
+
 
 @dataclass(frozen=True)
 class _Layout:
@@ -29,7 +31,8 @@ def read_free_page(
     height, width = image.shape
     result = FreePage(file=file, page=page, status="blank", width=width, height=height)
     image = dark_on_light(image)
-    if one_line or max(width, height) <= SETTINGS.line_picture:
+    one_line = one_line or max(width, height) <= SETTINGS.line_picture
+    if one_line:
         marked = int(image.max()) - int(image.min()) > SETTINGS.least_contrast
         layout = _Layout([TextLine(image, Box(0, 0, width, height), True)] if marked else [], np.eye(3))
     else:
@@ -46,7 +49,7 @@ def read_free_page(
     lines = [
         _placed(text, line, layout.to_picture, (width, height))
         for text, line in zip(texts, layout.lines, strict=True)
-        if text.text
+        if text.text and (one_line or text.text not in _STROKES or text.confidence > SETTINGS.sure_stroke)
     ]
     if not lines:
         return result.model_copy(update={"reason": "No writing was found on this page."})

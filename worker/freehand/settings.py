@@ -213,6 +213,10 @@ class Settings:
     # Script and syllables
     even_headline: float = 0.25
     """Fraction of a line's width. 95 in 100 Latin training lines have less headline than this."""
+    foreign_sureness: float = 0.7
+    """What is left of the Devanagari recognizer's sureness where it reads mostly ASCII."""
+    sure_stroke: float = 0.8
+    """The confidence that a line of one plain stroke needs, since the sheet's edge leaves such strokes."""
     sure_script: float = 0.9
     """Probability for each character, from which the other script is not tried."""
     short_reading: int = 4
