@@ -37,7 +37,7 @@ def look_at_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: De
     unsure = [
         number
         for number, lattice in enumerate(lattices)
-        if sureness(lattice) < SETTINGS.sure_script - abs(leanings[number])
+        if _claim(lattice) < SETTINGS.sure_script - abs(leanings[number])
         or len(lattice.best_path()) < SETTINGS.short_reading
     ]
     others: list[Script] = ["latin" if leanings[number] > 0 else "devanagari" for number in unsure]
