@@ -69,7 +69,7 @@ class WordList:
     """For each, -log P(word) in COST_STEPs."""
 
     @cached_property
-    def _index(self) -> "_Index":
+    def _index(self) -> _Index:
         lengths = np.strings.str_len(self.words).astype(np.int8)
         order = np.argsort(lengths, kind="stable").astype(np.int32)
         bits = np.array([letter_set(chr(code)) for code in range(128)], np.uint32)

@@ -126,9 +126,9 @@ def _backward(upstream: Any, kernel: Any, *states: Any, reverse: bool) -> Any:
 
     known = (upstream, show * (1 - shown * shown), tf.concat(slopes, 2), keep)
     zeros = tf.zeros_like(cell[0])
-    return tf.scan(step, known, (tf.tile(zeros, (1, 4)), zeros), reverse=not reverse, parallel_iterations=1)[
-        0
-    ]
+    start = (tf.tile(zeros, (1, 4)), zeros)
+    by_gates, _ = tf.scan(step, known, start, reverse=not reverse, parallel_iterations=1)
+    return by_gates
 
 
 def _before(states: Any, reverse: bool) -> Any:

@@ -75,9 +75,9 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
     counted = np.array([at for at in judging if not written[at].with_memory])
     may_pass = counted[[written[at].may_pass for at in counted]]
     threshold = _threshold(confidences[may_pass], right[may_pass], DEFAULT_TARGET)
-    cautious = _threshold(confidences[may_pass], right[may_pass], _SYNTHETIC_CAUTION * DEFAULT_TARGET)
-    if not is_real.any() and cautious < 1:
-        threshold = cautious
+    if not is_real.any():
+        cautious = _threshold(confidences[may_pass], right[may_pass], _SYNTHETIC_CAUTION * DEFAULT_TARGET)
+        threshold = cautious if cautious < 1 else threshold
     words = may_pass[[bool(evidence[at].get("language_model")) for at in may_pass]]
     if (for_words := _threshold(confidences[words], right[words], _MOST_AMONG_WORDS)) < 1:
         threshold = max(threshold, for_words)
