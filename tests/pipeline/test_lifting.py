@@ -143,6 +143,18 @@ def test_neighbouring_cells_keep_their_own_writing():
     assert not inks["left"].doubts + inks["right"].doubts
 
 
+def test_a_small_sign_whose_tail_joins_the_next_cell_stays_in_its_own():
+    page = drawn.blank_page()
+    drawn.write(page, "6", 495, 658)
+    drawn.stroke(page, [(526, 632), (522, 642), (534, 642), (524, 651), (575, 651)])
+    drawn.stroke(page, [(575, 651), (590, 630), (590, 662), (610, 630), (610, 662)])
+    inks = lifted(page)
+    assert 535 < inks["left"].extent.right < 568
+    assert inks["right"].extent.left > 532
+    assert Flag.SHARED_WRITING in inks["left"].doubts
+    assert Flag.SHARED_WRITING in inks["right"].doubts
+
+
 def test_a_comb_keeps_its_ones_and_loses_its_dividers():
     page = drawn.blank_page()
     for x in (320, 348, 412, 520, 560):

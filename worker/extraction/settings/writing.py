@@ -105,9 +105,9 @@ class OwnershipSettings:
     """The width of a stroke in each of two fields, from which both are flagged."""
     crowded: float = 0.15
     """A gap to a neighbour's writing, under which one word may run through both."""
-    character_width: float = 0.55
+    character_width: float = 0.3
     """With `character_height`, what a stroke must have in each of two cells to be cut in two."""
-    character_height: float = 0.4
+    character_height: float = 0.3
     """See `character_width`."""
     cut_reach: float = 0.3
     """How far from the wall that cut may lie."""
