@@ -30,7 +30,14 @@ _TO_DIGITS = (
     *((seen, digit, _ALIKE) for digit, seen in _LETTERS_FOR_DIGITS.items()),
 )
 _UPRIGHTS = (("/\\()", "1", _ALIKE), ("1Il|\\(", "/", _ALIKE))
-_TO_SIGNS = (("1/", ",", _ALIKE), (".", ",", 0.3), (",", ".", 0.3), ("-", ".", 0.02), ("hkKLXx%", "½", 0.2))
+_TO_SIGNS = (
+    ("1/", ",", _ALIKE),
+    (".", ",", 0.3),
+    (",", ".", 0.3),
+    ("-", ".", 0.02),
+    (":", ".", 0.2),
+    ("hkKLXx%", "½", 0.2),
+)
 _TO_LETTERS = tuple((digit, letter, _ALIKE) for digit, letter in zip("25678(", "ZSGTBC", strict=True))
 _TO_CAPITALS = tuple((letter, letter.upper(), 1.0) for letter in SAME_IN_BOTH_CASES)
 _MOSTLY_CAPITALS = (
@@ -48,6 +55,7 @@ class _Type(NamedTuple):
 
 _SIGN = rf"(?:{CURRENCY})?[+-]?"
 _CLOSE = r"(?:%|/[-=])?"
+_RUPEES_BY_THOUSANDS = rf"{_SIGN}(?:\d{{3}}|\d{{1,3}},\d{{3}}),\d{{3}}(?:,\d{{3}})*/[-=]"
 _WHOLE = r"(?:\d+|\d{1,3}(?:,\d{3})+|\d{1,2}(?:,\d\d)+,\d{3})"
 _DAY, _YEAR = r"\d\d?", r"\d{2,4}"
 _TYPES = {
@@ -59,12 +67,15 @@ _TYPES = {
         _DIGITS + ".,-+%/=:½¼¾₹",
         (*_TO_DIGITS, *_UPRIGHTS, *_TO_SIGNS),
         {
+            # Who closes an amount with /- mostly groups it by lakhs.
+            _RUPEES_BY_THOUSANDS: 2,
             rf"{_SIGN}(?:{_WHOLE}(?:\.\d+)?|\.\d+){_CLOSE}": 0,
             r"[+-]?\d*[½¼¾]": 0,
             rf"{_SIGN}(?:\d+|\d{{1,3}}(?:\.\d{{3}})+),\d\d?{_CLOSE}": 0.3,
             r"\d\d?(?::\d\d){1,2}(?:\.\d{1,3})?": -1,
             r"\d{1,3}/\d{1,3}": 0.5,
-            rf"{_SIGN}\d+(?:,\d\d)*,(?:\d\d)?\d{{3}}(?:\.\d\d)?{_CLOSE}": 1.5,
+            rf"{_SIGN}\d{{1,2}}(?:,\d\d)*,(?:\d\d)?\d{{3}}(?:\.\d\d)?{_CLOSE}": 1.5,
+            rf"{_SIGN}\d+(?:,\d\d)*,(?:\d\d)?\d{{3}}(?:\.\d\d)?{_CLOSE}": 3,
             rf"{_SIGN}\d{{1,3}}(?:[.']\d{{3}})+{_CLOSE}": 2,
             rf"[+-]?\d+(?:[.,]\d+)?(?:{'|'.join(UNITS)})": 1,
             rf"{_SIGN}\d+,\d+|\d+\.": 3,
