@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -46,6 +47,8 @@ def read_pages(run: Run, templates: tuple[str, ...], debug_folder: Path | None) 
 def _read(job: _Job, page: InputPage) -> list[PageResult]:
     from worker.pipeline import read_page  # OpenCV and the recognizers start only after the fork
 
+    if page.number == 1:
+        _warn_of_filled_blanks(job.templates)
     first = read_page(
         load_scan(page.path, page.ref, job.limits),
         _prepared(job.templates),
@@ -59,6 +62,14 @@ def _read(job: _Job, page: InputPage) -> list[PageResult]:
         if job.debug_folder is not None and outcome.aligned is not None:
             _draw(outcome, job.templates, job.debug_folder / _picture_name(page, number))
     return [outcome.result for outcome in outcomes]
+
+
+def _warn_of_filled_blanks(sources: tuple[str, ...]) -> None:
+    from templates_forms.suggest.writing import filled_blank_warnings
+
+    for loaded in map(template_at, sources):
+        for warning in filled_blank_warnings(loaded.template, loaded.blanks):
+            logging.getLogger(__name__).warning("%s: %s", loaded.template.name, warning)
 
 
 @functools.cache

@@ -14,7 +14,10 @@ import pytest
 from PIL import Image
 
 from app.reading.output import OutputError, choose_format, open_output
+from templates_forms.loading import load_template
 from tests.files.helpers import INKROW, SAMPLES, inkrow
+from tools.admission.applicants import APPLICANTS
+from tools.filling import fill_page
 
 
 def test_a_folder_with_every_kind_of_page_gives_one_row_each_in_order(tmp_path):
@@ -37,6 +40,16 @@ def test_a_folder_with_every_kind_of_page_gives_one_row_each_in_order(tmp_path):
     assert [row["status"] for row in rows[4:]] == ["rejected", "failed", "blank"]
     assert "score" in rows[2]["review"].split(";")  # its total is not the sum of its parts
     assert len(list((tmp_path / "drawn").glob("*.png"))) == 4
+
+
+def test_a_blank_with_writing_on_it_is_warned_of_once(tmp_path):
+    folder = shutil.copytree(SAMPLES.parent, tmp_path / "form", ignore=shutil.ignore_patterns("samples"))
+    loaded = load_template(folder)
+    filled = fill_page(loaded.blanks[0], loaded.template.fields, APPLICANTS[0], seed=0)
+    Image.fromarray(filled).save(folder / loaded.template.image)
+    done = inkrow("read", folder, SAMPLES / "1-scan.jpg", SAMPLES / "1-scan.jpg")
+    assert done.stderr.count("admission: The blank seems to have writing or ticks in") == 1
+    assert "blank seems" not in inkrow("read", "admission", SAMPLES / "1-scan.jpg").stderr
 
 
 def test_json_lines_go_to_standard_output():
