@@ -15,8 +15,14 @@ from worker.imaging.components import find_components
 from worker.imaging.filters import Pyramid, grow, kernel, soften, times
 from worker.imaging.geometry import Box
 from worker.registration import AlignedPage
-from worker.registration.anchor_text import Printed, glance_at_print, read_print
-from worker.registration.anchors import AnchorPlace, Comparison, compare_print, plain_letters
+from worker.registration.anchor_text import Printed, glance_at_print
+from worker.registration.anchors import (
+    AnchorPlace,
+    Comparison,
+    compare_print,
+    plain_letters,
+    read_with_blanks,
+)
 
 _SLACK = 2
 
@@ -138,12 +144,8 @@ def changed_captions(
     # Writing across a caption adds ink but takes none away, and a hole or a thumb adds none.
     unlike = [each for each in compared if min(each[1].missing, each[1].added) > CAPTIONS.unlike_letter]
     unlike = [each for each in unlike if _is_worth_reading(each[1], device)]
-    unread = [found.place for _, found in unlike if found.place.on_blank is None]
-    images = [cv2.bitwise_not(place.printed) for place in unread]
-    images += [image for _, found in unlike for image in _both(found)]
-    texts = iter(read_print(images, device) if images else ())
-    for place in unread:
-        place.on_blank = next(texts)
+    images = [image for _, found in unlike for image in _both(found)]
+    texts = iter(read_with_blanks(images, [found.place for _, found in unlike], device))
     return [caption for caption, found in unlike if _says_otherwise(found, next(texts), next(texts))]
 
 

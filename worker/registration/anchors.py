@@ -132,14 +132,8 @@ def check_anchors(page: AlignedPage, places: Sequence[AnchorPlace], device: Devi
     changed = [
         each for each, said in zip(changed, glances, strict=True) if _similarity(each.place.text, said) < 1
     ]
-    unread = [place for place in places if place.text and place.on_blank is None]
-    images = [place.printed for place in unread] + [
-        image for each in changed for image in (each.seen, each.model)
-    ]
-    texts = read_print([cv2.bitwise_not(image) for image in images], device) if images else []
-    for place, text in zip(unread, texts, strict=False):
-        place.on_blank = text
-    pairs = iter(texts[len(unread) :])
+    images = [cv2.bitwise_not(image) for each in changed for image in (each.seen, each.model)]
+    pairs = iter(read_with_blanks(images, [place for place in places if place.text], device))
     readings = {each.place: (next(pairs), next(pairs)) for each in changed}
 
     verdicts = [_judge(each, readings.get(each.place)) for each in comparisons]
@@ -172,6 +166,16 @@ def compare_print(page: AlignedPage, place: AnchorPlace) -> Comparison:
     )
     gone = bool(bare.any() and added.max() < SETTINGS.changed_letter)
     return Comparison(place, seen, model, likeness, float(missing.max()), float(added.max()), gone)
+
+
+def read_with_blanks(images: list[np.ndarray], places: list[AnchorPlace], device: Device) -> list[Printed]:
+    """What the images say. The same start of Tesseract gives an `on_blank` to each place that lacks one."""
+    unread = [place for place in places if place.on_blank is None]
+    lines = [*(cv2.bitwise_not(place.printed) for place in unread), *images]
+    texts = iter(read_print(lines, device) if lines else ())
+    for place in unread:
+        place.on_blank = next(texts)
+    return list(texts)
 
 
 def _judge(print_: Comparison, readings: tuple[Printed, Printed] | None) -> Verdict | None:
