@@ -31,6 +31,7 @@ from sklearn.pipeline import make_pipeline
 
 from model.linesets import Line, read_line_set
 from model.recognizer import load_recognizer
+from model.views import joint_likelihoods, look_at, read_together
 
 DATA = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data"))
 TARGET = 0.98
@@ -57,9 +58,9 @@ def read(lines: list[Line], classes: list[str]) -> tuple[list[str], list[str]]:
     """The likeliest of the classes, and the reading with no list to choose from."""
     chosen, free = [], []
     for start in range(0, len(lines), BATCH):
-        for lattice in load_recognizer("devanagari").run([line.pixels() for line in lines[start:][:BATCH]]):
-            chosen.append(classes[int(lattice.log_likelihoods(classes).argmax())])
-            free.append(lattice.best_path())
+        for views in look_at([line.pixels() for line in lines[start:][:BATCH]], "devanagari"):
+            chosen.append(classes[int(joint_likelihoods(views, classes).argmax())])
+            free.append(read_together(views).text)
     return chosen, free
 
 

@@ -22,9 +22,9 @@ from app.training.tuning.examples import line_examples
 from app.training.tuning.learn import Effort, learn, reading_with
 from app.training.tuning.terminal import verdict_lines
 from model.linesets import Line, read_line_set
-from model.recognizer import load_recognizer
 from model.scripts import plain_text
 from model.training.validation import error_rate
+from model.views import look_at, read_together
 
 DATA = Path(os.environ.get("INKROW_SHARED_DATA", Path(__file__).parents[2] / "shared/data"))
 SETS = {
@@ -55,8 +55,8 @@ def split(lines: list[Line], seed: int) -> tuple[list[Line], list[Line]]:
 
 
 def read(lines: list[Line], rules: LineRules) -> list[str]:
-    lattices = load_recognizer(rules.script).run([line.pixels() for line in lines])
-    return [rules.scored(lattice.read(rules.language).text) for lattice in lattices]
+    seen = look_at([line.pixels() for line in lines], rules.script)
+    return [rules.scored(read_together(views, rules.language).text) for views in seen]
 
 
 def compare(title: str, lines: list[Line], rules: LineRules, model) -> float:

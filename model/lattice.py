@@ -13,7 +13,7 @@ from model.language import load_language_model
 from model.scripts import STRUCK_OUT, Language
 from model.words import language_score, load_word_list, near_words, respellings
 
-_ALTERNATIVES = 7
+ALTERNATIVES = 7
 
 LookAlikes = tuple[tuple[str, str, float], ...]
 """Each entry: what the network may have seen, the character that it may stand for, and with what weight."""
@@ -76,7 +76,7 @@ class Lattice:
         shares = np.exp(scores - np.logaddexp.reduce(scores)) * covered
         others = tuple((other.text, float(share)) for other, share in zip(found[1:], shares[1:], strict=True))
         characters = self.unstruck.characters(found[0].text)
-        return Reading(found[0].text, float(shares[0]), characters, others[:_ALTERNATIVES])
+        return Reading(found[0].text, float(shares[0]), characters, others[:ALTERNATIVES])
 
     def unsearched(self) -> Reading:
         """The best path as a reading, with no alternatives."""
@@ -86,7 +86,7 @@ class Lattice:
 
     def _with_words(self, found: list[ctc.Hypothesis], language: Language) -> list[ctc.Hypothesis]:
         prior = partial(language_score, self.script, language)
-        texts = [hypothesis.text for hypothesis in found[: _ALTERNATIVES + 1]]
+        texts = [hypothesis.text for hypothesis in found[: ALTERNATIVES + 1]]
         texts += respellings(
             texts[0], partial(near_words, self.script, language), self.log_likelihoods, prior
         )

@@ -70,7 +70,7 @@ class Recognizer:
         return prepare(image, self.height, signs=self.script == "devanagari")
 
 
-_recognizer = lru_cache(maxsize=6)(Recognizer)
+_recognizer = lru_cache(maxsize=8)(Recognizer)
 
 
 def load_recognizer(script: Script, device: Device = "auto") -> Recognizer:
@@ -83,6 +83,14 @@ def shipped_recognizer(script: Script, device: Device = "auto") -> Recognizer:
     path = SHIPPED / f"{script}.onnx"
     if not path.is_file():
         raise ModelError(f"This installation has no model for the {script} script.")
+    return _recognizer(path, device)
+
+
+def load_partner(script: Script, device: Device = "auto") -> Recognizer:
+    """What reads the second view. A tuned model is its own partner, as only it knows the office's hands."""
+    path = SHIPPED / f"{script}-partner.onnx"
+    if script in models_in_use() or not path.is_file():
+        return load_recognizer(script, device)
     return _recognizer(path, device)
 
 

@@ -14,9 +14,9 @@ from app.evaluation.report import as_picture
 from app.evaluation.scoring import Evaluation, EvaluationError, Item
 from app.terminal import progress
 from inkrow_core.scripts import Script
-from model.lattice import Lattice
 from model.linesets import read_line_set
 from model.recognizer import Device, load_recognizer
+from model.views import Views, joint_likelihoods, look_at, read_together
 
 _BATCH = 64
 
@@ -58,8 +58,10 @@ def evaluate_lines(path: Path, rules: LineRules, device: Device, with_crops: boo
     with progress("Reading", count) as advance:
         while batch := list(itertools.islice(chosen, _BATCH)):
             images = [everything[index].pixels() for index in batch]
-            for index, image, lattice in zip(batch, images, recognizer.run(images), strict=True):
-                text, probability = _read(lattice, rules, classes)
+            for index, image, views in zip(
+                batch, images, look_at(images, recognizer.script, device), strict=True
+            ):
+                text, probability = _read(views, rules, classes)
                 truth = rules.scored(labels[index])
                 errors = Levenshtein.distance(truth, rules.scored(text))
                 evaluation.items.append(
@@ -82,9 +84,9 @@ def _script_of(labels: list[str]) -> Script:
     return "devanagari" if 2 * devanagari > len(labels) else "latin"
 
 
-def _read(lattice: Lattice, rules: LineRules, classes: list[str] | None) -> tuple[str, float]:
+def _read(views: Views, rules: LineRules, classes: list[str] | None) -> tuple[str, float]:
     if classes is None:
-        reading = lattice.read(rules.language, rules.charset)
+        reading = read_together(views, rules.language, rules.charset)
         return reading.text, reading.probability
-    likelihoods = lattice.log_likelihoods(classes).clip(-1e4, 0)
+    likelihoods = joint_likelihoods(views, classes).clip(-1e4, 0)
     return classes[int(likelihoods.argmax())], float(1 / np.exp(likelihoods - likelihoods.max()).sum())

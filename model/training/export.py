@@ -5,7 +5,6 @@ keeps each weight under its name, so that a shipped model can be trained further
 16-bit floats, which halves the file; the arithmetic stays 32-bit.
 """
 
-import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +20,7 @@ from model.training.network import (
     NORM_EPSILON,
     Convolution,
 )
+from model.training.storage import with_version
 
 
 class _Graph:
@@ -129,8 +129,7 @@ def _write(graph: _Graph, path: Path, size: tuple[int | str, ...], name: str, ab
         opset_imports=[helper.make_opsetid("", 17)],
         ir_version=8,
     )
-    version = f"{name}-{hashlib.sha256(model.SerializeToString()).hexdigest()[:8]}"
-    helper.set_model_props(model, {**about, "version": version})
+    version = with_version(model, name, about)
     partial = path.with_suffix(".partial")
     partial.write_bytes(model.SerializeToString())
     partial.replace(path)

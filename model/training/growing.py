@@ -5,10 +5,10 @@ from pathlib import Path
 import keras
 import numpy as np
 import onnx
-from onnx import numpy_helper
 
 from model.errors import ModelError
 from model.training.network import LSTM_UNITS
+from model.training.storage import stored_weights
 
 
 def load_weights(network: keras.Model, path: Path, alphabet: str) -> None:
@@ -17,7 +17,7 @@ def load_weights(network: keras.Model, path: Path, alphabet: str) -> None:
         model = onnx.load(path)
     except Exception as error:  # protobuf's errors share no base with OSError
         raise ModelError(f"{path} cannot be read as an Inkrow model.") from error
-    stored = {tensor.name: numpy_helper.to_array(tensor) for tensor in model.graph.initializer}
+    stored = stored_weights(model)
     known = {entry.key: entry.value for entry in model.metadata_props}.get("alphabet")
     if "reading.0" not in stored or known is None:
         raise ModelError(f"{path} is not an Inkrow model.")

@@ -21,6 +21,7 @@ from model.training.network import BUILDS, build_cell_network, build_network
 from model.training.optimizer import Optimizer
 from model.training.plan import Plan, learning_rate
 from model.training.samples import Batch, Source, batches, cell_batches, echoed
+from model.training.storage import packed
 
 _EARLY_HEAD_WEIGHT = 0.2
 _FROZEN_NORM_SHARE = 0.3
@@ -57,7 +58,10 @@ def train(
     seconds: float | None = None,
     report: Callable[[Progress], None] = lambda _: None,
 ) -> Progress:
-    """Trains in the folder `run`, or goes on with what is there. Leaves `best.onnx` and `latest.onnx`."""
+    """Trains in the folder `run`, or goes on with what is there.
+
+    Leaves `latest.onnx`, and `best.onnx`, which is packed for shipping.
+    """
     deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
     run.mkdir(parents=True, exist_ok=True)
     record = _read_record(run, plan.name)
@@ -97,7 +101,8 @@ def train(
                 tf.summary.scalar(f"cer/{name}", score)
         if record.best_cer is None or cer <= record.best_cer:
             record.best_cer = cer
-            export(averaged, run / "best.onnx")
+            (run / "best.partial").write_bytes(packed((run / "latest.onnx").read_bytes()))
+            (run / "best.partial").replace(run / "best.onnx")
 
     learn = cache(partial(_compile_step, network, optimizer))
     label_of = {letter: label for label, letter in enumerate(alphabet, start=1)}

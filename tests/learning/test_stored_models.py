@@ -14,6 +14,7 @@ from app.training.tuning.process import require_train_extra
 from model import recognizer
 from model.errors import ModelError
 from model.training.blending import blend, mean, same_build
+from model.training.storage import packed
 from model.tuned import TunedModel, models_in_use, pack_model, unpack_model
 from store import models
 from store.audit import COMMAND_LINE
@@ -76,12 +77,13 @@ def test_a_blend_lies_between_its_networks():
     def last_layer(model):
         return next(tensor for tensor in model.graph.initializer if tensor.name == "reading.1")
 
-    moved = onnx.load_from_string(TUNED.network)
+    start = (recognizer.SHIPPED / "latin-cells.onnx").read_bytes()
+    moved = onnx.load_from_string(start)
     bias = numpy_helper.to_array(last_layer(moved))
     last_layer(moved).CopyFrom(numpy_helper.from_array(bias + 4, "reading.1"))
-    blended = onnx.load_from_string(blend(TUNED.network, moved.SerializeToString(), 0.75))
+    blended = onnx.load_from_string(blend(packed(start), moved.SerializeToString(), 0.75))
     assert numpy_helper.to_array(last_layer(blended)) == pytest.approx(bias + 3, abs=1e-4)
-    averaged = onnx.load_from_string(mean([TUNED.network, moved.SerializeToString(), *[TUNED.network] * 2]))
+    averaged = onnx.load_from_string(mean([start, moved.SerializeToString(), start, start]))
     assert numpy_helper.to_array(last_layer(averaged)) == pytest.approx(bias + 1, abs=1e-4)
 
 

@@ -18,6 +18,7 @@ from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari_letters import DRAWN_LETTERS, drawn_letter
 from model.training.plan import Plan
 from model.training.samples import Batch, Writing, batches, echoed, scanned_ink
+from model.training.storage import stored_weights
 from model.training.strokes import centre_lines, draw, pen_path
 from model.training.validation import validate
 from tests.model.lines import picture
@@ -35,9 +36,14 @@ def test_the_export_and_the_keras_network_agree(script, tmp_path):
     shape = build, HEIGHTS[script], len(ALPHABETS[script]) + 1
     stock, fused = build_network(*shape, fused=False), build_network(*shape)
     load_weights(stock, SHIPPED / f"{script}.onnx", ALPHABETS[script])
-    fused.set_weights(stock.get_weights())
     version = export_network(stock, tmp_path / "again.onnx", script=script, alphabet=ALPHABETS[script])
-    assert version == load_recognizer(script, "cpu").version
+    load_weights(stock, tmp_path / "again.onnx", ALPHABETS[script])  # rounded as they are stored
+    fused.set_weights(stock.get_weights())
+    again, line = Recognizer(tmp_path / "again.onnx", "cpu"), [picture("2075")]
+    assert again.version == version
+    np.testing.assert_allclose(
+        *(np.exp(each.run(line)[0].log_probs) for each in (again, load_recognizer(script, "cpu"))), atol=0.01
+    )
 
     ink = np.random.default_rng(0).random((3, HEIGHTS[script], 72, build.planes), np.float32) ** 4
     session = onnxruntime.InferenceSession(tmp_path / "again.onnx", providers=["CPUExecutionProvider"])
@@ -176,9 +182,12 @@ def test_a_run_stops_at_its_budget_resumes_and_learns(tmp_path):
     assert steps == list(range(2, 31))
     assert finished.best_cer == 0
     trained, shipped = (
-        onnx.numpy_helper.to_array(next(w for w in onnx.load(path).graph.initializer if w.name == "conv4.0"))
-        for path in (tmp_path / "best.onnx", plan.start_from)
+        stored_weights(onnx.load(path))["conv4.0"] for path in (tmp_path / "best.onnx", plan.start_from)
     )
+    best, latest = (tmp_path / f"{name}.onnx" for name in ("best", "latest"))
+    assert best.stat().st_size < 0.55 * latest.stat().st_size
+    packed, whole = (Recognizer(path, "cpu").run([picture("3 and 2075")])[0] for path in (best, latest))
+    assert np.abs(np.exp(packed.log_probs) - np.exp(whole.log_probs)).sum(axis=1).mean() < 0.05
     assert np.corrcoef(trained.ravel(), shipped.ravel())[0, 1] > 0.9
     assert list((tmp_path / "tensorboard").glob("events.*"))
     with pytest.raises(ModelError, match="latin script"):

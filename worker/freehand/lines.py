@@ -10,6 +10,7 @@ from inkrow_core.scripts import Script
 from model.lattice import Lattice
 from model.preprocess import ink_levels
 from model.recognizer import Device, load_recognizer
+from model.views import Views, read_together, with_second_views
 from worker.freehand.records import Candidate, ScriptChoice
 from worker.freehand.settings import SETTINGS
 from worker.freehand.syllables import likeliest_syllables, syllable_count
@@ -25,7 +26,8 @@ class LineText:
 
 
 def read_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: Device) -> list[LineText]:
-    return [_decode(*seen) for seen in zip(images, look_at_lines(images, script, device), strict=True)]
+    views = with_second_views(images, look_at_lines(images, script, device), device)
+    return [_decode(*seen) for seen in zip(images, views, strict=True)]
 
 
 def look_at_lines(images: Sequence[np.ndarray], script: ScriptChoice, device: Device) -> list[Lattice]:
@@ -88,15 +90,16 @@ def _run(images: Sequence[np.ndarray], scripts: Sequence[Script], device: Device
     return [lattices[number] for number in range(len(images))]
 
 
-def _decode(image: np.ndarray, lattice: Lattice) -> LineText:
+def _decode(image: np.ndarray, views: Views) -> LineText:
+    lattice = views[0]
     if lattice.script == "devanagari" and _is_one_syllable(image, lattice.best_path()):
-        plain = lattice.read()
-        candidates = likeliest_syllables(lattice, [plain.text, *(text for text, _ in plain.alternatives)])
+        plain = read_together(views)
+        candidates = likeliest_syllables(views, [plain.text, *(text for text, _ in plain.alternatives)])
         if syllable_count(plain.text) < 2:
             return LineText(candidates[0].text, "devanagari", round(candidates[0].probability, 4), candidates)
     else:
         candidates = []
-    reading = lattice.read("text")
+    reading = read_together(views, "text")
     confidences = [character.confidence for character in reading.characters if character.text != " "]
     return LineText(reading.text, lattice.script, round(float(np.mean(confidences or 0)), 4), candidates)
 

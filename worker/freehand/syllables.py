@@ -3,8 +3,8 @@
 import numpy as np
 import regex
 
-from model.lattice import Lattice
 from model.scripts import DEVANAGARI_DIGITS
+from model.views import Views, joint_likelihoods
 from worker.freehand.records import Candidate
 
 CONSONANTS = (*"कखगघङचछजझञटठडढणतथदधनपफबभमयरलवशषसह", "क्ष", "त्र", "ज्ञ")
@@ -19,11 +19,11 @@ def syllable_count(text: str) -> int:
     return len(_SYLLABLE.findall(text))
 
 
-def likeliest_syllables(lattice: Lattice, readings: list[str], count: int = 5) -> list[Candidate]:
+def likeliest_syllables(views: Views, readings: list[str], count: int = 5) -> list[Candidate]:
     """Probabilities given that the picture holds one syllable. `readings` adds those that no table has."""
     known = [*BARAKHARI, *VOWELS, *DIGITS, *filter(_SYLLABLE.fullmatch, readings)]
     texts = list(dict.fromkeys(known))
-    scores = lattice.log_likelihoods(texts).astype(np.float64)
+    scores = joint_likelihoods(views, texts)
     probabilities = np.exp(scores - np.logaddexp.reduce(scores))
     # Rounded down, so that they never add up to more than 1.
     return [

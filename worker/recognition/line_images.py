@@ -1,23 +1,10 @@
-"""The images of a field that the recognizer is shown."""
+"""Measures a field's lifted lines, and joins them for the recognizer."""
 
 import cv2
 import numpy as np
 
 from worker.recognition.lattices import NO_INK, InkMeasures
 from worker.recognition.settings import SETTINGS
-
-
-def augmented(line: np.ndarray) -> np.ndarray:
-    """Test-time augmentation: a wider, slanted copy of the line.
-
-    A right reading survives that more often than a wrong one. On synthetic forms a further copy gained
-    nothing.
-    """
-    height, width = line.shape[:2]
-    size = (int(width * SETTINGS.stretch + SETTINGS.slant * height) + 1, height)
-    matrix = np.array([[SETTINGS.stretch, SETTINGS.slant, 0], [0, 1, 0]])
-    paper = (255,) * 3 if line.ndim == 3 else int(line.max())
-    return cv2.warpAffine(line, matrix, size, borderValue=paper)
 
 
 def measure_ink(line: np.ndarray) -> InkMeasures:

@@ -9,16 +9,16 @@ from inkrow_core.scripts import Script
 from model.errors import ModelError
 from model.lattice import Lattice
 from model.recognizer import Device, Recognizer, load_cell_reader, load_recognizer
+from model.views import is_clear, second_views
 from worker.extraction.ink import FieldInk
-from worker.recognition.augmentation import augmented, measure_ink, side_by_side
 from worker.recognition.combs import cells_agree, comb_lattice
 from worker.recognition.expectations import is_free_text
 from worker.recognition.lattices import LineLattices
-from worker.recognition.settings import SETTINGS
+from worker.recognition.line_images import measure_ink, side_by_side
 
 
 def run_networks(inks: Sequence[FieldInk], script: Script, device: Device) -> list[list[LineLattices]]:
-    """Each field's lines, with test-time augmentation of those that one view leaves in doubt."""
+    """Each field's lines, with a second view of those that one view leaves in doubt."""
     recognizer = load_recognizer(script, device)
     images = [line for ink in inks for line in _joined(ink, pictures_for(recognizer, ink))]
     cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
@@ -36,7 +36,7 @@ def run_networks(inks: Sequence[FieldInk], script: Script, device: Device) -> li
         for line, seen in zip(images, chain.from_iterable(found), strict=True)
         if not _is_settled(recognizer, seen)
     ]
-    second = recognizer.run([augmented(line) for line, _ in unsettled])
+    second = second_views([line for line, _ in unsettled], script, device)
     for (_, seen), lattice in zip(unsettled, second, strict=True):
         seen.views.append(lattice)
     return found
@@ -47,10 +47,7 @@ def _is_settled(recognizer: Recognizer, seen: LineLattices) -> bool:
     if seen.comb:
         return cells_agree(seen.comb, view)
     # A model of format 1 was calibrated on both views of every line.
-    return (
-        recognizer.sees_page
-        and view.log_likelihoods([view.best_path()], fold=True)[0] > SETTINGS.clear_at_once
-    )
+    return recognizer.sees_page and is_clear(view)
 
 
 def run_first_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list[Lattice]:

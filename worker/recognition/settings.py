@@ -11,12 +11,6 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Settings:
     # What the networks are shown
-    stretch: float = 1.25
-    """The factor by which test-time augmentation widens a line."""
-    slant: float = 0.12
-    """The shear that it adds, in pixels across for each pixel down."""
-    clear_at_once: float = math.log(0.92)
-    """The log likelihood of a line's best path from which the augmented copy is not read."""
     ink_level: int = 150
     """Grey level under which a pixel of a lifted line is ink."""
     character_height: float = 0.45

@@ -17,7 +17,7 @@ from model.scripts import ALPHABETS, plain_text
 from templates_forms.schema import Field
 from worker.extraction.ink import FieldInk
 from worker.imaging.geometry import Box
-from worker.recognition.augmentation import side_by_side
+from worker.recognition.line_images import side_by_side
 from worker.recognition.passes import pictures_for
 
 _HELD_BACK = 0.25

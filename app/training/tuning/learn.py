@@ -30,7 +30,7 @@ from model.recognizer import SHIPPED, Recognizer, load_recognizer, shipped_recog
 from model.training.general import general_check, general_error_rate
 from model.training.runtime import start_tensorflow
 from model.tuned import TunedModel, models_in_use, use_models
-from worker.recognition.augmentation import augmented
+from model.views import augmented
 from worker.recognition.confidence import shipped_calibration
 
 _MOST_UNFIT = 1 / 3

@@ -1,0 +1,55 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from model.recognizer import SHIPPED, load_partner, load_recognizer
+from model.tuned import TunedModel, use_models
+from model.views import look_at, read_together, with_second_views
+from tests.model.lines import picture
+from tests.values.helpers import lattice
+
+
+def test_the_surer_view_wins_and_the_other_reading_is_offered():
+    reading = read_together([lattice("4", {"1": 0.6, "7": 0.4}), lattice("4", {"7": 0.95, "1": 0.05})])
+    assert (reading.text, reading.alternatives[0][0]) == ("47", "41")
+    assert [character.text for character in reading.characters] == ["4", "7"]
+
+
+def test_a_long_line_takes_from_each_view_what_it_is_sure_of():
+    """Each view has so many doubts that neither offers the right line itself."""
+    doubts = [{"3": 0.52, "8": 0.48}] * 4
+    one = lattice({"1": 0.999, "7": 1e-6}, *doubts, {"6": 0.9, "0": 0.1})
+    other = lattice({"7": 0.9, "1": 0.1}, *doubts, {"0": 0.999, "6": 1e-6})
+    assert read_together([one, other]).text == "133330"
+
+
+def test_only_a_line_in_doubt_gets_a_second_view():
+    first = [lattice("27"), lattice({"2": 0.6, "7": 0.4}, "7")]
+    clear, doubted = with_second_views([picture("27")] * 2, first, "cpu")
+    assert len(clear) == 1
+    assert [view.best_path() for view in doubted] == ["27", "27"]
+
+
+def test_a_bare_picture_is_read_as_nothing():
+    (views,) = look_at([np.full((30, 90), 255, np.uint8)], "latin", "cpu")
+    assert read_together(views * 2, "text").text == ""
+
+
+def test_the_shipped_partner_is_another_network_and_a_tuned_model_is_its_own():
+    assert load_partner("latin", "cpu").version != load_recognizer("latin", "cpu").version
+    use_models(
+        [TunedModel("latin", "latin-tuned-0a", (SHIPPED / "latin.onnx").read_bytes(), {}, frozenset())]
+    )
+    try:
+        assert load_partner("latin", "cpu").version == "latin-tuned-0a"
+    finally:
+        use_models([])
+
+
+@given(st.text("ab 1.", max_size=8), st.text("ab 1.", max_size=8), st.sampled_from([None, "text"]))
+def test_the_shares_of_any_two_views_are_ranked_probabilities(one, other, language):
+    reading = read_together([lattice(one), lattice(other)], language)
+    shares = [reading.probability, *(share for _, share in reading.alternatives)]
+    assert shares == sorted(shares, reverse=True)
+    assert 0 <= sum(shares) <= 1 + 1e-9
+    assert reading.text == " ".join(reading.text.split())
