@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 MAX_WIDTH = 4096
-CELL_SIDE = 32
+CELL_SIDE, SYLLABLE_SIDE = 32, 48
 PLANES = 3
 """A crop of a form is (height, width, PLANES), dark on white. Its planes are numbered below."""
 LIFTED, PAGE, FOREIGN = range(PLANES)
@@ -127,6 +127,21 @@ def prepare_cell(image: np.ndarray) -> PreparedLine:
         ]
     )
     return PreparedLine(cv2.warpAffine(ink, matrix, (CELL_SIDE, CELL_SIDE)), middle)
+
+
+def prepare_syllable(image: np.ndarray) -> PreparedLine:
+    """Fits a Devanagari syllable, signs and all, into a square. Of a crop, it takes the lifted ink."""
+    inner = SYLLABLE_SIDE - 4
+    grey = np.ascontiguousarray(np.atleast_3d(image)[..., LIFTED])
+    ink = prepare_line(grey, inner, signs=True).ink
+    square = np.zeros((SYLLABLE_SIDE, SYLLABLE_SIDE), np.uint8)
+    if len(inked := np.flatnonzero(ink.max(axis=0) > _FAINT)):
+        ink = ink[:, inked[0] : inked[-1] + 1]
+        # A narrow one gets only part of the way to the square, so that a danda stays a stroke.
+        ink = _resize(ink, inner * min(ink.shape[1] / inner, 1) ** 0.45, inner)
+        left = (SYLLABLE_SIDE - ink.shape[1]) // 2
+        square[2:-2, left : left + ink.shape[1]] = ink
+    return PreparedLine(square, np.full(SYLLABLE_SIDE, image.shape[1] / 2))
 
 
 def bucket_width(width: int) -> int:

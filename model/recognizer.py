@@ -12,7 +12,7 @@ import onnxruntime
 from inkrow_core.scripts import Script
 from model.errors import ModelError
 from model.lattice import Lattice
-from model.preprocess import PreparedLine, prepare_cell, prepare_line, prepare_planes
+from model.preprocess import PreparedLine, prepare_cell, prepare_line, prepare_planes, prepare_syllable
 from model.tuned import TunedModel, models_in_use
 
 Device = Literal["auto", "cpu", "cuda"]
@@ -65,7 +65,7 @@ class Recognizer:
 
     def _prepare(self, image: np.ndarray) -> PreparedLine:
         if self._reads_cells:
-            return prepare_cell(image)
+            return prepare_cell(image) if self.script == "latin" else prepare_syllable(image)
         prepare = prepare_planes if self.sees_page else prepare_line
         return prepare(image, self.height, signs=self.script == "devanagari")
 
@@ -95,12 +95,13 @@ def load_partner(script: Script, device: Device = "auto") -> Recognizer:
 
 
 def load_cell_reader(script: Script, device: Device = "auto") -> Recognizer:
-    """What reads the cells of a comb one by one. Devanagari has no network for that alone."""
-    return (
-        _recognizer(SHIPPED / "latin-cells.onnx", device)
-        if script == "latin"
-        else load_recognizer(script, device)
-    )
+    """What reads one character or syllable alone."""
+    return _recognizer(SHIPPED / f"{script}-cells.onnx", device)
+
+
+def load_comb_reader(script: Script, device: Device = "auto") -> Recognizer:
+    """What reads the cells of a comb. For worn Devanagari digits, the line network is the better."""
+    return load_cell_reader(script, device) if script == "latin" else load_recognizer(script, device)
 
 
 def open_session(network: Path | bytes, name: str, device: Device) -> onnxruntime.InferenceSession:

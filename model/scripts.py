@@ -4,6 +4,8 @@ import string
 import unicodedata
 from typing import Literal
 
+import regex
+
 from inkrow_core.scripts import Script
 
 Language = Literal["text", "name"]
@@ -42,6 +44,9 @@ ALPHABETS: dict[Script, str] = {
 # Devanagari has signs above and below its letters, and they need rows of their own.
 HEIGHTS: dict[Script, int] = {"latin": 32, "devanagari": 40}
 
+SYLLABLE = regex.compile(r"(?:\p{L}\u093c?\u094d)*[\p{L}\p{N}]\p{M}*")
+"""A letter or a conjunct with its signs, or a digit."""
+
 _PLAIN = str.maketrans({"’": "'", "‘": "'", "«": '"', "»": '"', "“": '"', "”": '"', "–": "-", "—": "-"})
 _JOINERS = str.maketrans("", "", "\u200c\u200d")
 
@@ -49,6 +54,10 @@ _JOINERS = str.maketrans("", "", "\u200c\u200d")
 def plain_text(text: str) -> str:
     """A label as a recognizer would write it: NFC, plain quotes and dashes, single spaces, no joiners."""
     return " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN).translate(_JOINERS)).split())
+
+
+def syllable_count(text: str) -> int:
+    return len(SYLLABLE.findall(text))
 
 
 def may_follow(previous: str, character: str) -> bool:

@@ -1,7 +1,8 @@
 """A second look at the lines that one pass leaves in doubt, and the reading that both looks bear out.
 
 The second view is a wider, slanted copy of the line, read by the recognizer's partner: a network of the same
-build from another run. The two err in different places, so together they read better than either.
+build from another run. The two err in different places, so together they read better than either. A lone
+Devanagari syllable goes to the cell reader in its place.
 """
 
 import math
@@ -14,8 +15,9 @@ from rapidfuzz.distance import Levenshtein, MatchingBlock
 
 from inkrow_core.scripts import Script
 from model.lattice import ALTERNATIVES, Lattice, Reading
-from model.recognizer import Device, load_partner, load_recognizer
-from model.scripts import Language
+from model.recognizer import Device, load_cell_reader, load_partner, load_recognizer
+from model.scripts import Language, syllable_count
+from model.tuned import models_in_use
 from model.words import language_score
 
 _STRETCH = 1.25
@@ -25,7 +27,7 @@ _CLEAR_AT_ONCE = math.log(0.92)
 """The log likelihood of a line's best path from which one view is enough."""
 
 Views = list[Lattice]
-"""Of the line itself, and then of its augmented copy if that was read."""
+"""Of the line itself, and then the second view if there is one."""
 
 
 def augmented(line: np.ndarray) -> np.ndarray:
@@ -37,23 +39,37 @@ def augmented(line: np.ndarray) -> np.ndarray:
     return cv2.warpAffine(line, matrix, size, borderValue=paper)
 
 
-def is_clear(view: Lattice) -> bool:
-    return bool(view.log_likelihoods([view.best_path()], fold=True)[0] > _CLEAR_AT_ONCE)
+def is_enough(view: Lattice) -> bool:
+    """Whether a second view would be wasted on this line."""
+    return not _is_syllable(view) and view.log_likelihoods([view.best_path()], fold=True)[0] > _CLEAR_AT_ONCE
 
 
-def second_views(images: Sequence[np.ndarray], script: Script, device: Device) -> list[Lattice]:
-    return load_partner(script, device).run([augmented(image) for image in images]) if images else []
+def _is_syllable(view: Lattice) -> bool:
+    """One has no neighbours to be guessed from, and its own reader costs next to nothing."""
+    shipped = view.script == "devanagari" and view.script not in models_in_use()
+    return shipped and syllable_count(view.best_path()) == 1
+
+
+def second_views(images: Sequence[np.ndarray], first: Sequence[Lattice], device: Device) -> list[Lattice]:
+    """Each in the script of its first view."""
+    kinds = [(view.script, _is_syllable(view)) for view in first]
+    found: dict[int, Lattice] = {}
+    for script, is_syllable in set(kinds):
+        chosen = [at for at, kind in enumerate(kinds) if kind == (script, is_syllable)]
+        if is_syllable:
+            lattices = load_cell_reader(script, device).run([images[at] for at in chosen])
+        else:
+            lattices = load_partner(script, device).run([augmented(images[at]) for at in chosen])
+        found.update(zip(chosen, lattices, strict=True))
+    return [found[at] for at in range(len(first))]
 
 
 def with_second_views(images: Sequence[np.ndarray], first: Sequence[Lattice], device: Device) -> list[Views]:
-    """Each line is looked at again in the script of its first view, unless that view is clear."""
     views = [[lattice] for lattice in first]
-    for script in {lattice.script for lattice in first}:
-        doubted = [at for at, each in enumerate(first) if each.script == script and not is_clear(each)]
-        for at, second in zip(
-            doubted, second_views([images[at] for at in doubted], script, device), strict=True
-        ):
-            views[at].append(second)
+    doubted = [at for at, view in enumerate(first) if not is_enough(view)]
+    seconds = second_views([images[at] for at in doubted], [first[at] for at in doubted], device)
+    for at, second in zip(doubted, seconds, strict=True):
+        views[at].append(second)
     return views
 
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from inkrow_core.flags import Flag, Reason
-from model.recognizer import Device, load_cell_reader, load_recognizer
+from model.recognizer import Device, load_comb_reader, load_recognizer
 from worker.extraction import Extracted, FieldInk, extract_fields, lift_writing
 from worker.imaging.geometry import Box
 from worker.imaging.steady import Picture, as_it_came, steadied
@@ -151,5 +151,5 @@ def _model_versions(form: PreparedPage, results: dict[str, FieldResult], device:
         if results[field.name].character_confidences
     ]
     used = {load_recognizer(field.main_script, device) for field in read}
-    used |= {load_cell_reader(field.main_script, device) for field in read if field.cells}
+    used |= {load_comb_reader(field.main_script, device) for field in read if field.cells}
     return ", ".join(sorted(recognizer.version for recognizer in used)) or None

@@ -90,10 +90,10 @@ def _recognizers(settings: Settings) -> str:
     # Only here, so that a library that cannot be loaded is a finding like any other.
     import numpy as np
 
-    from model.recognizer import load_cell_reader, load_recognizer
+    from model.recognizer import load_cell_reader, load_partner, load_recognizer
 
-    loaded = [load_recognizer(script, settings.device) for script in get_args(Script)]
-    loaded.append(load_cell_reader("latin", settings.device))
+    loads = (load_recognizer, load_partner, load_cell_reader)
+    loaded = dict.fromkeys(load(script, settings.device) for load in loads for script in get_args(Script))
     for recognizer in loaded:
         recognizer.run([np.full((32, 64), 255, np.uint8)])
     return ", ".join(recognizer.version for recognizer in loaded)

@@ -1,5 +1,6 @@
 """The mixture that the Devanagari model learns from. Single characters and school words are real."""
 
+import string
 from dataclasses import replace
 from pathlib import Path
 from random import Random
@@ -10,17 +11,19 @@ from PIL import features
 from model.errors import ModelError
 from model.linesets import Line
 from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS, DEVANAGARI_VOWELS
-from model.training.devanagari_cuts import Cuts
+from model.training.devanagari_cuts import SYLLABLE, Cuts
 from model.training.devanagari_glyphs import LETTER_HEIGHT, SyllableWriter
 from model.training.field_texts import entry
 from model.training.fonts import Font, load_fonts
 from model.training.latin_glyphs import GlyphWriter
 from model.training.lexicon import Lexicon
+from model.training.network import SYLLABLE_FRAMES
 from model.training.samples import Source, Writing, scanned_ink
 
 _LETTERS = [*DEVANAGARI_CONSONANTS, "क्ष", "त्र", "ज्ञ"]
 _ENDINGS = ["", *"ािीुूेैोौंः"]
 _RARER_ENDINGS = ["ृ", "ँ", "ाँ", "ां", "ें", "ैं", "ों", "ौं", "ीं", "िं", "ुँ", "ूँ", "ॉ", "्"]
+_FIGURES = (DEVANAGARI_DIGITS, DEVANAGARI_DIGITS, string.digits, "।.,-/:()?+")
 # These fonts draw Devanagari digits as Western ones.
 _WESTERN_DIGITS = ("hind", "poppins", "yantramanav")
 
@@ -58,6 +61,23 @@ class DevanagariWriting:
 
     def __call__(self, random: Random) -> Writing:
         return random.choices(list(self._sources), list(self._sources.values()))[0](random)
+
+    def cell(self, random: Random) -> Writing:
+        """For the reader of single syllables."""
+        sources = {self.syllable: 50, self._real_character: 30, self._short: 19, Writing.nothing: 1}
+        return random.choices(list(sources), list(sources.values()))[0](random)
+
+    def _short(self, random: Random) -> Writing:
+        """A syllable of running text, a digit or a sign. Some are two, which must not be read as one."""
+        count, text = random.choice((1, 1, 2)), ""
+        while not 0 < len(text) < SYLLABLE_FRAMES:
+            if random.random() < 0.45:
+                text = "".join(random.choices(random.choice(_FIGURES), k=count))
+            else:
+                found = [match[0] for match in SYLLABLE.finditer(random.choice(self._lexicon.prose))]
+                start = random.randrange(len(found))
+                text = "".join(found[start : start + count]).strip()
+        return Writing(self._writer.write(text, random), text, variation=0.8, wear=0.4)
 
     def entry(self, random: Random) -> Writing:
         text = entry(random, self._lexicon, "devanagari")

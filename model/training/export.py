@@ -18,6 +18,7 @@ from model.training.network import (
     FEATURES,
     LSTM_UNITS,
     NORM_EPSILON,
+    SYLLABLE_FEATURES,
     Convolution,
 )
 from model.training.storage import with_version
@@ -111,10 +112,12 @@ def export_network(network: keras.Model, path: Path, *, script: str, alphabet: s
 
 
 def export_cell_network(network: keras.Model, path: Path, *, script: str, alphabet: str) -> str:
-    """Writes ink (batch, 1, side, side) -> log_probs (batch, 1, classes). Gives the version."""
+    """Writes ink (batch, 1, side, side) -> log_probs (batch, frames, classes). Gives the version."""
     graph = _Graph(network)
     x = graph.add("Transpose", graph.convolve("ink", CELL_CONVOLUTIONS), perm=(0, 2, 3, 1))
     x = graph.add("Relu", graph.dense(graph.reshape(x, 0, 1, -1), "features"))
+    if script == "devanagari":
+        x = graph.reshape(graph.add("Relu", graph.dense(x, "frames")), 0, -1, SYLLABLE_FEATURES)
     graph.nodes.append(helper.make_node("LogSoftmax", [graph.dense(x, "reading")], ["log_probs"], axis=-1))
     about = {"format": "1", "script": script, "alphabet": alphabet, "reads": "cells"}
     return _write(graph, path, (1, *network.input_shape[1:3]), f"{script}-cells", about)

@@ -68,7 +68,7 @@ def train(
     alphabet, height = plan.alphabet, HEIGHTS[plan.script]
     keras.utils.set_random_seed(plan.seed)
     of_lines = partial(build_network, BUILDS[max(BUILDS)], height, compiled=plan.steps >= _WORTH_COMPILING)
-    build = build_cell_network if plan.cells else of_lines
+    build = partial(build_cell_network, plan.script) if plan.cells else of_lines
     export = partial(
         export_cell_network if plan.cells else export_network, script=plan.script, alphabet=alphabet
     )
@@ -108,8 +108,8 @@ def train(
     label_of = {letter: label for label, letter in enumerate(alphabet, start=1)}
     # Seeded by the step too, so that a resumed run does not see its first samples again.
     random = Random(f"{plan.seed}/{step}")
-    batching = cell_batches if plan.cells else partial(batches, script=plan.script)
-    fresh = batching(lambda random: source_at(step)(random), columns=plan.columns, random=random)
+    batching = cell_batches if plan.cells else batches
+    fresh = batching(lambda random: source_at(step)(random), plan.script, plan.columns, random)
     stream = echoed(fresh, random)
     while step < plan.steps:
         rate = learning_rate(plan, step)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import keras
 from keras import layers
 
-from model.preprocess import CELL_SIDE, PLANES
+from inkrow_core.scripts import Script
+from model.preprocess import CELL_SIDE, PLANES, SYLLABLE_SIDE
 from model.training.kernels import FastBlstm, FastDense, FusedNorm, feature_map_type
 
 
@@ -52,6 +53,8 @@ CELL_CONVOLUTIONS = (
     Convolution("5", 128),
     Convolution("6", 128, 3, (2, 2)),
 )
+SYLLABLE_FRAMES, SYLLABLE_FEATURES = 6, 64
+"""क्षों has five characters."""
 FEATURES = 192
 LSTM_UNITS = 128
 NORM_EPSILON = 1e-3
@@ -83,12 +86,19 @@ def build_network(
     return keras.Model(ink, [reading, layers.Dense(classes, name="early")(features)])
 
 
-def build_cell_network(classes: int, *, fused: bool = True) -> keras.Model:
-    """Maps one character's ink (batch, side, side, 1) to logits (batch, 1, classes): a line of one frame."""
-    ink = keras.Input((CELL_SIDE, CELL_SIDE, 1), name="ink")
+def build_cell_network(script: Script, classes: int, *, fused: bool = True) -> keras.Model:
+    """Maps one character's ink (batch, side, side, 1) to logits (batch, frames, classes).
+
+    A Latin character is a line of one frame. A Devanagari syllable has several, and each sees all of it.
+    """
+    side = CELL_SIDE if script == "latin" else SYLLABLE_SIDE
+    ink = keras.Input((side, side, 1), name="ink")
     x = layers.Reshape((1, -1))(_convolve(ink, CELL_CONVOLUTIONS, fused))
-    features = layers.Dense(FEATURES, activation="relu", name="features")(x)
-    return keras.Model(ink, layers.Dense(classes, name="reading")(features))
+    x = layers.Dense(FEATURES, activation="relu", name="features")(x)
+    if script == "devanagari":
+        x = layers.Dense(SYLLABLE_FRAMES * SYLLABLE_FEATURES, activation="relu", name="frames")(x)
+        x = layers.Reshape((SYLLABLE_FRAMES, SYLLABLE_FEATURES))(x)
+    return keras.Model(ink, layers.Dense(classes, name="reading")(x))
 
 
 def _convolve(x: Any, convolutions: tuple[Convolution, ...], fused: bool) -> Any:

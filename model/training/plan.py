@@ -24,7 +24,7 @@ class Plan:
     freeze_norm: bool = False
     """Keep the batch statistics of `start_from`, as a run on few samples must."""
     cells: bool = False
-    """Train the reader of single comb cells, not that of lines."""
+    """Train the reader of single comb cells or syllables, not that of lines."""
 
     @property
     def name(self) -> str:
@@ -32,7 +32,7 @@ class Plan:
 
     @property
     def alphabet(self) -> str:
-        return CELL_ALPHABET if self.cells else ALPHABETS[self.script]
+        return CELL_ALPHABET if self.name == "latin-cells" else ALPHABETS[self.script]
 
 
 def learning_rate(plan: Plan, step: int) -> float:

@@ -21,7 +21,10 @@ PLANS: dict[Script, Plan] = {
     "latin": Plan("latin", steps=15_000, rate=0.0012, validate_every=1000),
     "devanagari": Plan("devanagari", steps=12_000, rate=0.0018, columns=4096, validate_every=1000),
 }
-CELL_PLAN = Plan("latin", steps=8000, rate=0.002, columns=4096, validate_every=1000, cells=True)
+CELL_PLANS: dict[Script, Plan] = {
+    "latin": Plan("latin", steps=8000, rate=0.002, columns=4096, validate_every=1000, cells=True),
+    "devanagari": Plan("devanagari", steps=25_000, rate=0.002, columns=3072, validate_every=2000, cells=True),
+}
 _SHORT_FIRST_STEPS = 500
 _LATIN_VALIDATION = {
     "unipen-words": 400,
@@ -54,7 +57,11 @@ def load_recipe(script: Script, data_dir: Path, cache: Path) -> Recipe:
     return _RECIPES[script](data_dir, cache)
 
 
-def load_cell_recipe(data_dir: Path, cache: Path) -> Recipe:
+def load_cell_recipe(script: Script, data_dir: Path, cache: Path) -> Recipe:
+    return _latin_cells(data_dir, cache) if script == "latin" else _syllables(data_dir, cache)
+
+
+def _latin_cells(data_dir: Path, cache: Path) -> Recipe:
     strangers, random = CellWriting(validation_lines(data_dir, "latin"), cache), Random(0)
     validation = {}
     for name, write in (("cells", strangers), ("school-capitals", strangers.school_capital)):
@@ -86,15 +93,30 @@ def _latin(data_dir: Path, cache: Path) -> Recipe:
     return Recipe(LatinWriting(training_lines(data_dir, "latin"), lexicon, cache), validation)
 
 
-def _devanagari(data_dir: Path, cache: Path) -> Recipe:
+def _devanagari_writers(data_dir: Path, cache: Path) -> list[DevanagariWriting]:
+    """Those that are held out, and those that are trained on."""
     lexicon, fonts = load_lexicon(data_dir, cache, "devanagari"), load_devanagari_fonts(cache)
     latin = GlyphWriter(training_lines(data_dir, "latin"))
-    held_out = validation_lines(data_dir, "devanagari")
-    random = Random(0)
-    strangers, writers = (
+    return [
         DevanagariWriting(sets, cut_syllables(sets["nhd-words"], cache), latin, fonts, lexicon)
-        for sets in (held_out, training_lines(data_dir, "devanagari"))
-    )
+        for sets in (validation_lines(data_dir, "devanagari"), training_lines(data_dir, "devanagari"))
+    ]
+
+
+def _syllables(data_dir: Path, cache: Path) -> Recipe:
+    (strangers, writers), random = _devanagari_writers(data_dir, cache), Random(0)
+    characters = validation_lines(data_dir, "devanagari")["dhcd-chars"]
+    writings = [strangers.syllable(random) for _ in range(1000)]
+    validation = {
+        "dhcd-chars": [(line.pixels(), line.text) for line in characters],
+        "syllables": [(cell_picture(writing, random), writing.text) for writing in writings],
+    }
+    return Recipe(writers.cell, validation)
+
+
+def _devanagari(data_dir: Path, cache: Path) -> Recipe:
+    (strangers, writers), random = _devanagari_writers(data_dir, cache), Random(0)
+    held_out = validation_lines(data_dir, "devanagari")
     validation = {
         name: [(line.pixels(), line.text) for line in random.sample(lines, min(800, len(lines)))]
         for name, lines in held_out.items()

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from inkrow_core.scripts import Script
-from model.preprocess import CELL_SIDE, ink_levels, prepare_cell, prepare_planes
+from model.preprocess import CELL_SIDE, ink_levels, prepare_cell, prepare_planes, prepare_syllable
 from model.scripts import HEIGHTS
 from model.training.degrade import (
     cut_from_table,
@@ -125,10 +125,11 @@ def cell_picture(writing: Writing, random: Random) -> np.ndarray:
     return np.pad(255 - ink, 2, constant_values=255)
 
 
-def cell_batches(source: Source, columns: int, random: Random) -> Iterator[Batch]:
+def cell_batches(source: Source, script: Script, columns: int, random: Random) -> Iterator[Batch]:
+    prepare = prepare_cell if script == "latin" else prepare_syllable
     while True:
         writings = [source(random) for _ in range(columns // CELL_SIDE)]
-        inks = [prepare_cell(cell_picture(writing, random)).ink for writing in writings]
+        inks = [prepare(cell_picture(writing, random)).ink for writing in writings]
         yield Batch(np.stack(inks), [writing.text for writing in writings])
 
 

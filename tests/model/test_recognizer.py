@@ -34,6 +34,19 @@ def test_single_cells_are_read_at_any_size_and_a_bare_one_as_nothing():
     assert [cell.best_path() for cell in seen] == [*"77BB44GG", "", ""]
 
 
+def test_single_syllables_are_read_with_their_signs_at_any_size():
+    def cell(text, size):
+        image = Image.new("L", (3 * size, 3 * size), 250)
+        font = ImageFont.truetype("NotoSansDevanagari-Regular.ttf", size)
+        ImageDraw.Draw(image).text((size // 2, size // 2), text, 10, font)
+        return np.asarray(image)
+
+    texts = ["कि", "क्षौ", "मू", "सं", "७", "४८"]
+    cells = [cell(text, size) for size in (28, 90) for text in texts] + [np.full((30, 20), 255, np.uint8)]
+    seen = load_cell_reader("devanagari", "cpu").run(cells)
+    assert [each.best_path() for each in seen] == [*texts, *texts, ""]
+
+
 def test_devanagari_is_read():
     image = Image.new("L", (330, 80), 250)
     font = ImageFont.truetype("NotoSansDevanagari-Regular.ttf", 40)

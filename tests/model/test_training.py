@@ -13,7 +13,7 @@ import pytest
 
 from model.errors import ModelError
 from model.recognizer import SHIPPED, Recognizer, load_cell_reader, load_recognizer
-from model.scripts import ALPHABETS, CELL_ALPHABET, HEIGHTS
+from model.scripts import ALPHABETS, HEIGHTS
 from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari_letters import DRAWN_LETTERS, drawn_letter
 from model.training.plan import Plan
@@ -117,20 +117,25 @@ def test_a_grown_network_reads_as_the_one_that_it_was_grown_from(tmp_path):
     np.testing.assert_allclose(grown_odds[:, :0:-1], odds, atol=1e-3)
 
 
-def test_the_export_and_the_keras_network_of_cells_agree(tmp_path):
+@pytest.mark.parametrize("script", ["latin", "devanagari"])
+def test_the_export_and_the_keras_network_of_cells_agree(script, tmp_path):
     import keras
 
     from model.training.export import export_cell_network
     from model.training.growing import load_weights
     from model.training.network import build_cell_network
 
-    network = build_cell_network(len(CELL_ALPHABET) + 1, fused=False)
-    load_weights(network, SHIPPED / "latin-cells.onnx", CELL_ALPHABET)
-    path = tmp_path / "again.onnx"
-    version = export_cell_network(network, path, script="latin", alphabet=CELL_ALPHABET)
-    assert version == load_cell_reader("latin", "cpu").version
+    alphabet, path = Plan(script, 1, cells=True).alphabet, tmp_path / "again.onnx"
+    network = build_cell_network(script, len(alphabet) + 1, fused=False)
+    load_weights(network, SHIPPED / f"{script}-cells.onnx", alphabet)
+    export_cell_network(network, path, script=script, alphabet=alphabet)
+    load_weights(network, path, alphabet)  # rounded as they are stored
+    readers = Recognizer(path, "cpu"), load_cell_reader(script, "cpu")
+    np.testing.assert_allclose(
+        *(np.exp(each.run([picture("8")])[0].log_probs) for each in readers), atol=0.01
+    )
 
-    ink = np.random.default_rng(0).random((3, 32, 32, 1), np.float32) ** 4
+    ink = np.random.default_rng(0).random((3, *network.input_shape[1:]), np.float32) ** 4
     session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])
     (exported,) = session.run(None, {"ink": ink.transpose(0, 3, 1, 2)})
     np.testing.assert_allclose(exported, keras.ops.log_softmax(network(ink)), atol=5e-3)

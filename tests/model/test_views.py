@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from model.recognizer import SHIPPED, load_partner, load_recognizer
+from model.recognizer import SHIPPED, load_cell_reader, load_partner, load_recognizer
 from model.tuned import TunedModel, use_models
 from model.views import look_at, read_together, with_second_views
 from tests.model.lines import picture
@@ -28,6 +28,14 @@ def test_only_a_line_in_doubt_gets_a_second_view():
     clear, doubted = with_second_views([picture("27")] * 2, first, "cpu")
     assert len(clear) == 1
     assert [view.best_path() for view in doubted] == ["27", "27"]
+
+
+def test_a_lone_syllable_goes_to_the_cell_reader_however_sure_the_first_view_is():
+    first = [lattice(text, script="devanagari") for text in ("7", "27")]
+    (_, second), clear = with_second_views([picture("7"), picture("27")], first, "cpu")
+    (alone,) = load_cell_reader("devanagari", "cpu").run([picture("7")])
+    np.testing.assert_array_equal(second.log_probs, alone.log_probs)
+    assert len(clear) == 1
 
 
 def test_a_bare_picture_is_read_as_nothing():

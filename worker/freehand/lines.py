@@ -10,10 +10,11 @@ from inkrow_core.scripts import Script
 from model.lattice import Lattice
 from model.preprocess import ink_levels
 from model.recognizer import Device, load_recognizer
+from model.scripts import syllable_count
 from model.views import Views, read_together, with_second_views
 from worker.freehand.records import Candidate, ScriptChoice
 from worker.freehand.settings import SETTINGS
-from worker.freehand.syllables import likeliest_syllables, syllable_count
+from worker.freehand.syllables import likeliest_syllables
 from worker.recognition.headline import headline_fraction
 
 

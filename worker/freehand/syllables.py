@@ -1,9 +1,8 @@
 """The characters and syllables of Devanagari, and the likeliest of them for a picture of one."""
 
 import numpy as np
-import regex
 
-from model.scripts import DEVANAGARI_DIGITS
+from model.scripts import DEVANAGARI_DIGITS, SYLLABLE
 from model.views import Views, joint_likelihoods
 from worker.freehand.records import Candidate
 
@@ -12,16 +11,10 @@ VOWELS = (*"अआइईउऊऋएऐओऔ", "अं", "अः")
 DIGITS = tuple(DEVANAGARI_DIGITS)
 BARAKHARI = tuple(consonant + sign for consonant in CONSONANTS for sign in ("", *"ािीुूेैोौंः"))
 
-_SYLLABLE = regex.compile(r"(?:\p{L}\u093c?\u094d)*[\p{L}\p{N}]\p{M}*")
-
-
-def syllable_count(text: str) -> int:
-    return len(_SYLLABLE.findall(text))
-
 
 def likeliest_syllables(views: Views, readings: list[str], count: int = 5) -> list[Candidate]:
     """Probabilities given that the picture holds one syllable. `readings` adds those that no table has."""
-    known = [*BARAKHARI, *VOWELS, *DIGITS, *filter(_SYLLABLE.fullmatch, readings)]
+    known = [*BARAKHARI, *VOWELS, *DIGITS, *filter(SYLLABLE.fullmatch, readings)]
     texts = list(dict.fromkeys(known))
     scores = joint_likelihoods(views, texts)
     probabilities = np.exp(scores - np.logaddexp.reduce(scores))

@@ -8,8 +8,8 @@ import numpy as np
 from inkrow_core.scripts import Script
 from model.errors import ModelError
 from model.lattice import Lattice
-from model.recognizer import Device, Recognizer, load_cell_reader, load_recognizer
-from model.views import is_clear, second_views
+from model.recognizer import Device, Recognizer, load_comb_reader, load_recognizer
+from model.views import is_enough, second_views
 from worker.extraction.ink import FieldInk
 from worker.recognition.combs import cells_agree, comb_lattice
 from worker.recognition.expectations import is_free_text
@@ -23,7 +23,7 @@ def run_networks(inks: Sequence[FieldInk], script: Script, device: Device) -> li
     images = [line for ink in inks for line in _joined(ink, pictures_for(recognizer, ink))]
     cell_images = [cell for ink in inks for cell in _cells(ink) if cell is not None]
     of_lines = iter(recognizer.run(images))
-    of_cells = iter(load_cell_reader(script, device).run(cell_images) if cell_images else ())
+    of_cells = iter(load_comb_reader(script, device).run(cell_images) if cell_images else ())
     found = []
     for ink in inks:
         cells = [None if cell is None else next(of_cells) for cell in _cells(ink)]
@@ -36,7 +36,7 @@ def run_networks(inks: Sequence[FieldInk], script: Script, device: Device) -> li
         for line, seen in zip(images, chain.from_iterable(found), strict=True)
         if not _is_settled(recognizer, seen)
     ]
-    second = second_views([line for line, _ in unsettled], script, device)
+    second = second_views([line for line, _ in unsettled], [seen.views[0] for _, seen in unsettled], device)
     for (_, seen), lattice in zip(unsettled, second, strict=True):
         seen.views.append(lattice)
     return found
@@ -47,7 +47,7 @@ def _is_settled(recognizer: Recognizer, seen: LineLattices) -> bool:
     if seen.comb:
         return cells_agree(seen.comb, view)
     # A model of format 1 was calibrated on both views of every line.
-    return recognizer.sees_page and is_clear(view)
+    return recognizer.sees_page and is_enough(view)
 
 
 def run_first_lines(inks: Sequence[FieldInk], script: Script, device: Device) -> list[Lattice]:

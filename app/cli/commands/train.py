@@ -61,7 +61,7 @@ def train(
         float | None, typer.Option(min=0, help="The learning rate at its plateau.", rich_help_panel=ANEW)
     ] = None,
     cells: Annotated[
-        bool, typer.Option("--cells", help="Train the reader of Latin comb cells.", rich_help_panel=ANEW)
+        bool, typer.Option("--cells", help="Train the reader of single cells.", rich_help_panel=ANEW)
     ] = False,
     cache: Annotated[
         Path, typer.Option(file_okay=False, help="Where fonts are kept.", rich_help_panel=ANEW)
@@ -90,8 +90,6 @@ def train(
     if data:
         context.fail("--data is for tuning. Add --from-corrections, or name the open sets with --corpus.")
     script = script or "latin"
-    if cells and script != "latin":
-        context.fail("Only the latin script has a reader of cells.")
 
     from model.training.runtime import start_tensorflow
 
@@ -104,16 +102,16 @@ def train(
     from app.training.recognizers import form_fields, train_with_progress
     from app.training.synthetic.crops import FormCrops
     from model.training.ngrams import build_language_models
-    from model.training.recipes import CELL_PLAN, PLANS, load_cell_recipe, load_recipe
+    from model.training.recipes import CELL_PLANS, PLANS, load_cell_recipe, load_recipe
     from model.training.validation import validate
 
     cache = cache.expanduser()
     given: dict[str, Any] = {"steps": steps, "rate": rate, "start_from": start_from, "seed": seed}
-    plan = CELL_PLAN if cells else PLANS[script]
+    plan = (CELL_PLANS if cells else PLANS)[script]
     plan = replace(plan, **{name: value for name, value in given.items() if value is not None})
     run = run or cache / "runs" / plan.name
     say("Loading the handwriting and the fonts.")
-    recipe = load_cell_recipe(corpus, cache) if cells else load_recipe(script, corpus, cache)
+    recipe = (load_cell_recipe if cells else load_recipe)(script, corpus, cache)
     validation = recipe.validation | {"through-the-pipeline": form_fields(corpus, plan)}
     if not cells:
         recipe = replace(recipe, source=FormCrops(recipe.source, script))
