@@ -66,7 +66,7 @@ def _choose_digits(field: Field, latin_path: str, devanagari: Lattice, gain: flo
 def is_plainly_devanagari(lattice: Lattice) -> bool:
     """Long enough, and read surely enough, to be no accident of a Latin scrawl."""
     own = "".join(filter(has_devanagari, lattice.best_path()))
-    needed = SETTINGS.sure_of_script if own.isdigit() else SETTINGS.sure_of_a_word
+    needed = SETTINGS.sure_of_digits if own.isdigit() else SETTINGS.sure_of_a_word
     return len(own) >= SETTINGS.plain_length and sureness(lattice) > needed
 
 

@@ -143,6 +143,8 @@ class Settings:
     """The Devanagari characters that it takes to question a form with no sign of Nepali."""
     sure_of_a_word: float = 0.6
     """And the sureness that it takes, where they are not digits."""
+    sure_of_digits: float = 0.85
+    """And where they are."""
 
 
 SETTINGS = Settings()

@@ -17,7 +17,7 @@ _NEVER_FOR = """small faint on_print spare_shapes spare_width spare_marks gap_in
 _NEVER_AGAINST = """share mean_view weakest_view weakest_character in_image fit spelled_so second_share
     second_fit recalled all_words_listed comb_fits""".split()
 _MOST_AMONG_WORDS = 2 * DEFAULT_TARGET
-"""Easy digits must not hide errors among the words."""
+"""Easy digits must not hide errors among the words. A fit with no real forms allows half of this."""
 _RIDGE = 1.0
 _TRUST_IN_THE_COUNT = 0.8
 """Against the errors that the model expects, which on real forms are too many among the surest fields."""
@@ -27,8 +27,6 @@ _FOLDS = 5
 _FEWEST = 10
 _SYNTHETIC_WEIGHT = 0.3
 """Beside real fields. Synthetic ones are there for the types and keys that real forms lack."""
-_SYNTHETIC_CAUTION = 0.4
-"""Of the target, in a fit with no real forms. Other writers' words passed wrong several times as often."""
 _MEMORY_WEIGHT = 0.5
 """A field that is read again with memory is the same writing."""
 
@@ -75,11 +73,9 @@ def fit_calibration(samples: Sequence[Sample], model: str) -> Fit:
     counted = np.array([at for at in judging if not written[at].with_memory])
     may_pass = counted[[written[at].may_pass for at in counted]]
     threshold = _threshold(confidences[may_pass], right[may_pass], DEFAULT_TARGET)
-    if not is_real.any():
-        cautious = _threshold(confidences[may_pass], right[may_pass], _SYNTHETIC_CAUTION * DEFAULT_TARGET)
-        threshold = cautious if cautious < 1 else threshold
     words = may_pass[[bool(evidence[at].get("language_model")) for at in may_pass]]
-    if (for_words := _threshold(confidences[words], right[words], _MOST_AMONG_WORDS)) < 1:
+    among_words = _MOST_AMONG_WORDS if is_real.any() else DEFAULT_TARGET
+    if (for_words := _threshold(confidences[words], right[words], among_words)) < 1:
         threshold = max(threshold, for_words)
     words = words[confidences[words] >= threshold] if for_words < 1 else words[:0]
     passed = may_pass[confidences[may_pass] >= threshold]
