@@ -64,7 +64,7 @@ class LanguageModel:
         return _factor(self, _known_context(self, (EDGE + text)[1 - self.order :])[0], character)
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=25_000)
 def _known_context(model: LanguageModel, context: str) -> tuple[str, float]:
     """The longest end of `context` that the model knows, and the cost of leaving it for a shorter one."""
     if not context:
@@ -74,12 +74,12 @@ def _known_context(model: LanguageModel, context: str) -> tuple[str, float]:
     return known, COST_STEP * int(model.backoffs[index])
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=50_000)
 def _factor(model: LanguageModel, context: str, character: str) -> float:
     return math.exp(model.reward - model.weight * _capped_cost(model, context, character))
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=25_000)
 def _last_cost(model: LanguageModel, gram: str) -> float:
     return _capped_cost(model, _known_context(model, gram[:-1])[0], gram[-1])
 
@@ -89,7 +89,7 @@ def _capped_cost(model: LanguageModel, context: str, character: str) -> float:
     return min(_cost(model, context, folded(character)), _COSTLIEST)
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=50_000)
 def _cost(model: LanguageModel, context: str, character: str) -> float:
     if (index := _find(model, context + character)) is not None:
         return COST_STEP * int(model.costs[index])

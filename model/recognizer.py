@@ -119,6 +119,8 @@ def open_session(network: Path | bytes, name: str, device: Device) -> onnxruntim
     options = onnxruntime.SessionOptions()
     # Pages are spread over processes, so more threads in each would only get in each other's way.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
+    # Each session would keep a pool of its own. Without, they all reuse what the process has freed.
+    options.enable_cpu_mem_arena = False
     options.log_severity_level = 3
     try:
         session = onnxruntime.InferenceSession(network, options, [_CUDA, _CPU] if offered else [_CPU])
