@@ -63,7 +63,9 @@ def render_page(
         scale *= 1 - 1e-6
         # In colour, since PDFium draws in grey more slowly than Pillow converts.
         with closing(page.render(scale=scale, prefer_bgrx=True, rev_byteorder=True)) as bitmap:
-            return np.array(bitmap.to_pil().convert("RGB" if colour else "L"))
+            if colour:  # Pillow would hold four more copies at once.
+                return np.dstack([bitmap.to_numpy()[..., channel] for channel in range(3)])
+            return np.array(bitmap.to_pil().convert("L"))
 
 
 def _check_whole(stream: IO[bytes]) -> None:
