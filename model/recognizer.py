@@ -87,11 +87,9 @@ def shipped_recognizer(script: Script, device: Device = "auto") -> Recognizer:
 
 
 def load_partner(script: Script, device: Device = "auto") -> Recognizer:
-    """What reads the second view. A tuned model is its own partner, as only it knows the office's hands."""
-    path = SHIPPED / f"{script}-partner.onnx"
-    if script in models_in_use() or not path.is_file():
-        return load_recognizer(script, device)
-    return _recognizer(path, device)
+    """What reads the second view of the script's recognizer in use."""
+    tuned = models_in_use().get(script)
+    return _recognizer(tuned.for_second_view if tuned else SHIPPED / f"{script}-partner.onnx", device)
 
 
 def load_cell_reader(script: Script, device: Device = "auto") -> Recognizer:

@@ -5,14 +5,16 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, get_args
 
 from inkrow_core.scripts import Script
 from model.errors import ModelError
 
-FORMAT = 1
-_ABOUT, _NETWORK = "inkrow-model.json", "network.onnx"
+FORMAT = 2
+"""Format 1 has no partner."""
+_ABOUT, _NETWORK, _PARTNER = "inkrow-model.json", "network.onnx", "partner.onnx"
 _LARGEST_PART = 2**28
 
 
@@ -26,6 +28,12 @@ class TunedModel:
     calibration: dict[str, Any]
     learned_from: frozenset[str]
     """Digests of the forms and writers that it or its ancestors trained on, and that cannot judge it."""
+    partner: bytes | None = field(default=None, repr=False)
+    """The network that reads the second view."""
+
+    @cached_property
+    def for_second_view(self) -> "TunedModel":
+        return replace(self, network=self.partner, partner=None) if self.partner else self
 
 
 _in_use: dict[Script, TunedModel] = {}
@@ -52,6 +60,8 @@ def pack_model(model: TunedModel) -> bytes:
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr(_ABOUT, json.dumps(about))
         archive.writestr(_NETWORK, model.network)
+        if model.partner:
+            archive.writestr(_PARTNER, model.partner)
     return content.getvalue()
 
 
@@ -73,6 +83,7 @@ def unpack_model(content: bytes, name: str) -> TunedModel:
                 archive.read(_NETWORK),
                 dict(about["calibration"]),
                 frozenset(about["learned_from"]),
+                archive.read(_PARTNER) if _PARTNER in archive.namelist() else None,
             )
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, TypeError, ValueError):
         raise damaged from None

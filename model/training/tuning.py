@@ -39,6 +39,7 @@ class Budget:
     steps: int | None = None
     """Asks for one run of this length. By default the samples decide. Both are shortened to fit the time."""
     seed: int = 1
+    one_run: bool = False
 
 
 class _TooSlow(Exception):
@@ -67,7 +68,7 @@ def tune_network(
 
     columns = sum(1.2 * HEIGHTS[script] * each.ink.shape[1] / len(each.ink) for each in own)
     steps = budget.steps or max(_FEWEST_STEPS, round(_PASSES * columns / (_COLUMNS * (1 - _REHEARSED))))
-    most_runs = 1 if budget.steps else _MOST_RUNS
+    most_runs = 1 if budget.steps or budget.one_run else _MOST_RUNS
     networks: list[bytes] = []
     steps_taken = 0
     with tempfile.TemporaryDirectory(prefix="tuning-", dir=scratch, ignore_cleanup_errors=True) as folder:

@@ -93,7 +93,7 @@ def test_a_damaged_or_newer_file_is_refused():
         with pytest.raises(ModelError, match="damaged"):
             unpack_model(content, "it")
     with zipfile.ZipFile(newer := io.BytesIO(), "w") as archive:
-        archive.writestr("inkrow-model.json", json.dumps({"format": 2}))
+        archive.writestr("inkrow-model.json", json.dumps({"format": 3}))
     with pytest.raises(ModelError, match="newer Inkrow"):
         unpack_model(newer.getvalue(), "it")
 

@@ -1,9 +1,10 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from model.recognizer import SHIPPED, load_cell_reader, load_partner, load_recognizer
-from model.tuned import TunedModel, use_models
+from model.recognizer import SHIPPED, Recognizer, load_cell_reader, load_partner, load_recognizer
+from model.tuned import TunedModel, pack_model, unpack_model, use_models
 from model.views import look_at, read_together, with_second_views
 from tests.model.lines import picture
 from tests.values.helpers import lattice
@@ -43,15 +44,25 @@ def test_a_bare_picture_is_read_as_nothing():
     assert read_together(views * 2, "text").text == ""
 
 
-def test_the_shipped_partner_is_another_network_and_a_tuned_model_is_its_own():
+def test_the_shipped_partner_is_another_network():
     assert load_partner("latin", "cpu").version != load_recognizer("latin", "cpu").version
-    use_models(
-        [TunedModel("latin", "latin-tuned-0a", (SHIPPED / "latin.onnx").read_bytes(), {}, frozenset())]
+
+
+@pytest.mark.parametrize("partner", ["latin-partner.onnx", None])
+def test_a_tuned_model_keeps_its_own_partner_and_one_without_reads_both_views(partner):
+    network = (SHIPPED / "latin.onnx").read_bytes()
+    tuned = TunedModel(
+        "latin", "tuned", network, {}, frozenset(), partner and (SHIPPED / partner).read_bytes()
     )
+    (expected,) = Recognizer(SHIPPED / (partner or "latin.onnx"), "cpu").run([picture("27")])
+    use_models([unpack_model(pack_model(tuned), "it")])
     try:
-        assert load_partner("latin", "cpu").version == "latin-tuned-0a"
+        assert load_partner("latin", "cpu") is load_partner("latin", "cpu")
+        assert load_partner("latin", "cpu").version == "tuned"
+        (seen,) = load_partner("latin", "cpu").run([picture("27")])
     finally:
         use_models([])
+    np.testing.assert_array_equal(seen.log_probs, expected.log_probs)
 
 
 @given(st.text("ab 1.", max_size=8), st.text("ab 1.", max_size=8), st.sampled_from([None, "text"]))

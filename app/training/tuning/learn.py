@@ -36,6 +36,8 @@ from worker.recognition.confidence import shipped_calibration
 _MOST_UNFIT = 1 / 3
 # Of the change in the weights. Part of the way back, a model that has forgotten keeps most of its gain.
 _SHARES_KEPT = (1.0, 0.75, 0.5)
+_OWN_SHARE = 0.7
+"""Of the time for training. The partner gets the rest, for one run."""
 
 Report = Callable[[str, float], None]
 """Is told the stage, and the share of all the work that is done."""
@@ -88,21 +90,31 @@ def learn(
     from model.training.blending import blend, same_build
     from model.training.tuning import Budget, tune_network
 
-    start = (SHIPPED / f"{script}.onnx").read_bytes()
+    start, partner_start = ((SHIPPED / f"{script}{part}.onnx").read_bytes() for part in ("", "-partner"))
     # A model that was tuned on an earlier release's weights may have fallen behind the shipped one.
     if (
         live
         and same_build(live.network, start)
         and not has_forgotten(old.general_error_rate, general_error_rate(recognizer, general))
     ):
-        start = live.network
+        start, partner_start = live.network, live.partner or partner_start
+    pictures = [(each.picture_for(shipped_recognizer(script)), label) for each, label in training.items()]
+    deadline -= 1.5 * scoring_seconds
     network, verdict.steps = tune_network(
         script,
         start,
-        [(each.picture_for(shipped_recognizer(script)), label) for each, label in training.items()],
-        Budget(deadline - time.monotonic() - 1.5 * scoring_seconds, effort.steps, effort.seed),
+        pictures,
+        Budget(_OWN_SHARE * (deadline - time.monotonic()), effort.steps, effort.seed),
         scratch,
-        lambda share: report("Training", 0.05 + 0.9 * share),
+        lambda share: report("Training", 0.05 + 0.65 * share),
+    )
+    partner, _ = tune_network(
+        script,
+        partner_start,
+        pictures,
+        Budget(deadline - time.monotonic(), effort.steps, effort.seed + 1, one_run=True),
+        scratch,
+        lambda share: report("Training", 0.7 + 0.25 * share),
     )
 
     report("Scoring the tuned model", 0.95)
@@ -112,7 +124,8 @@ def learn(
     # It is scored with the shipped calibration, until it has its own.
     borrowed = shipped_calibration(script).model_dump() | {"model": version}
     for share in _SHARES_KEPT:
-        tuned = TunedModel(script, version, blend(start, network, share), borrowed, learned_from)
+        kept, kept_partner = blend(start, network, share), blend(partner_start, partner, share)
+        tuned = TunedModel(script, version, kept, borrowed, learned_from, kept_partner)
         in_general = general_error_rate(Recognizer(tuned), general)
         if not has_forgotten(old.general_error_rate, in_general):
             break
