@@ -1,8 +1,8 @@
 """A second look at the lines that one pass leaves in doubt, and the reading that both looks bear out.
 
 The second view is a wider, slanted copy of the line, read by the recognizer's partner: a network of the same
-build from another run. The two err in different places, so together they read better than either. A lone
-Devanagari syllable goes to the cell reader in its place.
+build from another stage of training. The two err in different places, so together they read better than
+either. A lone Devanagari syllable goes to the cell reader in its place.
 """
 
 import math
@@ -16,7 +16,7 @@ from rapidfuzz.distance import Levenshtein, MatchingBlock
 from inkrow_core.scripts import Script
 from model.lattice import ALTERNATIVES, Lattice, Reading
 from model.recognizer import Device, load_cell_reader, load_partner, load_recognizer
-from model.scripts import Language, syllable_count
+from model.scripts import Language, may_follow, syllable_count
 from model.tuned import models_in_use
 from model.words import language_score
 
@@ -106,4 +106,8 @@ def _crossed(one: str, other: str) -> list[str]:
         for before, after in pairwise([MatchingBlock(0, 0, 0), *blocks]):
             start, other_start = before.a + before.size, before.b + before.size
             texts.append(first[:start] + second[other_start : after.b] + first[after.a :])
-    return [text for text in texts if text == " ".join(text.split())]
+    return list(filter(_is_well_formed, texts))
+
+
+def _is_well_formed(text: str) -> bool:
+    return text == " ".join(text.split()) and all(may_follow(*pair) for pair in pairwise(["", *text]))

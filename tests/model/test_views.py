@@ -1,9 +1,12 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from model.recognizer import SHIPPED, Recognizer, load_cell_reader, load_partner, load_recognizer
+from model.scripts import may_follow
 from model.tuned import TunedModel, pack_model, unpack_model, use_models
 from model.views import look_at, read_together, with_second_views
 from tests.model.lines import picture
@@ -63,6 +66,13 @@ def test_a_tuned_model_keeps_its_own_partner_and_one_without_reads_both_views(pa
     finally:
         use_models([])
     np.testing.assert_array_equal(seen.log_probs, expected.log_probs)
+
+
+@given(*[st.lists(st.sampled_from(["क", "कि", "अ", "अं", "कों", "१"]), max_size=4).map("".join)] * 2)
+def test_no_reading_of_two_views_has_a_sign_without_its_letter(one, other):
+    reading = read_together([lattice(text, script="devanagari") for text in (one, other)])
+    for text in (reading.text, *dict(reading.alternatives)):
+        assert all(may_follow(*pair) for pair in pairwise(["", *text]))
 
 
 @given(st.text("ab 1.", max_size=8), st.text("ab 1.", max_size=8), st.sampled_from([None, "text"]))
