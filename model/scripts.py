@@ -43,6 +43,8 @@ ALPHABETS: dict[Script, str] = {
 }
 # Devanagari has signs above and below its letters, and they need rows of their own.
 HEIGHTS: dict[Script, int] = {"latin": 32, "devanagari": 40}
+SYLLABLE_FRAMES = 6
+"""The frames that the reader of lone syllables gives. क्षों has five characters."""
 
 SYLLABLE = regex.compile(r"(?:\p{L}\u093c?\u094d)*[\p{L}\p{N}]\p{M}*")
 """A letter or a conjunct with its signs, or a digit."""

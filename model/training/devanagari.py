@@ -10,14 +10,13 @@ from PIL import features
 
 from model.errors import ModelError
 from model.linesets import Line
-from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS, DEVANAGARI_VOWELS
+from model.scripts import DEVANAGARI_CONSONANTS, DEVANAGARI_DIGITS, DEVANAGARI_VOWELS, SYLLABLE_FRAMES
 from model.training.devanagari_cuts import SYLLABLE, Cuts
 from model.training.devanagari_glyphs import LETTER_HEIGHT, SyllableWriter
 from model.training.field_texts import entry
 from model.training.fonts import Font, load_fonts
 from model.training.latin_glyphs import GlyphWriter
 from model.training.lexicon import Lexicon
-from model.training.network import SYLLABLE_FRAMES
 from model.training.samples import Source, Writing, scanned_ink
 
 _LETTERS = [*DEVANAGARI_CONSONANTS, "क्ष", "त्र", "ज्ञ"]

@@ -8,6 +8,7 @@ from keras import layers
 
 from inkrow_core.scripts import Script
 from model.preprocess import CELL_SIDE, PLANES, SYLLABLE_SIDE
+from model.scripts import SYLLABLE_FRAMES
 from model.training.kernels import FastBlstm, FastDense, FusedNorm, feature_map_type
 
 
@@ -53,8 +54,7 @@ CELL_CONVOLUTIONS = (
     Convolution("5", 128),
     Convolution("6", 128, 3, (2, 2)),
 )
-SYLLABLE_FRAMES, SYLLABLE_FEATURES = 6, 64
-"""क्षों has five characters."""
+SYLLABLE_FEATURES = 64
 FEATURES = 192
 LSTM_UNITS = 128
 NORM_EPSILON = 1e-3

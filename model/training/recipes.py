@@ -6,6 +6,7 @@ from pathlib import Path
 from random import Random
 
 from inkrow_core.scripts import Script
+from model.linesets import Line
 from model.training.cells import CellWriting
 from model.training.corpus import training_lines, validation_lines
 from model.training.devanagari import DevanagariWriting, load_devanagari_fonts
@@ -93,30 +94,32 @@ def _latin(data_dir: Path, cache: Path) -> Recipe:
     return Recipe(LatinWriting(training_lines(data_dir, "latin"), lexicon, cache), validation)
 
 
-def _devanagari_writers(data_dir: Path, cache: Path) -> list[DevanagariWriting]:
+def _devanagari_writers(
+    held_out: dict[str, list[Line]], data_dir: Path, cache: Path
+) -> list[DevanagariWriting]:
     """Those that are held out, and those that are trained on."""
     lexicon, fonts = load_lexicon(data_dir, cache, "devanagari"), load_devanagari_fonts(cache)
     latin = GlyphWriter(training_lines(data_dir, "latin"))
     return [
         DevanagariWriting(sets, cut_syllables(sets["nhd-words"], cache), latin, fonts, lexicon)
-        for sets in (validation_lines(data_dir, "devanagari"), training_lines(data_dir, "devanagari"))
+        for sets in (held_out, training_lines(data_dir, "devanagari"))
     ]
 
 
 def _syllables(data_dir: Path, cache: Path) -> Recipe:
-    (strangers, writers), random = _devanagari_writers(data_dir, cache), Random(0)
-    characters = validation_lines(data_dir, "devanagari")["dhcd-chars"]
+    held_out, random = validation_lines(data_dir, "devanagari"), Random(0)
+    strangers, writers = _devanagari_writers(held_out, data_dir, cache)
     writings = [strangers.syllable(random) for _ in range(1000)]
     validation = {
-        "dhcd-chars": [(line.pixels(), line.text) for line in characters],
+        "dhcd-chars": [(line.pixels(), line.text) for line in held_out["dhcd-chars"]],
         "syllables": [(cell_picture(writing, random), writing.text) for writing in writings],
     }
     return Recipe(writers.cell, validation)
 
 
 def _devanagari(data_dir: Path, cache: Path) -> Recipe:
-    (strangers, writers), random = _devanagari_writers(data_dir, cache), Random(0)
-    held_out = validation_lines(data_dir, "devanagari")
+    held_out, random = validation_lines(data_dir, "devanagari"), Random(0)
+    strangers, writers = _devanagari_writers(held_out, data_dir, cache)
     validation = {
         name: [(line.pixels(), line.text) for line in random.sample(lines, min(800, len(lines)))]
         for name, lines in held_out.items()
